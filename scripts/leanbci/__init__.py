@@ -1,0 +1,20 @@
+"""Find the fewest electrodes, the band and the time window that decode motor imagery."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Imported on first use: scikit-learn costs over a second, which no command should pay for nothing.
+_ESTIMATORS = ("AutoCSP", "CSP", "CSL", "CSTI", "MFTFS", "TimeFrequencyLDA")
+__all__ = list(_ESTIMATORS)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _ESTIMATORS:
+        return getattr(import_module("leanbci.methods.estimators"), name)
+    raise AttributeError(f"module 'leanbci' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*globals(), *_ESTIMATORS])

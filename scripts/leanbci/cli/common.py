@@ -1,0 +1,54 @@
+"""Options that several commands share."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+FILE = click.Path(dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+def out_option(text: str, kind: click.Path = FILE) -> Callable[[F], F]:
+    return click.option("--out", type=kind, required=True, help=text)
+
+
+def names_option(*declarations: str, help: str) -> Callable[[F], F]:
+    """A comma-separated list, passed on as a tuple."""
+
+    def split(_: click.Context, __: click.Parameter, text: str | None) -> tuple[str, ...]:
+        return tuple(name.strip() for name in (text or "").split(",") if name.strip())
+
+    return click.option(*declarations, metavar="A,B", callback=split, help=help)
+
+
+def settings_option(*declarations: str, help: str) -> Callable[[F], F]:
+    """Repeatable KEY=VALUE, passed on as a dict. A value is JSON, a comma list or text."""
+
+    def parse(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
+        if broken := [pair for pair in pairs if "=" not in pair]:
+            raise click.BadParameter(f"'{broken[0]}' is not KEY=VALUE")
+        return {key: _value(text) for key, text in (pair.split("=", 1) for pair in pairs)}
+
+    return click.option(
+        *declarations, metavar="KEY=VALUE", multiple=True, callback=parse, help=help
+    )
+
+
+seed_option = click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    show_default=True,
+    help="Seed of every random choice.",
+)
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return [_value(part.strip()) for part in text.split(",")] if "," in text else text

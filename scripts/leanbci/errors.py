@@ -1,0 +1,40 @@
+"""The error that users see: the file, the cause and the fix, on one line."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+from os import PathLike
+
+_MOST_NAMES_LISTED = 24
+
+
+class InputError(ValueError):
+    """Something the user supplied cannot be used. Commands print it without a traceback."""
+
+    def __init__(self, cause: str, fix: str = "", file: str | PathLike[str] | None = None) -> None:
+        super().__init__(cause, fix, file)
+        self.cause, self.fix, self.file = cause, fix, file
+
+    def __str__(self) -> str:
+        where = f"{self.file}: " if self.file else ""
+        return " ".join(f"{where}{self.cause.rstrip('.')}. {self.fix}".split())
+
+
+@contextmanager
+def blame(file: str | PathLike[str]) -> Iterator[None]:
+    """Name `file` in the errors of numerical code, which knows no files."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or file
+        raise
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
+    """The error for a name that is not one of `valid`, offering the nearest that is."""
+    names = list(valid)
+    by_lower_case = {known.lower(): known for known in names}
+    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1)
+    hint = f"Did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
+    listed = ", ".join(names[:_MOST_NAMES_LISTED]) + ", ..." * (len(names) > _MOST_NAMES_LISTED)
+    return InputError(f"unknown {kind} '{name}'", f"{hint}Valid: {listed or 'none'}.")

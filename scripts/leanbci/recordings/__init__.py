@@ -1,0 +1,1 @@
+"""Signals as they come: file formats, channel names and epoching."""

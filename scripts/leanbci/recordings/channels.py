@@ -1,0 +1,65 @@
+"""Channel labels as 10-05 names, and the place on the cap that a name stands for."""
+
+import re
+from collections.abc import Sequence
+
+from leanbci.errors import unknown
+
+# The rows of the 10-10 system from front to back; a row changes its name over the temples.
+_ROWS = {"Fp": 0, "AF": 1, "F": 2, "FC": 3, "FT": 3, "C": 4, "T": 4, "CP": 5, "TP": 5, "P": 6}
+_ROWS |= {"PO": 7, "O": 8, "I": 9}
+_OTHER_ROWS = ("AFp", "AFF", "FFC", "FFT", "FCC", "FTT", "CCP", "TTP", "CPP", "TPP", "PPO", "POO")
+_OTHER_ROWS_AND_EARS = (*_OTHER_ROWS, "OI", "N", "A", "M")
+_PREFIXES = {prefix.upper(): prefix for prefix in (*_ROWS, *_OTHER_ROWS_AND_EARS)}
+_RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_LABEL = re.compile(
+    r"(?:EEG[\s:._-]*)?([A-Z]{1,3}?)(Z|10|[1-9])(H?)\.*"
+    r"(?:\s*[-_:]\s*(?:REF|LE|RE|AVG|AV|AR|CAR|A1|A2|M1|M2))?"
+)
+_NAME = re.compile(r"([A-Za-z]+?)(z|\d+)")
+
+
+def standard_name(label: str) -> str | None:
+    """The 10-05 name in a label such as `Fc5.`, `c3` or `EEG C3-REF`; None if there is none."""
+    match = _LABEL.fullmatch(label.strip().upper())
+    if not match or match[1] not in _PREFIXES:
+        return None
+    name = _PREFIXES[match[1]] + (match[2] + match[3]).lower()
+    return _RENAMED.get(name, name)
+
+
+def tidy_names(labels: Sequence[str]) -> tuple[str, ...]:
+    """10-05 names where a label has one that no other label shares; other labels stay."""
+    names = [standard_name(label) or label.strip() for label in labels]
+    pairs = zip(names, labels, strict=True)
+    return tuple(name if names.count(name) == 1 else label.strip() for name, label in pairs)
+
+
+def find_channel(name: str, channels: Sequence[str]) -> int | None:
+    """The index of `name`: as spelt, or else in any letter case or spelling of its 10-05 name."""
+    if name in channels:
+        return list(channels).index(name)
+    matches = [index for index, label in enumerate(channels) if _key(label) == _key(name)]
+    return matches[0] if len(matches) == 1 else None
+
+
+def channel_indices(names: Sequence[str], channels: Sequence[str]) -> list[int]:
+    indices = []
+    for name in names:
+        if (index := find_channel(name, channels)) is None:
+            raise unknown("channel", name, channels)
+        indices.append(index)
+    return indices
+
+
+def grid_cell(label: str) -> tuple[int, int] | None:
+    """Row from the front and column from the midline (left is negative) in the 10-10 system."""
+    match = _NAME.fullmatch(standard_name(label) or "")
+    if not match or match[1] not in _ROWS:
+        return None
+    number = 0 if match[2] == "z" else int(match[2])
+    return _ROWS[match[1]], -(number + 1) // 2 if number % 2 else number // 2
+
+
+def _key(label: str) -> str:
+    return (standard_name(label) or label.strip()).casefold()

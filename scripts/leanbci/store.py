@@ -1,0 +1,178 @@
+"""The HDF5 format of every intermediate and model, and atomic writes.
+
+A file holds one record. Its arrays are datasets, named after their fields; all else is the JSON
+dataset `header`, with the provenance and a checksum of each array. docs/formats.md has the layout.
+"""
+
+import dataclasses
+import hashlib
+import io
+import json
+import os
+import sys
+import zlib
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+from typing import Any, TypeVar
+
+import h5py
+import numpy as np
+
+from leanbci import __version__
+from leanbci.errors import InputError
+from leanbci.records import Record
+
+FORMAT_VERSION = 1
+R = TypeVar("R", bound=Record)
+_LIBRARIES = ("numpy", "h5py", "scipy", "sklearn", "mne", "pyriemann", "pandas")
+_DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError, ImportError)
+
+
+@contextmanager
+def atomic_path(path: Path) -> Iterator[Path]:
+    """A scratch path with the same suffix, which becomes `path` if the block succeeds."""
+    scratch = path.with_name(f".{os.getpid()}.partial.{path.name}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    except OSError as error:
+        cause = f"cannot be written ({error.strerror or error})"
+        raise InputError(cause, "Free some space or choose another folder.", path) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(text.encode())
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def save(
+    path: Path,
+    record: Record,
+    *,
+    inputs: Iterable[Path] = (),
+    parameters: Mapping[str, Any] | None = None,
+    seconds: float | None = None,
+) -> None:
+    """Write `record` with its provenance; `seconds` is the processor time that making it took."""
+    loaded = {name: sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules}
+    origin = {
+        "inputs": [{"file": source.name, "sha256": sha256(source)} for source in inputs],
+        "parameters": dict(parameters or {}),
+        "versions": {"leanbci": __version__, "python": sys.version.split()[0], **loaded},
+        "seconds": seconds,
+    }
+    # Built in memory: libhdf5 does not survive a full disk, and a plain write does.
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver=("v110", "v110")) as file:
+        content = _encode(record, file, "")
+        header = json.dumps({"content": content, "provenance": origin}, default=str).encode()
+        file["header"] = np.bytes_(header)
+        file.attrs["format"] = np.bytes_("leanbci")
+        file.attrs["format_version"] = FORMAT_VERSION
+        file.attrs["header_crc32"] = zlib.crc32(header)
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(image.getbuffer())
+
+
+def load(path: Path, kind: type[R], *, skip: Collection[str] = ()) -> R:
+    """Read and verify a record. Arrays in fields named in `skip` come back as NaN, unread."""
+    with _opened(path) as (file, header):
+        record = _decode(header["content"], file, skip)
+    if not isinstance(record, kind):
+        cause = f"holds {type(record).__name__}, where {kind.__name__} is needed"
+        raise InputError(cause, "See this command's --help for the stage that writes it.", path)
+    return record
+
+
+def provenance(path: Path) -> dict[str, Any]:
+    """The `inputs`, `parameters`, `versions` and `seconds` that a file was saved with."""
+    with _opened(path) as (_, header):
+        return header["provenance"]
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[h5py.File, dict[str, Any]]]:
+    if not path.is_file():
+        raise InputError("no such file", "Check the path.", path)
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+                cause = f"has format version {version}; this leanbci reads up to {FORMAT_VERSION}"
+                raise InputError(cause, "Upgrade leanbci.", path)
+            header = bytes(file["header"][()])
+            if zlib.crc32(header) != file.attrs["header_crc32"]:
+                raise ValueError("the header fails its checksum")
+            yield file, json.loads(header)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        cause = f"is damaged or was not written by leanbci ({error})"
+        raise InputError(cause, "Delete it and rerun the command that made it.", path) from error
+
+
+def _encode(value: Any, file: h5py.File, name: str) -> Any:
+    if isinstance(value, np.ndarray):
+        is_text = value.dtype.kind == "U"
+        array = np.asarray(np.char.encode(value) if is_text else value, order="C")
+        if is_text:  # an empty array of text encodes to floats
+            array = array.astype("S")
+        file[name] = array
+        return {"array": name, "text": is_text, "crc32": zlib.crc32(array.data)}
+    if isinstance(value, Record) and dataclasses.is_dataclass(value):
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        kind = f"{type(value).__module__}:{type(value).__name__}"
+        return {"record": kind, "fields": _encode(fields, file, name)["dict"]}
+    if isinstance(value, Mapping):
+        parts = {key: key.replace("%", "%25").replace("/", "%2F") or "%" for key in value}
+        return {"dict": {key: _encode(value[key], file, f"{name}/{parts[key]}") for key in value}}
+    if isinstance(value, tuple | list):
+        return [_encode(item, file, f"{name}/{index}") for index, item in enumerate(value)]
+    if isinstance(value, np.generic):
+        return value.item()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise TypeError(f"cannot store {type(value).__name__} at {name}")
+
+
+def _decode(node: Any, file: h5py.File, skip: Collection[str]) -> Any:
+    if isinstance(node, list):
+        return tuple(_decode(item, file, skip) for item in node)
+    if not isinstance(node, dict):
+        return node
+    if "array" in node:
+        return _read_array(node, file, skip)
+    if "dict" in node:
+        return {key: _decode(item, file, skip) for key, item in node["dict"].items()}
+    return _record_class(node["record"])(**_decode({"dict": node["fields"]}, file, skip))
+
+
+def _read_array(node: dict[str, Any], file: h5py.File, skip: Collection[str]) -> Any:
+    dataset = file[node["array"]]
+    if node["array"].rpartition("/")[2] in skip:
+        return np.broadcast_to(np.float32("nan"), dataset.shape)
+    array = dataset[...]
+    if zlib.crc32(array.data) != node["crc32"]:
+        raise ValueError(f"{node['array']} fails its checksum")
+    return np.char.decode(array).astype(str) if node["text"] else array
+
+
+def _record_class(name: str) -> type[Record]:
+    """Only our own records can be rebuilt, so opening a file never runs foreign code."""
+    module, _, attribute = name.partition(":")
+    cls = getattr(import_module(module), attribute) if module.startswith("leanbci.") else None
+    if not (isinstance(cls, type) and issubclass(cls, Record)):
+        raise TypeError(f"{name} is not a leanbci record")
+    return cls
