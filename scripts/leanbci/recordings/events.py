@@ -1,0 +1,99 @@
+"""Event names as a person would type them, and the classes they stand for."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from typing import TypeAlias
+
+from leanbci.errors import InputError
+
+Classes: TypeAlias = Mapping[str, Sequence[str]]  # class name -> the events that cue it
+
+_WHOLE_NUMBER = re.compile(r"([+-]?\d+)(?:[.,]0*)?")
+_CODE = re.compile(r"(?:s|condition|ovtkstimulationid|trigger|marker)?(\d+)")
+_GDF_CUES = {"769": "left", "770": "right", "771": "feet", "772": "tongue"}
+_CUE_WORD = re.compile(
+    r"(?:ovtk|gdf|cue|class|mi|imagery|imagined?)*"
+    r"(left|right|feet|foot|tongue)(?:hand|fist|mi|imagery|cue)*"
+)
+_MOST_EVENTS_LISTED = 20
+
+
+def event_name(value: object) -> str:
+    """A marker as text: 769.000 is `769`, and runs of blanks are one."""
+    text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    return str(int(number[1])) if (number := _WHOLE_NUMBER.fullmatch(text)) else text
+
+
+def matching_events(typed: str, names: Collection[str]) -> list[str]:
+    """The names that `typed` can mean, at the strictest reading that finds any.
+
+    `Stimulus/S  1` answers to itself, to `stimulus/s1`, to `S1` and to `1`.
+    """
+    for key in (event_name, _folded, _last_part, _code):
+        wanted = key(typed)
+        if wanted and (found := [name for name in names if key(name) == wanted]):
+            # A typed prefix is meant: Response/R 1 is not Stimulus/R 1.
+            if key in (event_name, _folded) or "/" not in typed or "/" not in found[0]:
+                return found
+    return []
+
+
+def obvious_classes(names: Collection[str]) -> dict[str, tuple[str, ...]]:
+    """The motor-imagery classes that events name by GDF's codes or in words; may be empty."""
+    coded = {name: _GDF_CUES[_code(name)] for name in names if _code(name) in _GDF_CUES}
+    words = {name: _CUE_WORD.fullmatch(_last_part(name)) for name in names}
+    named = {name: word[1].replace("foot", "feet") for name, word in words.items() if word}
+    cues = coded if len(set(coded.values())) >= len(set(named.values())) else named
+    return {
+        label: tuple(name for name in cues if cues[name] == label)
+        for label in sorted(set(cues.values()))
+    }
+
+
+def class_of_event(classes: Classes, counts: Mapping[str, int]) -> dict[str, str]:
+    """Event name -> class name. An event of `classes` that is not in `counts` is passed over."""
+    labels: dict[str, str] = {}
+    for label, typed_events in classes.items():
+        for typed in typed_events:
+            found = matching_events(typed, counts)
+            if len({_folded(name) for name in found}) > 1:
+                cause = f"'{typed}' could be any of the events {', '.join(found)}"
+                raise InputError(cause, "Give its full name.")
+            for name in found:
+                if labels.setdefault(name, label) != label:
+                    cause = f"the event '{name}' is given for both '{labels[name]}' and '{label}'"
+                    raise InputError(cause, "Give each event to one class.")
+    return labels
+
+
+def parse_classes(text: str) -> dict[str, tuple[str, ...]]:
+    """`left=769,right=770`; a bare `left` is its own event, and a class may be named twice."""
+    classes: dict[str, tuple[str, ...]] = {}
+    for item in filter(str.strip, text.split(",")):
+        label, equals, event = (part.strip() for part in item.partition("="))
+        if not label or (equals and not event):
+            raise InputError(f"'{item}' is not CLASS=EVENT", "Write it as left=769,right=770.")
+        classes[label] = (*classes.get(label, ()), event or label)
+    return classes
+
+
+def list_events(counts: Mapping[str, int]) -> str:
+    """The commonest events with their counts, for a message."""
+    commonest = sorted(Counter(counts).most_common(_MOST_EVENTS_LISTED))
+    listed = ", ".join(f"{name} ({count})" for name, count in commonest)
+    return listed + ", ..." * (len(counts) > len(commonest)) or "none"
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_]|(?<=\w)-", "", event_name(name).casefold())
+
+
+def _last_part(name: str) -> str:
+    return _folded(name.rpartition("/")[2])
+
+
+def _code(name: str) -> str:
+    return str(int(code[1])) if (code := _CODE.fullmatch(_last_part(name))) else ""
