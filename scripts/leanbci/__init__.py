@@ -6,13 +6,20 @@ from typing import Any
 __version__ = "0.1.0"
 
 # Imported on first use: scikit-learn costs over a second, which no command should pay for nothing.
-_ESTIMATORS = ("AutoCSP", "CSP", "CSL", "CSTI", "MFTFS", "TimeFrequencyLDA")
+_ESTIMATORS = {
+    "TimeFrequencyLDA": "leanbci.methods.estimators",
+    "MFTFS": "leanbci.methods.estimators",
+    "CSTI": "leanbci.methods.estimators",
+    "CSL": "leanbci.methods.estimators",
+    "CSP": "leanbci.methods.estimators",
+    "AutoCSP": "leanbci.methods.estimators",
+}
 __all__ = list(_ESTIMATORS)
 
 
 def __getattr__(name: str) -> Any:
     if name in _ESTIMATORS:
-        return getattr(import_module("leanbci.methods.estimators"), name)
+        return getattr(import_module(_ESTIMATORS[name]), name)
     raise AttributeError(f"module 'leanbci' has no attribute {name!r}")
 
 

@@ -1,0 +1,71 @@
+"""`leanbci crossval`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from time import process_time
+from typing import Any
+
+import click
+
+from leanbci import store
+from leanbci.cli import stage
+from leanbci.cli.common import FILE, out_option, seed_option
+from leanbci.errors import blame
+from leanbci.evaluation.base import FeatureProtocol, Result
+from leanbci.evaluation.splits import Split
+from leanbci.evaluation.training import method_for
+from leanbci.features.extraction import Features
+from leanbci.options import build
+
+
+@click.command("crossval")
+@click.argument("features_file", metavar="FEATURES", type=FILE)
+@stage.method_option
+@stage.parameters_option
+@stage.split_option
+@stage.protocols_option("cv", "nested_cv")
+@stage.protocol_options_option
+@stage.analysis_option
+@seed_option
+@out_option("The result file to write.")
+def command(
+    features_file: Path,
+    method: str | None,
+    parameters: dict[str, Any],
+    split: dict[str, Any],
+    names: tuple[str, ...],
+    options: dict[str, Any],
+    analysis: str | None,
+    seed: int,
+    out: Path,
+) -> None:
+    """Score a method by fitting it many times to FEATURES.
+
+    `cv` selects on all trials first, as published, and is optimistic; `nested_cv` is unbiased.
+    `--option order=time` gives time-ordered folds.
+
+    \b
+    Example:
+      leanbci crossval features.h5 --option repeats=5 --out crossval.h5
+    """
+    protocols = stage.chosen_protocols("crossval", names, options)
+    rule = build(Split, split, "--split")
+    features = store.load(features_file, Features)
+    method, parameters = stage.chosen_method(features_file, method, parameters)
+    started = process_time()
+    with blame(features_file):
+        chosen = method_for(features, method, parameters)
+        outcomes = {
+            name: protocol.run(chosen, features, rule, seed)
+            for name, protocol in protocols.items()
+            if isinstance(protocol, FeatureProtocol)
+        }
+    classes = features.info.class_names()
+    result = Result(features.identity, analysis or method, method, classes, outcomes)
+    settings = {name: asdict(protocol) for name, protocol in protocols.items()}
+    settings |= {"method": asdict(chosen), "split": asdict(rule)}
+    seconds = process_time() - started
+    store.save(
+        out, result, inputs=[features_file], parameters={**settings, "seed": seed}, seconds=seconds
+    )
+    stage.echo_result(result)

@@ -1,0 +1,58 @@
+"""`leanbci epoch`."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from time import process_time
+from typing import Any
+
+import click
+
+from leanbci import store
+from leanbci.cli.common import FOLDER, out_option, settings_option
+from leanbci.datasets import SOURCES
+from leanbci.errors import blame
+from leanbci.options import build
+from leanbci.recordings.trials import Identity
+
+
+@click.command("epoch")
+@click.argument("source")
+@click.argument("folder", type=FOLDER)
+@click.option("--subject", required=True, help="As the dataset names it: 1, aa, S001.")
+@click.option("--dataset", help="A name for the dataset in the results; SOURCE if none.")
+@settings_option("--option", "options", help="An option of the source.")
+@out_option("The epochs file to write.")
+def command(
+    source: str, folder: Path, subject: str, dataset: str | None, options: dict[str, Any], out: Path
+) -> None:
+    """Cut one subject's recordings in FOLDER into trials, with time zero at the cue.
+
+    SOURCE is a public dataset (bci4_2a, bci4_2b, bci3_3a, bci3_4a, eegmmidb), or `epochs`, `sheet`
+    or `bids` for your own files.
+
+    \b
+    Example:
+      leanbci epoch bci4_2b data/bci4_2b --subject 1 --out epochs.h5
+    """
+    reader = build(SOURCES[source], options, f"source '{source}'")
+    started = process_time()
+    with blame(folder):
+        trials = reader.read(folder, subject)
+    trials = replace(trials, identity=Identity(dataset or source, subject, trials.identity.origin))
+    store.save(
+        out,
+        trials,
+        inputs=reader.files(folder, subject),
+        parameters={"source": source, **asdict(reader)},
+        seconds=process_time() - started,
+    )
+    flagged = int(trials.info.artefact.sum())
+    click.echo(
+        f"{len(trials)} trials ({trials.identity.origin} data), {flagged} flagged as artefacts, "
+        f"{len(trials) - flagged} clean; {len(trials.channels)} channels, "
+        f"{trials.tmin:g} to {trials.tmax:g} s"
+    )
+    for reason, count in trials.dropped.items():
+        click.echo(f"Dropped {count}: {reason}", err=True)
+    for note in trials.notes:
+        click.echo(f"Note: {note}", err=True)

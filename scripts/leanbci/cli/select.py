@@ -1,0 +1,54 @@
+"""`leanbci select`."""
+
+from pathlib import Path
+from time import process_time
+from typing import Any
+
+import click
+
+from leanbci import store
+from leanbci.cli import stage
+from leanbci.cli.common import FILE, out_option, seed_option
+from leanbci.errors import blame
+from leanbci.evaluation.splits import Split
+from leanbci.evaluation.training import method_for, train_model
+from leanbci.features.extraction import Features
+from leanbci.options import build
+
+
+@click.command("select")
+@click.argument("features_file", metavar="FEATURES", type=FILE)
+@stage.method_option
+@stage.parameters_option
+@stage.split_option
+@stage.analysis_option
+@seed_option
+@out_option("The model file to write.")
+def command(
+    features_file: Path,
+    method: str | None,
+    parameters: dict[str, Any],
+    split: dict[str, Any],
+    analysis: str | None,
+    seed: int,
+    out: Path,
+) -> None:
+    """Choose band, window or channels on the training trials, and train the classifier.
+
+    \b
+    Example:
+      leanbci select features.h5 --split sessions=best --out model.h5
+    """
+    features = store.load(features_file, Features)
+    method, parameters = stage.chosen_method(features_file, method, parameters)
+    rule = build(Split, split, "--split")
+    with blame(features_file):
+        method_for(features, method, parameters)  # imports the method before the clock starts
+        started = process_time()
+        model = train_model(features, method, parameters, rule, seed, analysis or method)
+    seconds = process_time() - started
+    store.save(out, model, inputs=[features_file], parameters={"seed": seed}, seconds=seconds)
+    click.echo(f"trained on {model.n_trials} trials ({model.identity.origin} data)")
+    chosen = {"session": model.session, "electrodes": ", ".join(model.inputs.electrodes)}
+    for name, value in (chosen | model.decoder.choices).items():
+        click.echo(f"  {name}: {value}")

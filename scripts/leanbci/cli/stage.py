@@ -1,0 +1,73 @@
+"""Options and output that the stages after `epoch` share."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from leanbci import store
+from leanbci.cli.common import F, settings_option
+from leanbci.errors import InputError
+from leanbci.evaluation import PROTOCOLS, make_protocol
+from leanbci.evaluation.base import Protocol, Result
+
+parameters_option = settings_option("--set", "parameters", help="A parameter of the method.")
+method_option = click.option("--method", help="By default, the one the features were made for.")
+analysis_option = click.option("--analysis", help="A name for the results; the method's if none.")
+split_option = settings_option(
+    "--split",
+    help="Which trials train: hold_out=dataset|second_half|none, sessions=all|best, "
+    "train_trials=all|clean, test_trials=clean|all.",
+)
+protocol_options_option = settings_option(
+    "--option", "options", help="An option of the protocols: repeats=5, or cv.repeats=5 for one."
+)
+
+
+def protocols_option(*defaults: str) -> Callable[[F], F]:
+    text = "Repeat it for several."
+    return click.option(
+        "--protocol", "names", multiple=True, default=defaults, show_default=True, help=text
+    )
+
+
+def chosen_method(
+    features_file: Path, method: str | None, parameters: dict[str, Any]
+) -> tuple[str, dict[str, Any]]:
+    """Without --method, the method and parameters that `leanbci features` was given."""
+    if method:
+        return method, parameters
+    stored = store.provenance(features_file)["parameters"]
+    return stored["method"], stored["parameters"] | parameters
+
+
+def chosen_protocols(
+    stage: str, names: tuple[str, ...], options: Mapping[str, Any]
+) -> dict[str, Protocol]:
+    by_protocol: dict[str, dict[str, Any]] = {name: {} for name in names}
+    for key, value in options.items():
+        owner, _, option = key.rpartition(".")
+        if owner and owner not in names:
+            raise InputError(f"'{key}' is for a protocol not run", f"Add --protocol {owner}.")
+        for name in [owner] if owner else names:
+            by_protocol[name][option] = value
+    for name in names:
+        if (other := PROTOCOLS[name].stage) != stage:
+            raise InputError(f"{stage} does not run '{name}'", f"Use `leanbci {other}`.")
+    return {name: make_protocol(name, by_protocol[name]) for name in names}
+
+
+def echo_result(result: Result) -> None:
+    identity = result.identity
+    click.echo(f"{result.analysis}, subject {identity.subject} ({identity.origin} data)")
+    for protocol, outcome in result.outcomes.items():
+        for score in outcome.scores:
+            session = f", session {score.session}" * (score.session != "all")
+            mark = ", optimistic" * score.optimistic
+            click.echo(
+                f"  {protocol:<14} {score.metric:<14} {score.value:6.3f}"
+                f"  ({score.n_trials} trials{session}{mark})"
+            )
+        for note in outcome.notes:
+            click.echo(f"Warning: {note}", err=True)

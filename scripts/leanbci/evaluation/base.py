@@ -1,0 +1,95 @@
+"""What a protocol is given, and what it returns."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from leanbci.evaluation.splits import Split
+from leanbci.features.extraction import Features
+from leanbci.methods.base import Decoder, Method
+from leanbci.methods.metrics import accuracy, kappa
+from leanbci.methods.model import Model
+from leanbci.recordings.trials import Identity, Trials
+from leanbci.records import Ints, Names, Record
+
+
+@dataclass(frozen=True)
+class Score(Record):
+    """A row of `scores.csv`."""
+
+    metric: str
+    value: float
+    n_trials: int
+    session: str = "all"
+    optimistic: bool = False  # something was chosen with the labels that it is scored on
+
+
+@dataclass(frozen=True)
+class Outcome(Record):
+    scores: tuple[Score, ...]
+    details: dict[str, Any] = field(default_factory=dict)  # curves and counts, for figures
+    notes: tuple[str, ...] = ()  # warnings for the reader
+
+
+@dataclass(frozen=True)
+class Result(Record):
+    """The content of `crossval.h5` and `transfer.h5`."""
+
+    identity: Identity
+    analysis: str
+    method: str
+    classes: tuple[str, ...]
+    outcomes: dict[str, Outcome]  # by protocol
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """A protocol's options are the fields of its class."""
+
+    stage: ClassVar[str]  # the command that runs it
+
+
+@dataclass(frozen=True)
+class FeatureProtocol(Protocol, ABC):
+    """Fits the method many times, on stored features."""
+
+    stage: ClassVar[str] = "crossval"
+
+    @abstractmethod
+    def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
+        """`features` holds the training and the test trials; `split` tells them apart."""
+
+
+@dataclass(frozen=True)
+class SignalProtocol(Protocol, ABC):
+    """Applies one trained model to signals."""
+
+    stage: ClassVar[str] = "transfer"
+
+    @abstractmethod
+    def run(self, model: Model, trials: Trials, seed: int) -> Outcome:
+        """`trials` holds every trial of the model's classes; `model.split` tells them apart."""
+
+
+def class_indices(labels: Names, classes: tuple[str, ...]) -> Ints:
+    return np.array([classes.index(label) for label in labels.tolist()], dtype=int)
+
+
+def held_out_decisions(decoder: Decoder, features: Features, rows: Ints) -> tuple[Ints, Ints]:
+    """The true and the decided class indices of `rows`, whose labels the decoder does not see."""
+    test = features.take(rows)
+    return class_indices(test.info.labels, decoder.classes), decoder.decide(test.unlabelled())
+
+
+def agreement(
+    truth: Ints, decisions: Ints, session: str = "all", optimistic: bool = False
+) -> tuple[Score, ...]:
+    """Accuracy and kappa of (..., trials), averaged over the leading axes."""
+    return tuple(
+        Score(
+            metric.__name__, float(metric(truth, decisions).mean()), len(truth), session, optimistic
+        )
+        for metric in (accuracy, kappa)
+    )

@@ -1,0 +1,55 @@
+"""Which trials train and which are held out."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from leanbci.errors import InputError
+from leanbci.recordings.trials import TrialInfo
+from leanbci.records import Bools, Ints
+
+
+@dataclass(frozen=True)
+class Split:
+    # The dataset's own test trials, the later half of each class (thesis 5.3), or nothing.
+    hold_out: Literal["dataset", "second_half", "none"] = "dataset"
+    # All training sessions pooled, or the one with the best cross-validation (thesis 6.5.1).
+    sessions: Literal["all", "best"] = "all"
+    # "clean" leaves out trials flagged as artefacts; the competitions score only clean ones.
+    train_trials: Literal["all", "clean"] = "all"
+    test_trials: Literal["all", "clean"] = "clean"
+
+    def train_rows(self, info: TrialInfo) -> Ints:
+        return np.flatnonzero(~self.held_out(info) & _usable(info, self.train_trials))
+
+    def test_rows(self, info: TrialInfo) -> Ints:
+        rows = np.flatnonzero(self.held_out(info) & _usable(info, self.test_trials))
+        if len(rows) == 0:
+            fix = "Add a test recording, hold out the second half, or use cross-validation."
+            raise InputError("no trial is held out for testing", fix)
+        return rows
+
+    def train_groups(self, info: TrialInfo) -> dict[str, Ints]:
+        """The rival training sets by session: each session, or "all" of them as one."""
+        rows = self.train_rows(info)
+        if len(rows) == 0:
+            raise InputError("every trial is held out", "Give a recording the role 'train'.")
+        if self.sessions == "all":
+            return {"all": rows}
+        sessions = info.sessions[rows]
+        return {name: rows[sessions == name] for name in dict.fromkeys(sessions.tolist())}
+
+    def held_out(self, info: TrialInfo) -> Bools:
+        if self.hold_out == "dataset":
+            return info.is_test
+        held_out = np.zeros(len(info), dtype=bool)
+        if self.hold_out == "second_half":
+            for name in info.class_names():
+                rows = np.flatnonzero(info.labels == name)
+                held_out[rows[(len(rows) + 1) // 2 :]] = True
+        return held_out
+
+
+def _usable(info: TrialInfo, which: str) -> Bools:
+    return ~info.artefact if which == "clean" else np.ones(len(info), dtype=bool)

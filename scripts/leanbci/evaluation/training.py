@@ -1,0 +1,56 @@
+"""From features to a model, on the training trials alone."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from leanbci.errors import InputError
+from leanbci.evaluation.crossval import PublishedCv
+from leanbci.evaluation.splits import Split
+from leanbci.features.extraction import Features
+from leanbci.methods import make_method
+from leanbci.methods.base import Method
+from leanbci.methods.metrics import accuracy
+from leanbci.methods.model import Model
+
+
+def method_for(features: Features, name: str, parameters: Mapping[str, Any]) -> Method:
+    """The method, after checking that `features` are the ones it would compute itself."""
+    method = make_method(name, parameters)
+    stored = {key: block.recipe for key, block in features.blocks.items()}
+    if any(stored.get(key) != recipe for key, recipe in method.recipes().items()):
+        cause = f"these features were computed for other bands or windows than '{name}' needs here"
+        raise InputError(cause, "Rerun `leanbci features` with the same --method and --set.")
+    return method
+
+
+def train_model(
+    features: Features,
+    name: str,
+    parameters: Mapping[str, Any],
+    split: Split,
+    seed: int = 0,
+    analysis: str = "",
+) -> Model:
+    """Fit the method `name`. Between rival sessions, the first with the best `cv` wins."""
+    method = method_for(features, name, parameters)
+    groups = {key: features.take(rows) for key, rows in split.train_groups(features.info).items()}
+    decoders = {session: method.fit(group, seed) for session, group in groups.items()}
+
+    def cv_accuracy(session: str) -> float:
+        return float(accuracy(*PublishedCv().decisions(method, groups[session], seed)).mean())
+
+    best = max(groups, key=cv_accuracy) if len(groups) > 1 else next(iter(groups))
+    return Model(
+        decoder=decoders[best],
+        derivation=features.derivation,
+        sfreq=features.sfreq,
+        method=name,
+        parameters=asdict(method),
+        analysis=analysis or name,
+        identity=features.identity,
+        split=asdict(split),
+        session=best,
+        n_trials=len(groups[best]),
+        by_session=decoders if split.sessions == "best" else {},
+    )

@@ -1,0 +1,130 @@
+"""Applying recipes to trials. What comes out is all that selection and cross-validation see."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from leanbci.errors import InputError
+from leanbci.features.derivations import Derivation
+from leanbci.features.filters import band_pass
+from leanbci.features.recipes import Recipe, span_of
+from leanbci.recordings.trials import Identity, TrialInfo, Trials
+from leanbci.records import Band, Bools, Floats, Ints, Record, Window
+
+MOST_VALUES = 2**28  # in one block: 2 GB
+_SHORTEST_WINDOW = 4  # samples; the variance of a second derivative needs as many
+_SAMPLES_AT_ONCE = 2**16  # a batch this small stays in the processor's cache
+
+
+@dataclass(frozen=True)
+class Block(Record):
+    """What one recipe gave."""
+
+    recipe: Recipe
+    windows: tuple[Window, ...]  # those of the recipe that fit the epochs
+    values: Floats  # (trials, bands, windows, ..., channels)
+
+    @property
+    def bands(self) -> tuple[Band, ...]:
+        return self.recipe.bands
+
+    @property
+    def regions_left_out(self) -> int:
+        return self.values.shape[1] * (len(self.recipe.windows) - len(self.windows))
+
+    def at(self, band: Band, window: Window) -> Floats:
+        """(trials, ..., channels) of one region."""
+        return self.values[:, self.bands.index(band), self.windows.index(window)]
+
+    def pick_channels(self, channels: Sequence[int]) -> Self:
+        values = self.values
+        for axis in range(-self.recipe.channel_axes, 0):
+            values = values.take(channels, axis)
+        return replace(self, values=values)
+
+
+@dataclass(frozen=True)
+class Features(Record):
+    """The content of `features.h5`."""
+
+    blocks: dict[str, Block]
+    info: TrialInfo
+    derivation: Derivation
+    sfreq: float
+    identity: Identity
+
+    def __len__(self) -> int:
+        return len(self.info)
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return self.derivation.channels
+
+    def take(self, rows: Ints | Bools) -> Self:
+        blocks = {key: replace(old, values=old.values[rows]) for key, old in self.blocks.items()}
+        return replace(self, blocks=blocks, info=self.info.take(rows))
+
+    def pick_channels(self, channels: Sequence[int]) -> Self:
+        blocks = {key: block.pick_channels(channels) for key, block in self.blocks.items()}
+        return replace(self, blocks=blocks, derivation=self.derivation.subset(channels))
+
+    def unlabelled(self) -> Self:
+        """What a decoder is shown of held-out trials."""
+        return replace(self, info=replace(self.info, labels=np.full(len(self), "")))
+
+
+def extract(trials: Trials, derivation: Derivation, recipes: Mapping[str, Recipe]) -> Features:
+    """Apply each recipe to the derived channels. Windows outside the epochs are left out."""
+    if len(trials) == 0:
+        raise InputError("there are no trials", "Check the classes and the epoch.")
+    blocks = {name: _block(trials, derivation, recipe) for name, recipe in recipes.items()}
+    return Features(blocks, trials.info, derivation, trials.sfreq, trials.identity)
+
+
+def fits(window: Window, trials: Trials) -> bool:
+    span = span_of(window, trials.tmin, trials.sfreq)
+    return span.start >= 0 and span.start + _SHORTEST_WINDOW <= span.stop <= trials.data.shape[-1]
+
+
+def outside_error(window: Window, trials: Trials) -> InputError:
+    return InputError(
+        f"the window {window[0]:g} to {window[1]:g} s does not fit in the epochs, "
+        f"{trials.tmin:g} to {trials.tmax:g} s",
+        "Give a rising window inside the epochs, or cut longer epochs.",
+    )
+
+
+def filter_bank(signals: Floats, bands: Sequence[Band], sfreq: float) -> Iterator[Floats]:
+    """`signals` in each band in turn; with no bands, `signals` itself."""
+    if not bands:
+        yield signals.astype(np.float64)
+    for band in bands:
+        yield band_pass(signals, band, sfreq)
+
+
+def _block(trials: Trials, derivation: Derivation, recipe: Recipe) -> Block:
+    windows = tuple(window for window in recipe.windows if fits(window, trials))
+    if not windows:
+        raise outside_error(recipe.windows[0], trials)
+    spans = [span_of(window, trials.tmin, trials.sfreq) for window in windows]
+    stop = max(span.stop for span in spans)
+    step = max(1, _SAMPLES_AT_ONCE // (stop * len(derivation.channels)))
+    values = None
+    for first in range(0, len(trials), step):
+        signals = derivation.apply(trials.data[first : first + step, :, :stop], trials.channels)
+        for index, filtered in enumerate(filter_bank(signals, recipe.bands, trials.sfreq)):
+            summary = recipe.summarise(filtered, spans, trials.sfreq)
+            if values is None:
+                values = _allocate((len(trials), len(recipe.bands) or 1, *summary.shape[1:]))
+            values[first : first + step, index] = summary
+    assert values is not None
+    return Block(recipe, windows, values)
+
+
+def _allocate(shape: tuple[int, ...]) -> Floats:
+    if (count := np.prod(shape, dtype=float)) > MOST_VALUES:
+        cause = f"the features would be {count:,.0f} numbers, above the limit of {MOST_VALUES:,}"
+        raise InputError(cause, "Use fewer channels, bands or windows.")
+    return np.empty(shape)

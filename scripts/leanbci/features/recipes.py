@@ -1,0 +1,91 @@
+"""Per-trial statistics of band-passed signals in time windows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from leanbci.records import Band, Floats, Record, Window
+
+TDP_ORDERS = 3  # the signal and its first two derivatives, thesis 5.2.1
+FLAT_VARIANCE = 1e-40  # stands in for zero under a logarithm; far below any signal in any unit
+
+
+@dataclass(frozen=True)
+class Recipe(Record, ABC):
+    """One statistic for every band and window. With no bands, it is of the unfiltered signal."""
+
+    bands: tuple[Band, ...]
+    windows: tuple[Window, ...]
+
+    channel_axes: ClassVar[int] = 1  # how many of the last axes run over channels
+
+    @abstractmethod
+    def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
+        """(trials, channels, samples) -> (trials, spans, ..., channels)."""
+
+
+@dataclass(frozen=True)
+class LogVariance(Recipe):
+    """Band power (Eq. 2.13) and, with more orders, time domain parameters (Eq. 5.1)."""
+
+    orders: int = 1
+
+    def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
+        """-> (trials, spans, orders, channels)."""
+        return log_variances(signals, spans, self.orders)
+
+
+@dataclass(frozen=True)
+class Covariance(Recipe):
+    """Covariances between channels, of the signal and of its first `orders` - 1 derivatives."""
+
+    orders: int = 1
+
+    channel_axes: ClassVar[int] = 2
+
+    def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
+        """-> (trials, spans, orders, channels, channels) in µV²."""
+        return np.stack([covariances(signals[..., span], self.orders) for span in spans], axis=1)
+
+
+def span_of(window: Window, tmin: float, sfreq: float) -> slice:
+    """The samples of `window` in a signal that starts at `tmin`; all round from the cue."""
+    first = round(tmin * sfreq)
+    return slice(round(window[0] * sfreq) - first, round(window[1] * sfreq) - first)
+
+
+def safe_log(variance: Floats) -> Floats:
+    return np.log(np.maximum(variance, FLAT_VARIANCE))
+
+
+def log_variances(signals: Floats, spans: Sequence[slice], orders: int = 1) -> Floats:
+    """(trials, channels, samples), band-passed -> (trials, spans, orders, channels)."""
+    starts, stops = np.array([(span.start, span.stop) for span in spans]).T
+    variances = [
+        _window_variances(np.diff(signals, order), starts, stops - order) for order in range(orders)
+    ]
+    return safe_log(np.stack(variances).transpose(1, 3, 0, 2))
+
+
+def covariances(signals: Floats, orders: int = 1) -> Floats:
+    """(..., channels, samples) -> (..., orders, channels, channels)."""
+    matrices = []
+    for order in range(orders):
+        derivative = np.diff(signals, order)
+        centred = derivative - derivative.mean(axis=-1, keepdims=True)
+        matrices.append(centred @ centred.swapaxes(-1, -2) / (centred.shape[-1] - 1))
+    return np.stack(matrices, axis=-3)
+
+
+def _window_variances(signals: Floats, starts: Floats, stops: Floats) -> Floats:
+    """Eq. 2.12 for overlapping windows, from sums over the pieces between their edges."""
+    edges = np.union1d(starts, stops).astype(int)
+    covers = ((edges[:-1, None] >= starts) & (edges[1:, None] <= stops)).astype(float)
+    used, pieces = signals[..., edges[0] : edges[-1]], edges[:-1] - edges[0]
+    sums = np.add.reduceat(used, pieces, axis=-1) @ covers
+    squares = np.add.reduceat(used * used, pieces, axis=-1) @ covers
+    counts = stops - starts
+    return (squares - sums**2 / counts) / (counts - 1)

@@ -1,0 +1,25 @@
+"""Selection and classification: the half of a method that sees labels."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from leanbci.methods.base import Method
+from leanbci.options import Registry, build
+
+METHODS: Registry[type[Method]] = Registry(
+    "method",
+    {
+        "tfdf": "leanbci.methods.time_frequency:Tfdf",
+        "fscore": "leanbci.methods.time_frequency:FScore",
+        "mftfs": "leanbci.methods.mftfs:Mftfs",
+        "csti": "leanbci.methods.csti:Csti",
+        "csl": "leanbci.methods.csti:Csl",
+        "csp": "leanbci.methods.csp:Csp",
+        "csp-auto": "leanbci.methods.csp_auto:CspAuto",
+        "bandpower": "leanbci.methods.bandpower:BandPower",
+    },
+)
+
+
+def make_method(name: str, parameters: Mapping[str, Any] | None = None) -> Method:
+    return build(METHODS[name], parameters or {}, f"method '{name}'")

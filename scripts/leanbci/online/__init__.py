@@ -1,0 +1,1 @@
+"""Stateful decoders, replay, feedback games and LSL."""

@@ -1,0 +1,1 @@
+"""Study files: reading, checking, and planning the jobs that they ask for."""
