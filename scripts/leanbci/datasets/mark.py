@@ -1,0 +1,11 @@
+"""The mark in the header of every simulated file, which follows it wherever it is copied."""
+
+from pathlib import Path
+
+SIMULATED_MARK = "leanbci-simulated"
+_HEADER_BYTES = 256  # the free text of GDF, EDF and MAT files lies within these
+
+
+def is_simulated(path: Path) -> bool:
+    with path.open("rb") as file:
+        return SIMULATED_MARK.encode() in file.read(_HEADER_BYTES)
