@@ -4,12 +4,23 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+from statistics import median
 from typing import TypeAlias
 
+import numpy as np
+
 from leanbci.errors import InputError
+from leanbci.recordings.recording import Event
+from leanbci.records import Floats
 
 Classes: TypeAlias = Mapping[str, Sequence[str]]  # class name -> the events that cue it
 
+# Of a column or channel that holds events, in lower case and without punctuation.
+MARKER_NAME = re.compile(
+    r"(?:marker|event|trigger|trig|stim|stimulus|sti|label|class|annotation|cue)(?:e?s)?"
+    r"(?:channel|id|code|type|name|value|label|\d+)?|status|condition|trialtype"
+)
 _WHOLE_NUMBER = re.compile(r"([+-]?\d+)(?:[.,]0*)?")
 _CODE = re.compile(r"(?:s|condition|ovtkstimulationid|trigger|marker)?(\d+)")
 _GDF_CUES = {"769": "left", "770": "right", "771": "feet", "772": "tongue"}
@@ -18,6 +29,10 @@ _CUE_WORD = re.compile(
     r"(left|right|feet|foot|tongue)(?:hand|fist|mi|imagery|cue)*"
 )
 _MOST_EVENTS_LISTED = 20
+_IDLE = ("", "0")
+_SHORTEST_STATE = 0.5  # s
+_SHORTEST_TRIAL = 1.0  # s
+_FEWEST_TO_SEE_PAIRS = 8
 
 
 def event_name(value: object) -> str:
@@ -32,12 +47,16 @@ def matching_events(typed: str, names: Collection[str]) -> list[str]:
 
     `Stimulus/S  1` answers to itself, to `stimulus/s1`, to `S1` and to `1`.
     """
-    for key in (event_name, _folded, _last_part, _code):
-        wanted = key(typed)
-        if wanted and (found := [name for name in names if key(name) == wanted]):
-            # A typed prefix is meant: Response/R 1 is not Stimulus/R 1.
-            if key in (event_name, _folded) or "/" not in typed or "/" not in found[0]:
-                return found
+    # A typed prefix is meant: Response/R 1 is not Stimulus/R 1.
+    loosely = [name for name in names if "/" not in typed or "/" not in name]
+    for key, among in (
+        (event_name, names),
+        (_folded, names),
+        (_last_part, loosely),
+        (_code, loosely),
+    ):
+        if key(typed) and (found := [name for name in among if key(name) == key(typed)]):
+            return found
     return []
 
 
@@ -85,6 +104,37 @@ def list_events(counts: Mapping[str, int]) -> str:
     commonest = sorted(Counter(counts).most_common(_MOST_EVENTS_LISTED))
     listed = ", ".join(f"{name} ({count})" for name, count in commonest)
     return listed + ", ..." * (len(counts) > len(commonest)) or "none"
+
+
+def value_changes(values: Floats) -> list[Event]:
+    """The first sample of a marker channel, and each where its value changes."""
+    values = np.nan_to_num(values)
+    starts = np.flatnonzero(np.diff(values, prepend=np.nan)).tolist()
+    return [Event(start, event_name(float(values[start]))) for start in starts]
+
+
+def marker_events(changes: Sequence[Event], n_samples: int, sfreq: float) -> list[Event]:
+    """The events of a marker column, from each sample where its value changes.
+
+    A 0 is the pause between short markers, but a label like any other between long stretches.
+    """
+    ends = [change.sample for change in changes[1:]] + [n_samples]
+    lengths = [
+        end - at for (at, name), end in zip(changes, ends, strict=False) if name not in _IDLE
+    ]
+    is_state = bool(lengths) and median(lengths) >= _SHORTEST_STATE * sfreq
+    return [change for change in changes if change.name not in (("",) if is_state else _IDLE)]
+
+
+def doubled(cues: Sequence[Event], sfreq: float) -> set[int]:
+    """The indices of cues that only repeat the one before: at once, or later in every trial."""
+    gaps = [later.sample - cue.sample for cue, later in pairwise(cues)]
+    same = [later.name == cue.name for cue, later in pairwise(cues)]
+    if len(cues) >= _FEWEST_TO_SEE_PAIRS and all(same[::2]):
+        within, between = sorted(gaps[::2]), sorted(gaps[1::2])
+        if within[-1] < 0.9 * between[0] or within[0] > 1.1 * median(between):
+            return set(range(1, len(cues), 2))
+    return {at + 1 for at, gap in enumerate(gaps) if same[at] and gap < _SHORTEST_TRIAL * sfreq}
 
 
 def _folded(name: str) -> str:

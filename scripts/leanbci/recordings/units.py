@@ -1,6 +1,7 @@
 """Getting signals into microvolts, and noticing when they are not."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -55,13 +56,16 @@ def typical(amplitude: Floats) -> float:
     return float(np.median(alive)) if len(alive) else 0.0
 
 
-def to_microvolts(data: Floats, sfreq: float, unit: str | None = None) -> tuple[str, ...]:
+def to_microvolts(
+    data: Floats, sfreq: float, unit: str | None = None, eeg: Sequence[int] = ()
+) -> tuple[str, ...]:
     """Rescale, in place, values that should be µV; returns what the user should know.
 
     `unit` is the user's word on what the values are. Without it, they are only rescaled if they
     cannot be EEG in µV and can be in V or mV, or with the step from V to µV taken twice.
+    The channels `eeg` are judged, or all if none are given.
     """
-    size = typical(amplitudes(data, sfreq))
+    size = typical(amplitudes(data, sfreq)[list(eeg) or slice(None)])
     scale, reading = (given_scale(unit), "") if unit else _likely_scale(size)
     if scale != 1:
         data *= scale

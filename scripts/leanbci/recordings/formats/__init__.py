@@ -1,25 +1,120 @@
 """Users' files as recordings or trials: a module per family of formats, imported when needed."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
 from leanbci.errors import InputError
 from leanbci.recordings.formats import arrays
-from leanbci.recordings.formats.base import ReadOptions, channel_names, check_rate, reading
+from leanbci.recordings.formats.base import (
+    FileRecording,
+    ReadOptions,
+    channel_names,
+    check_rate,
+    reading,
+    suffix_of,
+)
+from leanbci.recordings.formats.companions import bids_sidecar, events_file
+from leanbci.recordings.formats.sidecars import with_channel_table, with_events
 from leanbci.recordings.trials import Trials
 from leanbci.recordings.units import to_microvolts
 
-__all__ = ["ReadOptions", "read_epochs"]
+__all__ = ["FileRecording", "ReadOptions", "read_epochs", "read_file", "read_recording"]
+
+_MODULES = {
+    **dict.fromkeys((".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif"), "through_mne"),
+    ".xdf": "xdf",
+    **dict.fromkeys((".csv", ".tsv", ".txt"), "delimited"),
+}
+_ARRAYS = {".npz": arrays.read_npz, ".mat": arrays.read_mat}
+_HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_NOT_EEG = re.compile(
+    r"(?i)(?<![a-z])(?:[hvlr]?(?:eog|emg)[hvlr]?|ecg|ekg|aux|gsr|eda|resp|temp|ppg|acc|gyro)"
+    r"(?![a-z])|^(?:accel|temperature|erg\d)"
+)
 
 
-def read_epochs(path: Path, options: ReadOptions) -> Trials:
+def read_file(path: Path, options: ReadOptions | None = None) -> FileRecording | Trials:
+    """Whatever the file holds: a continuous recording, or ready-cut epochs."""
+    read = read_epochs if _holds_epochs(path) else read_recording
+    return read(path, options)
+
+
+def read_recording(path: Path, options: ReadOptions | None = None) -> FileRecording:
+    """A continuous recording as float32 µV, with every signal channel and 10-05 names."""
+    options = options or ReadOptions()
     with reading(path):
-        read = arrays.read_npz if path.suffix.lower() == ".npz" else arrays.read_mat
-        trials = read(path, options)
+        if suffix_of(path) not in _MODULES:
+            raise _unsupported(path)
+        events = options.events or events_file(path)
+        module = import_module(f"{__name__}.{_MODULES[suffix_of(path)]}")
+        recording = module.read(path, replace(options, marker=None) if events else options)
+        check_rate(recording.sfreq)
+        if events:
+            recording = with_events(recording, events, options.marker)
+        if channels := bids_sidecar(path, "channels"):
+            recording = with_channel_table(recording, channels)
+    names = channel_names(recording.channels)
+    stated = dict(zip(names, map(recording.set_aside.get, recording.channels), strict=True))
+    aside = not_eeg(names) | {name: why for name, why in stated.items() if why}
+    eeg = [at for at, name in enumerate(names) if name not in aside]
+    notes = to_microvolts(recording.data, recording.sfreq, options.unit, eeg)
+    return replace(
+        recording,
+        channels=names,
+        events=tuple(sorted(recording.events, key=lambda event: event.sample)),
+        notes=recording.notes + notes,
+        set_aside=aside,
+    )
+
+
+def read_epochs(path: Path, options: ReadOptions | None = None) -> Trials:
+    """Ready-cut epochs as float32 µV; the labels are the file's own event names."""
+    options = options or ReadOptions()
+    with reading(path):
+        if suffix_of(path) in _ARRAYS:
+            trials = _ARRAYS[suffix_of(path)](path, options)
+        elif _holds_epochs(path):
+            trials = import_module(f"{__name__}.through_mne").read_epochs(path, options)
+        else:
+            raise InputError("holds no ready-cut epochs", "List it in a sheet instead.")
         check_rate(trials.sfreq)
-        if not np.isfinite(trials.data).all():
-            raise InputError("holds NaN", "Remove those trials.")
-        notes = to_microvolts(trials.data, trials.sfreq, options.unit)
-    return replace(trials, channels=channel_names(trials.channels), notes=trials.notes + notes)
+        trials = replace(trials, channels=channel_names(trials.channels))
+        _check_finite(trials)
+    notes = to_microvolts(trials.data, trials.sfreq, options.unit)
+    return replace(trials, notes=trials.notes + notes)
+
+
+def not_eeg(names: Sequence[str]) -> dict[str, str]:
+    """The channels whose names say that they are something else, with that reason."""
+    return {name: "not EEG" for name in names if _NOT_EEG.search(name)}
+
+
+def _holds_epochs(path: Path) -> bool:
+    if suffix_of(path) not in (".fif", ".set"):
+        return suffix_of(path) in _ARRAYS
+    with reading(path):
+        return import_module(f"{__name__}.through_mne").holds_epochs(path)
+
+
+def _unsupported(path: Path) -> InputError:
+    suffix = suffix_of(path)
+    if suffix in _ARRAYS:
+        return InputError("holds ready-cut epochs", "Give a continuous recording.")
+    if suffix in _HEADER_OF:
+        return InputError("is only part of a recording", f"Give the {_HEADER_OF[suffix]} file.")
+    known = ", ".join([*_MODULES, *_ARRAYS])
+    return InputError(f"the format '{suffix}' is not known", f"Convert it to one of {known}.")
+
+
+def _check_finite(trials: Trials) -> None:
+    for number, trial in enumerate(trials.data, 1):
+        if not (finite := np.isfinite(trial).all(axis=1)).all():
+            cause = (
+                f"trial {number} has NaN or infinity in channel {trials.channels[finite.argmin()]}"
+            )
+            raise InputError(cause, "Remove or repair such trials.")

@@ -3,12 +3,15 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from leanbci.errors import InputError, blame
 from leanbci.options import require
 from leanbci.recordings.channels import tidy_names
+from leanbci.recordings.formats.clock import Clock
+from leanbci.recordings.recording import Recording
+from leanbci.recordings.trials import Origin
 from leanbci.recordings.units import given_scale
 
 LARGEST_FILE = 16 * 2**30  # bytes
@@ -35,6 +38,19 @@ class ReadOptions:
             require(abs(self.tmin) < 1e3, "tmin", self.tmin, "a time in seconds")
         if self.unit is not None:
             given_scale(self.unit)
+
+
+@dataclass(frozen=True)
+class FileRecording(Recording):
+    """A recording with what else its file says."""
+
+    set_aside: dict[str, str] = field(default_factory=dict)  # channel -> why it is no usable EEG
+    clock: Clock | None = None  # where each sample has a time stamp
+    origin: Origin = "real"
+
+
+def suffix_of(path: Path) -> str:
+    return ".fif" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
 
 
 def check_rate(sfreq: float) -> None:

@@ -1,0 +1,153 @@
+"""Where the header and the numbers are in a text file of samples, judged from its first lines."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from leanbci.errors import InputError
+from leanbci.recordings.formats.clock import seconds_per
+from leanbci.recordings.tables import (
+    DELIMITERS,
+    Row,
+    decimal_mark,
+    is_comment,
+    is_missing,
+    is_number,
+    split_rows,
+    wrong_width,
+)
+from leanbci.recordings.units import microvolts_per
+
+HEAD_LINES = 400
+_STATED_RATE = re.compile(
+    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|\bsfreq|\bsrate|\bfs\b|^\W?time:)"
+    r"(?:\W*hz)?[^\w\n]*(?:eeg_)?(\d+(?:\.\d+|,\d{1,2}\b)?)\s*(khz)?"
+)
+_OPENBCI_CHANNELS = (16, 8, 4)  # Cyton with Daisy, Cyton, Ganglion
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    decimal: str
+    titles: list[str]  # of the columns; empty text where there is none
+    numeric: list[bool]  # whether a column holds a number in most rows
+    first_line: int  # of the samples, 1-based
+    sfreq: float | None  # if a line above the samples states it
+    is_openbci: bool
+
+
+def find_layout(lines: Sequence[str]) -> Layout:
+    delimiter = max(DELIMITERS, key=lambda each: _regular_rows(lines, each))
+    rows = list(split_rows(lines, delimiter))
+    body = rows[len(rows) // 2 :]
+    width = Counter(len(row.cells) for row in body).most_common(1)[0][0] if body else 0
+    numeric = [
+        2 * sum(is_number(cell) for row in body for cell in row.cells[at : at + 1]) > len(body)
+        for at in range(width)
+    ]
+    first = next((at for at, row in enumerate(rows) if _is_samples(row, numeric)), None)
+    if first is None:
+        raise InputError("holds no rows of numbers", "Save a row a sample and a column a channel.")
+    first += _is_numbered_header(rows[: first + 1], numeric)
+    first = _before_missing_samples(rows, first)
+    if first == len(rows):
+        raise InputError("holds a header but no samples", "Export it again.")
+    above = lines[: rows[first].line - 1]
+    is_openbci = any("openbci" in line.lower() for line in above if is_comment(line))
+    titles = _titles(rows[:first], rows[first], numeric) or _commented_titles(
+        above, delimiter, width
+    )
+    titles = titles or (_openbci_titles(above, width) if is_openbci else [""] * width)
+    numbers = (
+        cell
+        for row in rows[first:]
+        for cell, is_one in zip(row.cells, numeric, strict=False)
+        if is_one
+    )
+    return Layout(
+        delimiter,
+        decimal_mark(numbers, delimiter),
+        titles,
+        (numeric + [False] * len(titles))[: len(titles)],
+        rows[first].line,
+        _stated_rate(above),
+        is_openbci,
+    )
+
+
+def _regular_rows(lines: Sequence[str], delimiter: str) -> bool:
+    """Whether this delimiter splits most rows, and so that a number stands alone."""
+    rows = [row.cells for row in split_rows(lines, delimiter)]
+    body = rows[len(rows) // 2 :]
+    return 2 * sum(len(cells) > 1 and any(map(is_number, cells)) for cells in body) > len(body)
+
+
+def _in_numeric_columns(row: Row, numeric: Sequence[bool]) -> list[str]:
+    return [cell for cell, is_one in zip(row.cells, numeric, strict=False) if is_one]
+
+
+def _is_samples(row: Row, numeric: Sequence[bool]) -> bool:
+    return 2 * sum(map(is_number, _in_numeric_columns(row, numeric))) > sum(numeric)
+
+
+def _before_missing_samples(rows: Sequence[Row], first: int) -> int:
+    """Rows at the start that are mostly NaN are samples too."""
+    while first and all(is_number(cell) or is_missing(cell) for cell in rows[first - 1].cells):
+        if _counts_up(rows[first - 1].cells):
+            break
+        first -= 1
+    return first
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    numbers = [cell.strip() for cell in cells if is_number(cell)]
+    counts = ([str(start + at) for at in range(len(numbers))] for start in (0, 1))
+    return len(numbers) > 1 and numbers in counts
+
+
+def _is_numbered_header(rows: Sequence[Row], numeric: Sequence[bool]) -> bool:
+    """Whether the last of `rows` is a header with channels called 1, 2, 3."""
+    *above, row = rows
+    has_header = bool(above) and sum(map(bool, above[-1].cells)) >= sum(numeric)
+    return not has_header and _counts_up(row.cells)
+
+
+def _titles(above: Sequence[Row], samples: Row, numeric: Sequence[bool]) -> list[str]:
+    if not above or (sum(map(bool, above[-1].cells)) == 1 and sum(numeric) > 2):
+        return []
+    titles = [cell.strip() for cell in above[-1].cells]
+    units = [title.strip("()[]") for title in titles]
+    if len(above) > 1 and 2 * sum(bool(microvolts_per(unit)) for unit in units) >= sum(numeric):
+        names = _titles(above[:-1], samples, numeric)
+        return [
+            f"{name} ({unit})" if microvolts_per(unit) or seconds_per(unit) else name
+            for name, unit in zip(names, units + [""] * len(names), strict=False)
+        ]
+    if any(cell.strip() for cell in samples.cells[len(titles) :]):
+        raise wrong_width(samples, len(titles))
+    return titles
+
+
+def _commented_titles(above: Sequence[str], delimiter: str, width: int) -> list[str]:
+    """NumPy's savetxt writes the header as a comment."""
+    last = next((line for line in reversed(above) if line.strip()), "")
+    rows = list(split_rows([last.lstrip("# ")], delimiter)) if last.startswith("#") else []
+    return [cell.strip() for cell in rows[0].cells] if rows and len(rows[0].cells) == width else []
+
+
+def _openbci_titles(above: Sequence[str], width: int) -> list[str]:
+    """Before version 5, the OpenBCI GUI wrote an index, EEG, three accelerations and a time."""
+    stated = re.search(r"(?i)number of channels\W*(\d+)", "\n".join(above))
+    fitting = next((count for count in _OPENBCI_CHANNELS if count + 4 <= width), width - 1)
+    count = min(int(stated[1]) if stated else fitting, width - 1)
+    channels = [f"Channel {number}" for number in range(1, count + 1)]
+    return ["Sample Index", *channels, *["Other"] * (width - count - 1)]
+
+
+def _stated_rate(above: Sequence[str]) -> float | None:
+    for line in above:
+        if match := _STATED_RATE.search(line):
+            return float(match[1].replace(",", ".")) * (1000 if match[2] else 1)
+    return None

@@ -1,0 +1,201 @@
+"""EDF, BDF, GDF, BrainVision, EEGLAB and FIF, which MNE reads; we check what it lets pass."""
+
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from leanbci.errors import InputError
+from leanbci.recordings.channels import channel_indices
+from leanbci.recordings.events import MARKER_NAME, event_name, value_changes
+from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_size, suffix_of
+from leanbci.recordings.recording import Event
+from leanbci.recordings.tables import column_key
+from leanbci.recordings.trials import TrialInfo, Trials
+from leanbci.recordings.units import microvolts_per
+from leanbci.records import Floats
+
+_VALUES_AT_ONCE = 2**23  # MNE gives float64, and we keep float32
+_EDF_FAMILY = (".edf", ".bdf", ".gdf")
+_SUMMED_TRIGGERS = ("STI 014", "STI101")  # hold what the other trigger channels hold bit by bit
+_BREAK = re.compile(r"(?i)edge|boundary$|new segment")
+_NOT_SIGNAL = 2**16  # BioSemi keeps its own status in the bits from here up
+
+
+def read(path: Path, options: ReadOptions) -> FileRecording:
+    with warnings.catch_warnings(record=True) as caught, mne.utils.use_log_level("warning"):
+        warnings.simplefilter("always")
+        raw = mne.io.read_raw(path)
+    notes = _check_complete(raw, path, [str(warning.message) for warning in caught])
+    triggers = _trigger_channels(raw, options.marker)
+    kinds = raw.get_channel_types()
+    signals = [at for at, kind in enumerate(kinds) if kind != "stim" and at not in triggers]
+    check_size(len(signals), raw.n_times)
+    to_stored, to_microvolts = _scales(raw, path)
+    scales = to_stored if options.unit else to_microvolts
+    scales[triggers] = [1 if kinds[at] == "stim" else to_stored[at] for at in triggers]
+    data = _samples(raw, signals + triggers, scales)
+    events, bad_spans = _annotations(raw)
+    events = [] if options.marker else events
+    for at, values in zip(triggers, data[len(signals) :], strict=True):
+        prefix = f"{raw.ch_names[at]}/" * (len(triggers) > 1)
+        known = set(events)
+        found = (Event(sample, prefix + name) for sample, name in _pulses(values, path))
+        events += [event for event in found if event not in known]
+    return FileRecording(
+        data[: len(signals)],
+        options.sfreq or float(raw.info["sfreq"]),
+        tuple(raw.ch_names[at] for at in signals),
+        tuple(events),
+        tuple(bad_spans),
+        notes,
+        set_aside=_set_aside(raw),
+    )
+
+
+def holds_epochs(path: Path) -> bool:
+    if suffix_of(path) == ".fif":
+        return mne.what(path) == "epochs"
+    try:
+        mne.io.read_raw_eeglab(path, verbose="error")
+    except TypeError as error:
+        return "number of trials" in str(error)
+    return False
+
+
+def read_epochs(path: Path, options: ReadOptions) -> Trials:
+    is_fif = suffix_of(path) == ".fif"
+    with mne.utils.use_log_level("error"):
+        epochs = mne.read_epochs(path, preload=False) if is_fif else mne.read_epochs_eeglab(path)
+        aside = _set_aside(epochs)
+        names = [name for name in epochs.ch_names if name not in aside]
+        check_size(len(names), len(epochs.events) * len(epochs.times))
+        data = np.empty((len(epochs.events), len(names), len(epochs.times)), dtype=np.float32)
+        picks = [epochs.ch_names.index(name) for name in names]
+        for trial, values in zip(data, epochs, strict=True):
+            trial[:] = values[picks] * (1 if is_fif and options.unit else 1e6)
+    labels = {code: event_name(name) for name, code in epochs.event_id.items()}
+    return Trials(
+        data,
+        options.sfreq or float(epochs.info["sfreq"]),
+        float(epochs.tmin) if options.tmin is None else options.tmin,
+        tuple(names),
+        TrialInfo.of([labels[code] for code in epochs.events[:, 2]]),
+        notes=tuple(f"left out {name}: {why}" for name, why in aside.items()),
+    )
+
+
+def _check_complete(raw: Any, path: Path, said: list[str]) -> tuple[str, ...]:
+    """MNE reads what is left of a truncated file, with at most a warning."""
+    omitted = [match for text in said if (match := re.match(r"Omitted (\d+) annotation", text))]
+    beyond = sum(int(match[1]) for match in omitted)
+    if _is_cut_short(raw, path, beyond) or any("Invalid tag" in text for text in said):
+        raise InputError("is truncated: it ends before its header says", "Copy or export it again.")
+    if suffix_of(path) in (".edf", ".bdf") and _header(path, 192, 5)[3:] == b"+D":
+        _check_no_pauses(raw, path)
+    return (f"{beyond} event(s) lie beyond the signal and are left out",) * bool(beyond)
+
+
+def _is_cut_short(raw: Any, path: Path, events_beyond: int) -> bool:
+    suffix, header = suffix_of(path), raw._raw_extras[0]
+    if suffix in (".edf", ".bdf"):
+        return int(_header(path, 236, 8).strip(b"\0")) > header["n_records"]
+    if suffix == ".gdf":
+        size = int(header["data_offset"]) + int(header["n_records"]) * int(header["bytes_tot"])
+        return path.stat().st_size < size
+    if suffix == ".vhdr" and isinstance(header["fmt"], str):
+        has_part_of_a_sample = Path(raw.filenames[0]).stat().st_size % (2 * len(raw.ch_names))
+        return bool(has_part_of_a_sample) or events_beyond > 1
+    return False
+
+
+def _check_no_pauses(raw: Any, path: Path) -> None:
+    """MNE joins the records of a discontinuous EDF+, which would shift every later event."""
+    header = raw._raw_extras[0]
+    ends = np.cumsum([0, *header["n_samps"]]) * header["dtype_byte"]
+    first = header["data_offset"] + int(ends[header["tal_idx"][0]])
+    starts = [
+        float(_header(path, first + record * int(ends[-1]), 32).partition(b"\x14")[0])
+        for record in (0, header["n_records"] - 1)
+    ]
+    expected = (header["n_records"] - 1) * header["record_length"][0]
+    if starts[1] - starts[0] - expected > 1 / raw.info["sfreq"]:
+        cause = "is a discontinuous EDF+ with pauses, so its events cannot be placed"
+        raise InputError(cause, "Export each continuous part as a file of its own.")
+
+
+def _header(path: Path, start: int, length: int) -> bytes:
+    with path.open("rb") as file:
+        file.seek(start)
+        return file.read(length)
+
+
+def _scales(raw: Any, path: Path) -> tuple[Floats, Floats]:
+    """For each channel, from MNE's values to the stored numbers and to microvolts."""
+    from_volts = np.full(len(raw.ch_names), 1e6)
+    if suffix_of(path) not in _EDF_FAMILY:
+        return from_volts / (1e6 if suffix_of(path) == ".fif" else 1), from_volts
+    # MNE leaves a unit that it does not know unscaled, such as GDF's Latin-1 µV.
+    header = raw._raw_extras[0]
+    gains, has_text_units = np.asarray(header["units"], float), header.get("number", 0) < 1.9
+    for at in np.flatnonzero(gains == 1):
+        unit = _header(path, 256 + 96 * int(header["nchan"]) + 8 * int(header["sel"][at]), 8)
+        name = unit.decode("latin-1").strip("\0 ").replace("Â", "")
+        from_volts[at] = (has_text_units and microvolts_per(name)) or 1
+    return 1 / gains, from_volts
+
+
+def _samples(raw: Any, picks: list[int], scales: Floats) -> Floats:
+    header = raw._raw_extras[0]
+    # Channels at different rates are resampled, which must be done in one piece.
+    is_mixed = "n_samps" in header and len(set(header["n_samps"][header["sel"]])) > 1
+    step = raw.n_times if is_mixed else max(_VALUES_AT_ONCE // len(raw.ch_names), 1)
+    data = np.empty((len(picks), raw.n_times), dtype=np.float32)
+    for start in range(0, raw.n_times, step):
+        piece = raw.get_data(picks, start, min(start + step, raw.n_times), verbose="error")
+        data[:, start : start + step] = piece * scales[picks, None]
+    return data
+
+
+def _trigger_channels(raw: Any, marker: str | None) -> list[int]:
+    if marker:
+        return channel_indices([marker], raw.ch_names)
+    kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    names = [
+        name for name, kind in kinds if kind == "stim" or MARKER_NAME.fullmatch(column_key(name))
+    ]
+    summed = [name for name in names if name in _SUMMED_TRIGGERS]
+    return [raw.ch_names.index(name) for name in summed[:1] or names]
+
+
+def _pulses(values: Floats, path: Path) -> list[Event]:
+    codes = np.round(np.nan_to_num(values)).astype(np.int64)
+    if suffix_of(path) == ".bdf":
+        codes %= _NOT_SIGNAL
+        idle = np.bitwise_and.reduce(codes)  # inputs with nothing plugged in stay high
+        codes -= idle if (codes == idle).mean() > 0.5 else 0
+    return [change for change in value_changes(codes.astype(float)) if change.name != "0"]
+
+
+def _annotations(raw: Any) -> tuple[list[Event], list[tuple[int, int]]]:
+    events, bad_spans, sfreq = [], [], raw.info["sfreq"]
+    notes = raw.annotations
+    for onset, duration, text in zip(notes.onset, notes.duration, notes.description, strict=True):
+        sample, name = round(float(onset - raw.first_time) * sfreq), event_name(text)
+        if name.lower().startswith("bad"):
+            bad_spans.append((sample, sample + max(round(float(duration) * sfreq), 1)))
+        elif not _BREAK.match(name):
+            events.append(Event(sample, name))
+        elif sample > 0:
+            bad_spans.append((sample - 1, sample + 1))
+    return events, bad_spans
+
+
+def _set_aside(signal: Any) -> dict[str, str]:
+    kinds = dict(zip(signal.ch_names, signal.get_channel_types(), strict=True))
+    wanted = next((kind for kind in ("eeg", "csd", "ecog") if kind in kinds.values()), "misc")
+    others = {name: f"not EEG ({kind})" for name, kind in kinds.items() if kind != wanted}
+    return others | dict.fromkeys(signal.info["bads"], "marked bad")
