@@ -1,11 +1,13 @@
 """Which trials train and which are held out."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.methods.model import Model
+from leanbci.options import build
 from leanbci.recordings.trials import TrialInfo
 from leanbci.records import Bools, Ints
 
@@ -19,6 +21,11 @@ class Split:
     # "clean" leaves out trials flagged as artefacts; the competitions score only clean ones.
     train_trials: Literal["all", "clean"] = "all"
     test_trials: Literal["all", "clean"] = "clean"
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        """The split that `model` was trained under."""
+        return build(cls, model.split, "the model's split")
 
     def train_rows(self, info: TrialInfo) -> Ints:
         return np.flatnonzero(~self.held_out(info) & _usable(info, self.train_trials))

@@ -60,6 +60,6 @@ class Transfer(SignalProtocol):
 
 def held_out_trials(model: Model, trials: Trials) -> tuple[Trials, Ints]:
     """Every held-out trial, since a live decoder knows no flags, and the rows that are scored."""
-    split = Split(**model.split)  # type: ignore[arg-type]
+    split = Split.of(model)
     held_out = np.flatnonzero(split.held_out(trials.info))
     return trials.take(held_out), np.searchsorted(held_out, split.test_rows(trials.info))

@@ -1,0 +1,28 @@
+# Chapter 6 on an excerpt of BCI Competition IV 2b: ready-cut epochs in <data_dir>/graz2b/, named
+# B0101T.npz (subject 1, session 1, training) to B0904E.npz (subject 9, session 4, evaluation).
+title: Chapter 6 of Yang (2013) on an excerpt of dataset 2b
+published: true
+headline: table_6_5
+
+datasets:
+  graz2b:
+    source: epochs
+    options:
+      pattern: 'B0(?P<subject>\d)0(?P<session>\d)(?P<role>[TE])\.npz'
+      origin: excerpt
+
+analyses:
+  tfdf: &region
+    dataset: graz2b
+    channels: [C3, C4]
+    method: tfdf
+    split: {sessions: best}
+    protocols: [cv, nested_cv, transfer]
+  fscore: {<<: *region, method: fscore}
+  broad_band: {<<: *region, channels: [C3, Cz, C4], method: bandpower}
+  csp: {<<: *region, channels: [C3, Cz, C4], method: csp, parameters: {pairs: 1}}
+
+tables:
+  table_6_2: [tfdf]
+  table_6_3: [tfdf, fscore]
+  table_6_5: [tfdf, fscore, broad_band, csp]

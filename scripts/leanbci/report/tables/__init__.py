@@ -1,0 +1,40 @@
+"""Tables: small functions from results to rows. Planning imports them, so they stay light."""
+
+from collections.abc import Mapping, Sequence
+
+from leanbci.errors import InputError, unknown
+from leanbci.options import Registry
+from leanbci.report.tables.view import Layout
+
+_CHAPTERS = {4: (1, 2, 3, 4, 6), 5: range(1, 8), 6: (2, 3, 5, 6, 7), 7: (1, 2, 3, 4, 6, 7, 8, 10)}
+TABLES: Registry[Layout] = Registry(
+    "table",
+    {
+        **{
+            f"table_{chapter}_{n}": f"leanbci.report.tables.chapter_{chapter}:table_{chapter}_{n}"
+            for chapter, numbers in _CHAPTERS.items()
+            for n in numbers
+        },
+    },
+)
+
+
+def layout_of(name: str) -> Layout:
+    """A study can use one layout twice by adding a suffix: `leaderboard-second`."""
+    return TABLES[name.partition("-")[0]]
+
+
+def labelled_rows(name: str, rows: Mapping[str, str] | Sequence[str] | str) -> dict[str, str]:
+    """Row label -> analysis. A plain list of analyses takes the table's labels in order."""
+    labels = layout_of(name).rows
+    if not isinstance(rows, Mapping):
+        analyses = [rows] if isinstance(rows, str) else [str(row) for row in rows]
+        if labels and len(analyses) > len(labels):
+            raise InputError(f"{name} got too many analyses", f"Its rows are {', '.join(labels)}.")
+        rows = dict(zip(labels or analyses, analyses, strict=False))
+    for label in rows:
+        if labels and label not in labels:
+            raise unknown(f"row of {name}", label, labels)
+    if layout_of(name).needs_every_row and (absent := [row for row in labels if row not in rows]):
+        raise InputError(f"{name} lacks the row '{absent[0]}'", "Name an analysis for it.")
+    return dict(rows)

@@ -1,0 +1,57 @@
+"""The values printed in the thesis. They are only ever shown beside ours."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import yaml
+
+from leanbci.project import PUBLISHED
+from leanbci.report.tables.table import Value
+
+_INTERVAL = re.compile(r"([\d.]+)-([\d.]+)")
+
+
+@dataclass(frozen=True)
+class Published:
+    """One table. Rows map a label to values by column, a column mostly being a subject."""
+
+    rows: dict[str, dict[str, Value]] = field(default_factory=dict)
+    quoted: dict[str, dict[str, Value]] = field(default_factory=dict)  # other groups' results
+    tests: tuple[dict[str, Any], ...] = ()  # `of` two rows, and the text's `p`
+    example: str = ""  # the subject, where the table shows only one
+    note: str = ""
+
+
+def published_table(name: str) -> Published:
+    entry = _all_entries().get(name)
+    if entry is None:
+        return Published()
+
+    def by_column(section: str) -> dict[str, dict[str, Value]]:
+        return {
+            label: dict(zip(map(str, entry["columns"]), map(_value, values), strict=True))
+            for label, values in entry.get(section, {}).items()
+        }
+
+    return Published(
+        by_column("rows"),
+        by_column("quoted"),
+        tuple(entry.get("tests", ())),
+        str(entry.get("example", "")),
+        entry.get("note", ""),
+    )
+
+
+@cache
+def _all_entries() -> dict[str, Any]:
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    files = [yaml.load(path.read_bytes(), loader) for path in sorted(PUBLISHED.glob("*.yaml"))]
+    return {name: entry for file in files for name, entry in file.items()}
+
+
+def _value(printed: Any) -> Value:
+    if isinstance(printed, str) and (match := _INTERVAL.fullmatch(printed)):
+        return float(match[1]), float(match[2])
+    return printed

@@ -1,0 +1,199 @@
+"""What a table function works with: it adds our lines, and the published ones follow."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from leanbci.methods.metrics import paired_t_test
+from leanbci.recordings.trials import Origin
+from leanbci.report.results import Results, Run, least_real, natural_order
+from leanbci.report.tables.published import Published
+from leanbci.report.tables.table import Cell, Comparison, PairedTest, Table, Value, cell
+
+MEAN, ELECTRODES = "Mean", "#E"  # the columns that are no subject
+OURS, OPTIMISTIC, UNBIASED = "ours", "ours, optimistic", "ours, unbiased"
+THESIS, QUOTED = "thesis", "quoted"
+PEAK_NOTE = (
+    "Optimistic: the peak over a sliding window, picked on the test trials, as in the thesis and "
+    "the competition. Unbiased: one decision a trial, at the window chosen in training."
+)
+
+
+class Line(NamedTuple):
+    """One quantity from one source, by column."""
+
+    label: str
+    source: str
+    values: Mapping[str, Value]
+    digits: int = 2
+    part: str = ""  # where a subject takes several rows: the session, say
+    quantity: str = ""
+
+
+@dataclass
+class View:
+    title: str
+    rows: dict[str, dict[str, Run]]  # label -> subject -> run
+    results: Results
+    published: Published
+    lines: list[Line] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    tests: list[PairedTest] = field(default_factory=list)
+
+    @property
+    def origin(self) -> Origin:
+        return least_real(run.identity for runs in self.rows.values() for run in runs.values())
+
+    @property
+    def subjects(self) -> list[str]:
+        return sorted({name for runs in self.rows.values() for name in runs}, key=natural_order)
+
+    @property
+    def first(self) -> dict[str, Run]:
+        return next(iter(self.rows.values()))
+
+    def add(
+        self,
+        label: str,
+        values: Mapping[str, Value],
+        quantity: str,
+        *,
+        digits: int = 2,
+        part: str = "",
+        unbiased: Mapping[str, Value] | None = None,
+    ) -> None:
+        """Our line, the unbiased one if ours is optimistic, and the thesis's if there is one."""
+        printed = self.published.rows.get(f"{label} / {part}" if part else label)
+        sources = {OURS: values} if unbiased is None else {OPTIMISTIC: values, UNBIASED: unbiased}
+        for source, each in (sources | ({THESIS: printed} if printed else {})).items():
+            self.lines.append(Line(label, source, each, digits, part, quantity))
+
+    def add_quoted(self) -> None:
+        self.lines += [Line(label, QUOTED, row) for label, row in self.published.quoted.items()]
+        if self.published.quoted:
+            self.notes.append("Quoted: other groups' results as the thesis gives them, not rerun.")
+
+    def across(self, corner: str, columns: Sequence[str]) -> Table:
+        """A row for each line."""
+        rows = [
+            (line.label, line.source, *(self._cell(line, key) for key in columns))
+            for line in self.lines
+        ]
+        return self.table((corner, "Source", *columns), rows)
+
+    def down(self, corner: str, keys: Sequence[str], part_name: str = "") -> Table:
+        """A row for each key and part, and a column for each label and source."""
+        columns = dict.fromkeys((line.label, line.source) for line in self.lines)
+        parts = dict.fromkeys(line.part for line in self.lines)
+        lines = {(line.label, line.source, line.part): line for line in self.lines}
+        rows = [
+            (
+                key,
+                *[part] * bool(part_name),
+                *(self._cell(lines.get((*c, part)), key) for c in columns),
+            )
+            for key in keys
+            for part in parts
+        ]
+        names = (f"{label} ({source})" for label, source in columns)
+        return self.table((corner, *[part_name] * bool(part_name), *names), rows)
+
+    def table(self, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Table:
+        notes = tuple(dict.fromkeys([*self.notes, self.published.note]))
+        tests = [*filter(None, map(self._test, self.published.tests)), *self.tests]
+        cells = tuple(map(tuple, rows))
+        return Table(
+            self.title, tuple(header), cells, self.origin, notes, tuple(tests), self.comparisons()
+        )
+
+    def comparisons(self) -> tuple[Comparison, ...]:
+        if self.origin == "simulated":
+            return ()
+        printed = {(each.label, each.part): each for each in self.lines if each.source == THESIS}
+        found = []
+        for line in self.lines:
+            if line.source in (OURS, OPTIMISTIC) and (
+                other := printed.get((line.label, line.part))
+            ):
+                for key, ours in line.values.items():
+                    theirs = None if key == ELECTRODES else other.values.get(key)
+                    if not (isinstance(ours, str | None) or isinstance(theirs, str | None)):
+                        found.append(Comparison(line.label, key, ours, theirs, line.quantity))
+        return tuple(found)
+
+    def _cell(self, line: Line | None, key: str) -> Cell:
+        if line is None:
+            return ""
+        if key != MEAN:
+            return cell(line.values.get(key), line.digits)
+        # A printed mean is over all of the thesis's subjects, so it only stands under all of them.
+        if MEAN in line.values and line.values.keys() <= {*self.subjects, MEAN, ELECTRODES}:
+            return cell(line.values[MEAN], line.digits or 1)
+        numbers = [line.values.get(subject) for subject in self.subjects]
+        numbers = [value for value in numbers if isinstance(value, int | float)]
+        return cell(float(np.mean(numbers)), line.digits or 1) if numbers else ""  # type: ignore[arg-type]
+
+    def _test(self, test: Mapping[str, Any]) -> PairedTest | None:
+        """A test that the text reports, on our values. Simulated ones meet no quoted ones."""
+        if isinstance(test["p"], list):  # by subject: the table's own function runs these
+            return None
+        quoted = () if self.origin == "simulated" else (QUOTED,)
+        first, second = self._pairs(test, (OURS, OPTIMISTIC, *quoted))
+        if not first:
+            return None
+        name = " vs ".join(test["of"]) + f", without {test.get('without')}" * ("without" in test)
+        p_unbiased = paired_t_test(*self._pairs(test, (UNBIASED,)))
+        return PairedTest(name, len(first), paired_t_test(first, second), p_unbiased, test["p"])
+
+    def _pairs(self, test: Mapping[str, Any], sources: Sequence[str]) -> tuple[list[Any], ...]:
+        first, second = (
+            {
+                (key, line.part): line.values[key]
+                for line in self.lines
+                if line.label == label and line.source in sources
+                for key in self.subjects
+                if key in line.values and key != test.get("without")
+            }
+            for label in test["of"]
+        )
+        shared = [key for key in first if key in second]
+        return [first[key] for key in shared], [second[key] for key in shared]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A kind of table, and what a study must give it."""
+
+    title: str
+    rows: tuple[str, ...]  # the labels that a study fills with analyses; none: any labels
+    protocols: tuple[str, ...]  # that each of those analyses must run
+    build: Callable[[View], Table]
+    needs_every_row: bool = False
+    needs_epochs: bool = False
+    also_shows: tuple[str, ...] = ()  # protocols that it uses where an analysis runs them
+
+
+def layout(
+    title: str, rows: Sequence[str] = (), protocols: Sequence[str] = (), **needs: Any
+) -> Callable[[Callable[[View], Table]], Layout]:
+    return lambda build: Layout(title, tuple(rows), tuple(protocols), build, **needs)
+
+
+def scores(runs: Mapping[str, Run], protocol: str, metric: str) -> dict[str, float]:
+    return {subject: run.score(protocol, metric) for subject, run in runs.items()}
+
+
+def choices(runs: Mapping[str, Run], name: str) -> dict[str, Any]:
+    return {subject: run.model.decoder.choices.get(name) for subject, run in runs.items()}
+
+
+def peak_kappas(view: View) -> Table:
+    """Each row's transfer kappa by the competition's rule, with the unbiased one under it."""
+    for label, runs in view.rows.items():
+        peak, fixed = (scores(runs, "transfer", metric) for metric in ("kappa_peak", "kappa"))
+        view.add(label, peak, "kappa", unbiased=fixed)
+    view.notes.append(PEAK_NOTE)
+    view.add_quoted()
+    return view.across("Method", [*view.subjects, MEAN])

@@ -1,0 +1,68 @@
+"""Which subjects a dataset of a study has, and where their files are or will be."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from leanbci.datasets import SOURCES
+from leanbci.datasets.base import Remote, Source
+from leanbci.errors import InputError, unknown
+from leanbci.options import build
+from leanbci.study.loading import Dataset
+
+
+@dataclass(frozen=True)
+class Data:
+    entry: Dataset
+    simulated_dir: Path  # never the data folder, where a real study could pick the files up
+
+    @cached_property
+    def source(self) -> Source:
+        return build(SOURCES[self.entry.source], self.entry.options, self.entry.source)
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.entry.simulate is not None
+
+    @cached_property
+    def subjects(self) -> tuple[str, ...]:
+        obtainable = self.source.all_subjects() if self.is_simulated or self.entry.download else ()
+        known = obtainable or self.source.found_subjects(self.entry.folder)
+        if not known:
+            raise self._nothing_found()
+        for name in self.entry.subjects:
+            if name not in known:
+                raise unknown("subject", name, known)
+        for name in self.entry.exclude:
+            if name not in (*known, *self.source.all_subjects()):
+                raise unknown("subject to exclude", name, known)
+        return tuple(
+            name for name in self.entry.subjects or known if name not in self.entry.exclude
+        )
+
+    def folder(self, subject: str) -> Path:
+        return self.simulated_dir / subject if self.is_simulated else self.entry.folder
+
+    def missing(self, subject: str) -> dict[Path, Remote]:
+        """The downloads still to be made, by the path that each will have."""
+        if self.is_simulated or not self.entry.download:
+            return {}
+        remotes = self.source.missing(self.entry.folder, subject)
+        return {self.entry.folder / remote.name: remote for remote in remotes}
+
+    def inputs(self, subject: str) -> list[Path]:
+        if self.is_simulated:
+            return [self.folder(subject)]
+        return sorted({*self.source.files(self.entry.folder, subject), *self.missing(subject)})
+
+    def has_classes(self, subject: str, classes: tuple[str, ...]) -> bool:
+        if self.is_simulated or self.missing(subject):
+            return True
+        present = self.source.classes(self.entry.folder, subject)
+        return present is None or set(classes) <= set(present)
+
+    def _nothing_found(self) -> InputError:
+        fix = "Put the recordings there, or point `data_dir` at them."
+        if self.source.all_subjects():
+            fix += f" To fetch them: leanbci download {self.entry.source} --out {self.entry.folder}"
+        return InputError(f"no subject was found in {self.entry.folder}", fix)

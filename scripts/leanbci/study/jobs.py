@@ -1,0 +1,143 @@
+"""The arguments and the code fingerprint of each job: all that should make it rerun."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from leanbci.datasets import SOURCES
+from leanbci.datasets.base import Remote
+from leanbci.evaluation import PROTOCOLS
+from leanbci.methods import METHODS, make_method
+from leanbci.report.tables import layout_of
+from leanbci.study.code import fingerprint
+from leanbci.study.loading import Analysis
+from leanbci.study.plan import Plan, feature_parameters
+
+
+class Job(NamedTuple):
+    arguments: list[str]
+    code: str
+
+
+def download(plan: Plan, path: str) -> list[str]:
+    name, remote = plan.downloads[Path(path)]
+    entry = plan.study.datasets[name]
+    mirrors = [f"--mirror={url}" for url in entry.mirrors]
+    where = [f"--out={entry.folder}", f"--file={remote.name}"]
+    return [entry.source, *where, *mirrors, *_settings("--option", entry.options)]
+
+
+def check_downloads(plan: Plan, paths: Iterable[str]) -> None:
+    """Stop with one message, before any job starts, if these downloads cannot begin."""
+    from leanbci.datasets.download import check_reachable, with_mirrors
+
+    wanted: dict[Path, list[Remote]] = {}
+    for path in sorted(paths):
+        name, remote = plan.downloads[Path(path)]
+        entry = plan.study.datasets[name]
+        wanted.setdefault(entry.folder, []).append(with_mirrors(remote, entry.mirrors))
+    check_reachable(wanted)
+
+
+def simulate(plan: Plan, dataset: str) -> Job:
+    entry = plan.study.datasets[dataset]
+    options = _settings("--option", entry.simulate or {})
+    code = fingerprint("leanbci.cli.simulate", folders=("simulation",))
+    return Job([entry.source, *options, f"--seed={plan.study.seed}"], code)
+
+
+def epoch(plan: Plan, dataset: str, subject: str) -> Job:
+    data = plan.data[dataset]
+    source, options = data.entry.source, _settings("--option", data.entry.options)
+    code = fingerprint("leanbci.cli.epoch", SOURCES.module(source), folders=("recordings",))
+    return Job([source, str(data.folder(subject)), f"--dataset={dataset}", *options], code)
+
+
+def erd(plan: Plan, dataset: str) -> Job:
+    entry = plan.study.datasets[dataset].erd or {}
+    channels = _channels(entry.get("derivation", "none"), entry.get("channels", ()))
+    return Job([*channels, f"--seed={plan.study.seed}"], fingerprint("leanbci.cli.erd"))
+
+
+def features(plan: Plan, feature_set: str) -> Job:
+    analysis = plan.feature_owner(feature_set)
+    parameters = feature_parameters(analysis)
+    recipes = make_method(analysis.method, parameters).recipes().values()
+    arguments = [
+        f"--method={analysis.method}",
+        *_settings("--set", parameters),
+        f"--classes={','.join(analysis.classes)}",
+        *_channels(analysis.derivation, analysis.channels),
+    ]
+    modules = (type(recipe).__module__ for recipe in recipes)
+    return Job(arguments, fingerprint("leanbci.cli.features", *modules))
+
+
+def select(plan: Plan, name: str) -> Job:
+    code = fingerprint("leanbci.cli.select", *_method_modules(plan.study.analyses[name]))
+    return Job(_training(plan, name), code)
+
+
+def crossval(plan: Plan, name: str) -> Job:
+    return _protocol_job(plan, name, "crossval", _training(plan, name))
+
+
+def transfer(plan: Plan, name: str) -> Job:
+    return _protocol_job(plan, name, "transfer", [f"--seed={plan.study.seed}"])
+
+
+def table(plan: Plan, name: str) -> Job:
+    code = fingerprint("leanbci.cli.tables", layout_of(name).build.__module__)
+    return Job([*_tables(plan, [name]), f"--only={name}"], code)
+
+
+def overview(plan: Plan) -> Job:
+    only = f"--only=scores,{','.join(plan.overviews)}"
+    code = fingerprint("leanbci.cli.tables", folders=("report/tables",))
+    return Job([*_tables(plan, plan.study.tables), only], code)
+
+
+def report(plan: Plan) -> Job:
+    study = plan.study
+    arguments = [*_tables(plan, study.tables), f"--title={study.title}", f"--study={study.file}"]
+    return Job(arguments, fingerprint("leanbci.cli.report", folders=("report",)))
+
+
+def _protocol_job(plan: Plan, name: str, stage: str, arguments: list[str]) -> Job:
+    protocols = plan.protocols(name, stage)
+    for protocol, options in protocols.items():
+        prefixed = {f"{protocol}.{key}": value for key, value in options.items()}
+        arguments = [*arguments, f"--protocol={protocol}", *_settings("--option", prefixed)]
+    modules = [*map(PROTOCOLS.module, protocols), *_method_modules(plan.study.analyses[name])]
+    return Job(arguments, fingerprint(f"leanbci.cli.{stage}", *modules))
+
+
+def _training(plan: Plan, name: str) -> list[str]:
+    analysis = plan.study.analyses[name]
+    return [
+        f"--analysis={name}",
+        f"--method={analysis.method}",
+        *_settings("--set", analysis.parameters),
+        *_settings("--split", analysis.split),
+        f"--seed={plan.study.seed}",
+    ]
+
+
+def _method_modules(analysis: Analysis) -> list[str]:
+    """The method's own, and those of any method that a parameter names."""
+    named = [analysis.method, *analysis.parameters.values()]
+    return [METHODS.module(name) for name in METHODS if name in named]
+
+
+def _tables(plan: Plan, names: Iterable[str]) -> list[str]:
+    tables = _settings("--table", {name: plan.study.tables[name] for name in names})
+    return [*tables, *["--published"] * plan.study.published]
+
+
+def _channels(derivation: str, channels: Iterable[object]) -> list[str]:
+    return [f"--derivation={derivation}", f"--channels={','.join(map(str, channels))}"]
+
+
+def _settings(flag: str, values: Mapping[str, Any]) -> list[str]:
+    return [f"{flag}={key}={json.dumps(value)}" for key, value in values.items()]

@@ -1,0 +1,134 @@
+"""The files that a study makes, and which of them each depends on."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from leanbci.datasets.base import Remote
+from leanbci.errors import InputError, blame
+from leanbci.evaluation import PROTOCOLS
+from leanbci.methods import make_method
+from leanbci.project import PUBLISHED
+from leanbci.report.tables import layout_of
+from leanbci.report.tables.build import overview_names
+from leanbci.study.data import Data
+from leanbci.study.loading import Analysis, Study, within
+
+TABLE_SUFFIXES = ("csv", "md", "tex")
+
+
+class Plan:
+    def __init__(self, study: Study) -> None:
+        self.study, self.root = study, study.results_dir
+        used = dict.fromkeys(analysis.dataset for analysis in study.analyses.values())
+        self.data = {
+            name: Data(study.datasets[name], self.root / "simulated" / name) for name in used
+        }
+        # The files to download -> their dataset, and what to fetch.
+        self.downloads: dict[Path, tuple[str, Remote]] = {}
+        with blame(study.file):
+            for name, data in self.data.items():
+                with within(f"datasets.{name}"):
+                    for subject in data.subjects:
+                        missing = data.missing(subject)
+                        self.downloads |= {path: (name, missing[path]) for path in missing}
+            self.subjects = {name: self._subjects(name) for name in study.analyses}
+        self.feature_sets = {name: _feature_set(each) for name, each in study.analyses.items()}
+        self.overviews = overview_names(study.published)
+
+    def epochs(self, dataset: str, subject: str) -> Path:
+        return self.root / "epochs" / dataset / f"{subject}.h5"
+
+    def epochs_of(self, analysis: str, subject: str) -> Path:
+        return self.epochs(self.study.analyses[analysis].dataset, subject)
+
+    def features(self, analysis: str, subject: str) -> Path:
+        dataset = self.study.analyses[analysis].dataset
+        return self.root / "features" / dataset / self.feature_sets[analysis] / f"{subject}.h5"
+
+    def feature_owner(self, feature_set: str) -> Analysis:
+        """The first of the analyses that share these features."""
+        names = [name for name, each in self.feature_sets.items() if each == feature_set]
+        return self.study.analyses[min(names)]
+
+    def protocols(self, analysis: str, stage: str) -> dict[str, dict[str, Any]]:
+        protocols = self.study.analyses[analysis].protocols
+        return {name: protocols[name] for name in protocols if PROTOCOLS[name].stage == stage}
+
+    def results(self, analyses: Iterable[str], stages: Iterable[str]) -> list[Path]:
+        """The models of `analyses`, and the results of those `stages` that have a protocol."""
+        return [
+            self.root / "analyses" / name / subject / f"{kind}.h5"
+            for name in dict.fromkeys(analyses)
+            for kind in ("model", *(stage for stage in stages if self.protocols(name, stage)))
+            for subject in self.subjects[name]
+        ]
+
+    def table_inputs(self, table: str) -> list[Path]:
+        layout, analyses = layout_of(table), self.study.tables[table].values()
+        stages = sorted({PROTOCOLS[name].stage for name in (*layout.protocols, *layout.also_shows)})
+        epochs = self._epochs(analyses) if layout.needs_epochs else []
+        return [*self.results(analyses, stages), *epochs]
+
+    def all_results(self) -> list[Path]:
+        analyses = self.study.analyses
+        return [*self.results(analyses, ("crossval", "transfer")), *self._epochs(analyses)]
+
+    def erd_maps(self) -> list[Path]:
+        return [
+            self.root / "erd" / name / f"{subject}.h5"
+            for name, data in self.data.items()
+            if data.entry.erd is not None
+            for subject in data.subjects
+        ]
+
+    def published_values(self) -> list[Path]:
+        return sorted(PUBLISHED.glob("*.yaml")) if self.study.published else []
+
+    def table_files(self, tables: Iterable[str]) -> list[Path]:
+        return [self.root / "tables" / f"{name}.{end}" for name in tables for end in TABLE_SUFFIXES]
+
+    def targets(self) -> dict[str, list[Path]]:
+        """What `snakemake table_5_3` or `snakemake chapter_5` builds."""
+        targets = {name: self.table_files([name]) for name in self.study.tables}
+        for name in self.study.tables:
+            if name.startswith("table_"):
+                targets.setdefault(f"chapter_{name.split('_')[1]}", []).extend(targets[name])
+        return targets
+
+    def _epochs(self, analyses: Iterable[str]) -> list[Path]:
+        paths = (self.epochs_of(name, each) for name in analyses for each in self.subjects[name])
+        return list(dict.fromkeys(paths))
+
+    def _subjects(self, name: str) -> tuple[str, ...]:
+        analysis = self.study.analyses[name]
+        data = self.data[analysis.dataset]
+        subjects = tuple(each for each in data.subjects if data.has_classes(each, analysis.classes))
+        if not subjects:
+            cause = f"no subject has all the classes of analysis '{name}'"
+            raise InputError(cause, f"Check {', '.join(analysis.classes)} against the recordings.")
+        return subjects
+
+
+def feature_parameters(analysis: Analysis) -> dict[str, Any]:
+    """The method's parameters that change its features: editing the others recomputes none."""
+    recipes = make_method(analysis.method, analysis.parameters).recipes()
+    needed = dict(analysis.parameters)
+    for key in analysis.parameters:
+        without = {other: value for other, value in needed.items() if other != key}
+        try:
+            if make_method(analysis.method, without).recipes() == recipes:
+                needed = without
+        except InputError:  # the other parameters make no sense without this one
+            continue
+    return needed
+
+
+def _feature_set(analysis: Analysis) -> str:
+    """A folder name that analyses with the same features share."""
+    method = make_method(analysis.method, analysis.parameters)
+    shape = replace(analysis, method="", parameters={}, split={}, protocols={})
+    key = (shape, method.recipes(), () if analysis.channels else method.default_channels)
+    return f"{next(iter(method.recipes()))}-{hashlib.sha256(repr(key).encode()).hexdigest()[:8]}"

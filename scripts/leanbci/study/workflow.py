@@ -1,0 +1,40 @@
+"""The little that the Snakefile needs beyond the plan."""
+
+import re
+import shlex
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from leanbci.errors import InputError
+from leanbci.study.loading import DEFAULT_STUDY, load_study
+from leanbci.study.plan import Plan
+
+# The same interpreter, whatever is on PATH; -P keeps the user's folder from shadowing a module.
+LEANBCI = f"{shlex.quote(sys.executable)} -P -m leanbci"
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """End with the message alone, where Snakemake would wrap it in a traceback."""
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
+def plan_for(configfiles: Sequence[Path], command_line: Mapping[str, Any]) -> Plan:
+    """The study given with --configfile, read afresh so that it replaces the default one."""
+    overrides = dict(command_line)
+    with plain_errors():
+        if len(configfiles) + ("study" in overrides) > 1:
+            raise InputError("more than one study was given", "Give one; it can use `extends`.")
+        name = configfiles[0] if configfiles else overrides.pop("study", DEFAULT_STUDY)
+        return Plan(load_study(name if isinstance(name, Path) else str(name), overrides))
+
+
+def one_of(names: Iterable[object]) -> str:
+    """A wildcard constraint; with no names it matches nothing."""
+    return "|".join(re.escape(str(name)) for name in names) or "(?!)"

@@ -1,0 +1,7 @@
+# Snakemake finds this through the link `profiles` beside the Snakefile.
+keep-going: true # one unreadable subject does not cost the others' work
+rerun-incomplete: true
+show-failed-logs: true
+scheduler: greedy # the default solver takes longer than most of these jobs
+max-jobs-per-timespan: 1000/1s
+quiet: [rules, host]

@@ -1,0 +1,33 @@
+rule erd:
+    input:
+        rules.epoch.output,
+    output:
+        R / "erd/{dataset}/{subject}.h5",
+    log:
+        R / "logs/erd/{dataset}/{subject}.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        job=lambda w: jobs.erd(plan, w.dataset),
+    shell:
+        "{LEANBCI} erd {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}"
+
+
+rule report:
+    input:
+        results=[*plan.all_results(), *plan.erd_maps()],
+        published=plan.published_values(),
+        study=plan.study.file,
+    output:
+        R / "report.html",
+        directory(R / "figures"),
+    log:
+        R / "logs/report.log",
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    params:
+        job=lambda w: jobs.report(plan),
+    shell:
+        "{LEANBCI} report {input.results:q} {params.job.arguments:q} --out {R:q} &> {log:q}"

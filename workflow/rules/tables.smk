@@ -1,0 +1,42 @@
+rule table:
+    input:
+        results=lambda w: plan.table_inputs(w.table),
+        published=plan.published_values(),
+    output:
+        plan.table_files(["{table}"]),
+    log:
+        R / "logs/tables/{table}.log",
+    wildcard_constraints:
+        table=one_of(plan.study.tables),
+    localrule: True
+    params:
+        job=lambda w: jobs.table(plan, w.table),
+    shell:
+        "{LEANBCI} tables {input.results:q} {params.job.arguments:q} --out {R:q} &> {log:q}"
+
+
+rule overview:
+    input:
+        results=plan.all_results(),
+        published=plan.published_values(),
+    output:
+        R / "scores.csv",
+        plan.table_files(plan.overviews),
+    log:
+        R / "logs/tables/overview.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        job=lambda w: jobs.overview(plan),
+    shell:
+        "{LEANBCI} tables {input.results:q} {params.job.arguments:q} --out {R:q} &> {log:q}"
+
+
+for target, files in plan.targets().items():
+
+    rule:
+        name:
+            target
+        input:
+            files,
