@@ -89,7 +89,7 @@ class Bci4Set(PublicSource):
         for path in listing.named(half.bnci_name):
             if not _is_label_file(path, listing.folder):
                 return [path]
-        signals = [path for stem in half.gdf_stems if (path := listing.first(f"{stem}.gdf"))]
+        signals = [gdf for stem in half.gdf_stems if (gdf := listing.first(f"{stem}.gdf"))]
         if len(signals) < len(half.gdf_stems):
             remote = self._bnci_remote(half.bnci_name)
             is_taken = (listing.folder / remote.name).exists()

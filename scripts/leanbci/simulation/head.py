@@ -13,7 +13,7 @@ import numpy as np
 from leanbci.records import Floats
 
 _HEAD_RADIUS = 0.095  # m
-_CORTEX = 0.78  # the depth of the sources, as a share of the head's radius
+_CORTEX = 0.82  # the depth of the sources, as a share of the head's radius
 _EYES = np.array([[-0.33, 0.85, -0.2], [0.33, 0.85, -0.2]])
 _EOG_ELECTRODES = np.array([[-0.62, 0.85, -0.38], [0.0, 1.05, 0.15], [0.62, 0.85, -0.38]])
 _LEFT_MASTOID = np.array([-0.92, -0.3, -0.25])

@@ -10,13 +10,14 @@ from leanbci.simulation import head
 from leanbci.simulation.subject import AREAS, AREAS_OF_CLASS, WEAKER_BAND, Run, Subject
 
 # Root mean squares in µV: of the background on a typical channel, and of a rhythm at its peak.
-_BACKGROUND, _MU, _BETA = 9.0, 5.0, 3.5
-_ALPHA = {"open": 3.0, "moving": 3.0, "closed": 14.0}
+_BACKGROUND, _MU, _BETA = 9.0, 7.0, 5.0
+_ALPHA = {"open": 3.0, "moving": 3.0, "closed": 18.0}
+_AREA_SIZES = np.array([1, 1, 0.8, 0.55, 0.55, 1])  # of AREAS, then of the visual cortex
 _SENSOR_NOISE = 0.12  # relative to the background
 _EOG_NOISE = 2.0  # µV
 _BLINKS_PER_SECOND = {"open": 0.15, "moving": 0.5, "closed": 0.0}
 _GAZE = {"open": 8.0, "moving": 70.0, "closed": 4.0}  # µV on the EOG
-_LAPSES = 0.04  # the share of trials in which the subject imagines nothing
+_LAPSES = 0.03  # the share of trials in which the subject imagines nothing
 _RAMP = 0.3  # s that the desynchronisation takes to set in, and to end
 
 
@@ -35,8 +36,8 @@ class Sitting:
         rhythms, background = np.split(gains, [len(AREAS) + 1], axis=1)
         contact = rng.lognormal(0, 0.04, (len(gains), 1))
         vigour = rng.lognormal(0, 0.06, rhythms.shape[1])
-        self._rhythm_gains = contact * vigour * rhythms / abs(rhythms[:, : len(AREAS)]).max()
-        self._rhythm_gains[:, -1] *= abs(rhythms[:, : len(AREAS)]).max() / abs(rhythms).max()
+        hand_peak = abs(rhythms[:, AREAS_OF_CLASS["fists"]]).max(axis=0).mean()
+        self._rhythm_gains = contact * vigour * _AREA_SIZES * rhythms / hand_peak
         # Mixing one noise a channel gives the covariance of all the dipoles at a part of the cost.
         covariance = background @ background.T
         covariance /= np.median(covariance.diagonal())

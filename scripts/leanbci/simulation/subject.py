@@ -13,9 +13,9 @@ from leanbci.simulation import head
 AREAS = ("C3", "C4", "Cz", "C5", "C6")
 AREAS_OF_CLASS = {"right": (0,), "left": (1,), "fists": (0, 1), "feet": (2,), "tongue": (3, 4)}
 WEAKER_BAND = 0.3  # the desynchronisation of the other rhythm, relative to the planted one
-_STRENGTHS = (0.8, 0.62, 0.45, 0.75, 0.55, 0.35, 0.7, 0.66, 0.5)  # by subject, repeating
+_STRENGTHS = (0.88, 0.7, 0.45, 0.85, 0.6, 0.35, 0.75, 0.78, 0.55)  # by subject, repeating
 _N_BACKGROUND = 200
-_ARTEFACT_SHARE = 0.08
+_ARTEFACT_SHARE = 0.07
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Subject:
         rhythms = head.directions([*AREAS, "POz"])
         rhythms = head.unit(rhythms + rng.normal(0, 0.05, rhythms.shape))
         # A source in the wall of the central sulcus leans forward, so bipolar pairs see it too.
-        leaning = rhythms + np.outer(rng.uniform(0.5, 0.9, len(rhythms)), [0, 1, 0])
+        leaning = rhythms + np.outer(rng.uniform(0.6, 1.0, len(rhythms)), [0, 1, 0])
         background = head.unit(rng.normal(size=(_N_BACKGROUND, 3)))
         background[:, 2] = abs(background[:, 2])
         moments = np.vstack([leaning, background + rng.normal(0, 0.6, background.shape)])
