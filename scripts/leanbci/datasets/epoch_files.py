@@ -1,54 +1,41 @@
 """A folder of ready-cut epochs, a file for each subject or session."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-from leanbci.datasets.base import Source
-from leanbci.errors import InputError, blame
+from leanbci.datasets.own_files import OwnFiles, is_test
+from leanbci.datasets.runs import Run
+from leanbci.errors import blame
 from leanbci.options import require
-from leanbci.recordings.formats import ReadOptions, read_epochs
-from leanbci.recordings.trials import Identity, Origin, TrialInfo, Trials, concatenate
+from leanbci.recordings.formats.companions import natural_order
 
 _DEFAULT_PATTERN = (
     r"(?P<subject>[^.].*?)(?:_ses-?(?P<session>[^_]+?))?(?:_(?P<role>train|test))?"
-    r"(?:[-_]epo)?\.(?:npz|mat|fif)"
+    r"(?:[-_]epo)?\.(?:npz|mat|fif|set)"
 )
-_IS_TEST = {"": False, "t": False, "train": False, "e": True, "test": True}
 
 
-@dataclass(frozen=True)
-class EpochFiles(Source):
-    pattern: str = _DEFAULT_PATTERN  # on file names, with groups subject, session and role
-    origin: Origin = "real"
+@dataclass(frozen=True, kw_only=True)
+class EpochFiles(OwnFiles):
+    pattern: str = _DEFAULT_PATTERN  # on whole file names, with groups subject, session and role
 
     def __post_init__(self) -> None:
         try:
-            groups = re.compile(self.pattern).groupindex
+            groups = set(re.compile(self.pattern).groupindex)
         except re.error:
-            groups = {}
+            groups = set()
         wanted = "a regular expression with a group (?P<subject>...)"
         require("subject" in groups, "pattern", self.pattern, wanted)
 
-    def found_subjects(self, folder: Path) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(parts["subject"] for parts in self._matches(folder).values()))
-
-    def files(self, folder: Path, subject: str) -> tuple[Path, ...]:
-        matches = self._matches(folder)
-        return tuple(path for path, parts in matches.items() if parts["subject"] == subject)
-
-    def read(self, folder: Path, subject: str) -> Trials:
-        matches, parts = self._matches(folder), []
-        for path in self.files(folder, subject):
-            trials, named = read_epochs(path, ReadOptions()), matches[path]
-            is_test = _IS_TEST[named.get("role", "").lower()]
-            info = TrialInfo.of(trials.info.labels, named.get("session") or "1", is_test)
-            parts.append(replace(trials, info=info))
-        if not parts:
-            raise InputError(f"has no file of subject '{subject}'", "Check 'pattern'.", folder)
-        with blame(folder):
-            return replace(concatenate(parts), identity=Identity("", subject, self.origin))
-
-    def _matches(self, folder: Path) -> dict[Path, dict[str, str]]:
-        found = {path: re.fullmatch(self.pattern, path.name) for path in sorted(folder.rglob("*"))}
-        return {path: match.groupdict("") for path, match in found.items() if match}
+    def runs(self, folder: Path) -> dict[str, list[Run]]:
+        found: dict[str, list[Run]] = {}
+        for path in sorted(folder.rglob("*"), key=natural_order):
+            if match := re.fullmatch(self.pattern, path.name):
+                parts = match.groupdict("")
+                with blame(path):
+                    held_out = is_test(parts.get("role", ""))
+                session = parts.get("session") or ("2" if held_out else "1")
+                run = Run(path, self.reading(), session, held_out)
+                found.setdefault(parts["subject"], []).append(run)
+        return {name: sorted(runs, key=lambda run: run.is_test) for name, runs in found.items()}

@@ -16,6 +16,7 @@ from leanbci.records import Floats
 
 Classes: TypeAlias = Mapping[str, Sequence[str]]  # class name -> the events that cue it
 
+HIDDEN_CUE = "783"  # GDF's cue whose class is not told
 # Of a column or channel that holds events, in lower case and without punctuation.
 MARKER_NAME = re.compile(
     r"(?:marker|event|trigger|trig|stim|stimulus|sti|label|class|annotation|cue)(?:e?s)?"
@@ -24,6 +25,7 @@ MARKER_NAME = re.compile(
 _WHOLE_NUMBER = re.compile(r"([+-]?\d+)(?:[.,]0*)?")
 _CODE = re.compile(r"(?:s|condition|ovtkstimulationid|trigger|marker)?(\d+)")
 _GDF_CUES = {"769": "left", "770": "right", "771": "feet", "772": "tongue"}
+_GDF_TRIAL_START, _GDF_REJECTED = "768", "1023"
 _CUE_WORD = re.compile(
     r"(?:ovtk|gdf|cue|class|mi|imagery|imagined?)*"
     r"(left|right|feet|foot|tongue)(?:hand|fist|mi|imagery|cue)*"
@@ -60,16 +62,20 @@ def matching_events(typed: str, names: Collection[str]) -> list[str]:
     return []
 
 
+def cued_class(name: str) -> str | None:
+    """The motor-imagery class that an event names, by GDF's code or in words."""
+    word = _CUE_WORD.fullmatch(_last_part(name))
+    return word[1].replace("foot", "feet") if word else _GDF_CUES.get(_code(name))
+
+
 def obvious_classes(names: Collection[str]) -> dict[str, tuple[str, ...]]:
-    """The motor-imagery classes that events name by GDF's codes or in words; may be empty."""
-    coded = {name: _GDF_CUES[_code(name)] for name in names if _code(name) in _GDF_CUES}
-    words = {name: _CUE_WORD.fullmatch(_last_part(name)) for name in names}
-    named = {name: word[1].replace("foot", "feet") for name, word in words.items() if word}
-    cues = coded if len(set(coded.values())) >= len(set(named.values())) else named
-    return {
-        label: tuple(name for name in cues if cues[name] == label)
-        for label in sorted(set(cues.values()))
-    }
+    """The classes that events name; none if a class has rival events, such as cue and response."""
+    classes: dict[str, tuple[str, ...]] = {}
+    for name in names:
+        if label := cued_class(name):
+            classes[label] = (*classes.get(label, ()), name)
+    has_rivals = any(len(set(map(_folded, events))) > 1 for events in classes.values())
+    return {} if has_rivals else dict(sorted(classes.items()))
 
 
 def class_of_event(classes: Classes, counts: Mapping[str, int]) -> dict[str, str]:
@@ -102,7 +108,7 @@ def parse_classes(text: str) -> dict[str, tuple[str, ...]]:
 def list_events(counts: Mapping[str, int]) -> str:
     """The commonest events with their counts, for a message."""
     commonest = sorted(Counter(counts).most_common(_MOST_EVENTS_LISTED))
-    listed = ", ".join(f"{name} ({count})" for name, count in commonest)
+    listed = ", ".join(f"{name[:40]} ({count})" for name, count in commonest)
     return listed + ", ..." * (len(counts) > len(commonest)) or "none"
 
 
@@ -111,6 +117,14 @@ def value_changes(values: Floats) -> list[Event]:
     values = np.nan_to_num(values)
     starts = np.flatnonzero(np.diff(values, prepend=np.nan)).tolist()
     return [Event(start, event_name(float(values[start]))) for start in starts]
+
+
+def artefact_flags(events: Sequence[Event], cues: Sequence[int]) -> list[bool]:
+    """Whether each cue's trial was rejected, which GDF marks at the start of the trial."""
+    rejected = [event.sample for event in events if event.name == _GDF_REJECTED]
+    starts = {event.sample for event in events if event.name == _GDF_TRIAL_START}
+    flagged = np.searchsorted(cues, [sample for sample in rejected if sample in starts])
+    return np.isin(np.arange(len(cues)), flagged).tolist()
 
 
 def marker_events(changes: Sequence[Event], n_samples: int, sfreq: float) -> list[Event]:

@@ -10,7 +10,8 @@ from leanbci.records import Floats
 
 PLAUSIBLE = (0.05, 150.0)  # µV RMS in 8-30 Hz; scalp EEG has 1 to 20
 _BAND = (8.0, 30.0)
-_MOST_SECONDS = 256  # looked at, spread over the recording
+_ANOTHER_DAY, _ANOTHER_UNIT = 1.6, 3.0  # ratios of amplitude: beyond the one, beyond doubt
+_MOST_SECONDS = 200  # looked at, spread over the recording
 _MICROVOLTS = {"v": 1e6, "mv": 1e3, "uv": 1.0, "nv": 1e-3, "count": 1.0, "adc": 1.0}
 _SPELLINGS = {"μ": "u", "micro": "u", "milli": "m", "nano": "n", "volt": "v"}
 
@@ -80,6 +81,26 @@ def to_microvolts(
     return ()
 
 
+def match_amplitude(
+    data: Floats, sfreq: float, reference: Floats, whose: str, *, rescale: bool = True
+) -> tuple[str, ...]:
+    """Compare with the `amplitudes` of the same channels elsewhere; rescale in place if far off.
+
+    Converter counts cannot be told from microvolts by themselves, but they can against `reference`.
+    """
+    own = amplitudes(data, sfreq)
+    both = (own > 0) & (reference > 0)
+    ratio = float(np.median(own[both] / reference[both])) if both.any() else 1.0
+    distance = max(ratio, 1 / ratio)
+    said = f"its amplitude is {ratio:.3g} times that of {whose}"
+    if rescale and distance > _ANOTHER_UNIT:
+        data /= ratio
+        return (f"{said}, which means another unit, so it was rescaled; --unit is more exact",)
+    if distance > _ANOTHER_DAY:
+        return (f"{said}, which can bias every decision; check the unit, gain and reference",)
+    return ()
+
+
 def _likely_scale(size: float) -> tuple[float, str]:
     for scale, reading in (
         (1.0, ""),
@@ -98,6 +119,6 @@ def _band_rms(piece: Floats, sfreq: float) -> Floats:
     frequencies = np.fft.rfftfreq(length, 1 / sfreq)
     in_band = (frequencies >= min(_BAND[0], sfreq / 4)) & (frequencies <= _BAND[1])
     with np.errstate(invalid="ignore"):
-        centred = piece.astype(float) - np.median(piece, axis=-1, keepdims=True)
+        centred = piece - piece.mean(axis=-1, keepdims=True, dtype=float)
         power = np.abs(np.fft.rfft(centred * taper)[:, in_band]) ** 2
     return np.sqrt(2 * power.sum(axis=-1) / (length * (taper**2).sum()))

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
 from leanbci.errors import InputError
-from leanbci.recordings.formats import arrays
+from leanbci.recordings.formats import arrays, delimited
 from leanbci.recordings.formats.base import (
     FileRecording,
     ReadOptions,
@@ -25,11 +24,8 @@ from leanbci.recordings.units import to_microvolts
 
 __all__ = ["FileRecording", "ReadOptions", "read_epochs", "read_file", "read_recording"]
 
-_MODULES = {
-    **dict.fromkeys((".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif"), "through_mne"),
-    ".xdf": "xdf",
-    **dict.fromkeys((".csv", ".tsv", ".txt"), "delimited"),
-}
+_THROUGH_MNE = (".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif")
+_TEXT = (".csv", ".tsv", ".txt")
 _ARRAYS = {".npz": arrays.read_npz, ".mat": arrays.read_mat}
 _HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 _NOT_EEG = re.compile(
@@ -48,11 +44,8 @@ def read_recording(path: Path, options: ReadOptions | None = None) -> FileRecord
     """A continuous recording as float32 µV, with every signal channel and 10-05 names."""
     options = options or ReadOptions()
     with reading(path):
-        if suffix_of(path) not in _MODULES:
-            raise _unsupported(path)
         events = options.events or events_file(path)
-        module = import_module(f"{__name__}.{_MODULES[suffix_of(path)]}")
-        recording = module.read(path, replace(options, marker=None) if events else options)
+        recording = _read_signal(path, replace(options, marker=None) if events else options)
         check_rate(recording.sfreq)
         if events:
             recording = with_events(recording, events, options.marker)
@@ -69,6 +62,7 @@ def read_recording(path: Path, options: ReadOptions | None = None) -> FileRecord
         events=tuple(sorted(recording.events, key=lambda event: event.sample)),
         notes=recording.notes + notes,
         set_aside=aside,
+        labels=recording.channels,
     )
 
 
@@ -79,7 +73,9 @@ def read_epochs(path: Path, options: ReadOptions | None = None) -> Trials:
         if suffix_of(path) in _ARRAYS:
             trials = _ARRAYS[suffix_of(path)](path, options)
         elif _holds_epochs(path):
-            trials = import_module(f"{__name__}.through_mne").read_epochs(path, options)
+            from leanbci.recordings.formats import through_mne
+
+            trials = through_mne.read_epochs(path, options)
         else:
             raise InputError("holds no ready-cut epochs", "List it in a sheet instead.")
         check_rate(trials.sfreq)
@@ -94,11 +90,27 @@ def not_eeg(names: Sequence[str]) -> dict[str, str]:
     return {name: "not EEG" for name in names if _NOT_EEG.search(name)}
 
 
+def _read_signal(path: Path, options: ReadOptions) -> FileRecording:
+    if suffix_of(path) in _THROUGH_MNE:
+        from leanbci.recordings.formats import through_mne
+
+        return through_mne.read(path, options)
+    if suffix_of(path) == ".xdf":
+        from leanbci.recordings.formats import xdf
+
+        return xdf.read(path, options)
+    if suffix_of(path) in _TEXT:
+        return delimited.read(path, options)
+    raise _unsupported(path)
+
+
 def _holds_epochs(path: Path) -> bool:
     if suffix_of(path) not in (".fif", ".set"):
         return suffix_of(path) in _ARRAYS
+    from leanbci.recordings.formats import through_mne
+
     with reading(path):
-        return import_module(f"{__name__}.through_mne").holds_epochs(path)
+        return through_mne.holds_epochs(path)
 
 
 def _unsupported(path: Path) -> InputError:
@@ -107,7 +119,7 @@ def _unsupported(path: Path) -> InputError:
         return InputError("holds ready-cut epochs", "Give a continuous recording.")
     if suffix in _HEADER_OF:
         return InputError("is only part of a recording", f"Give the {_HEADER_OF[suffix]} file.")
-    known = ", ".join([*_MODULES, *_ARRAYS])
+    known = ", ".join([*_THROUGH_MNE, ".xdf", *_TEXT, *_ARRAYS])
     return InputError(f"the format '{suffix}' is not known", f"Convert it to one of {known}.")
 
 

@@ -11,7 +11,6 @@ from leanbci.options import require
 from leanbci.recordings.channels import tidy_names
 from leanbci.recordings.formats.clock import Clock
 from leanbci.recordings.recording import Recording
-from leanbci.recordings.trials import Origin
 from leanbci.recordings.units import given_scale
 
 LARGEST_FILE = 16 * 2**30  # bytes
@@ -46,7 +45,7 @@ class FileRecording(Recording):
 
     set_aside: dict[str, str] = field(default_factory=dict)  # channel -> why it is no usable EEG
     clock: Clock | None = None  # where each sample has a time stamp
-    origin: Origin = "real"
+    labels: tuple[str, ...] = ()  # the channels as the file spells them
 
 
 def suffix_of(path: Path) -> str:

@@ -1,0 +1,105 @@
+"""`leanbci inspect`."""
+
+import json
+import re
+import shlex
+import textwrap
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from leanbci.cli.reading import RECORDING, reading_options
+from leanbci.datasets.mark import is_simulated
+from leanbci.datasets.runs import read_signals
+from leanbci.recordings.events import list_events
+from leanbci.recordings.formats import ReadOptions
+from leanbci.recordings.formats.companions import recordings_in
+from leanbci.recordings.inspection import describe, likely_cues
+
+_INDENT, _WIDTH = 12, 88
+
+
+@click.command("inspect")
+@click.argument("file", type=RECORDING)
+@click.option("--json", "as_json", is_flag=True, help="Print the facts as JSON.")
+@reading_options
+def command(file: Path, as_json: bool, reading: ReadOptions) -> None:
+    """Say what FILE holds, what looks wrong in it, and how to calibrate on it.
+
+    FILE is EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, OpenBCI text or CSV; ready-cut epochs as
+    .npz, .mat or MNE epochs; or a BIDS folder with one subject.
+
+    \b
+    Example:
+      leanbci inspect monday.edf
+    """
+    first, *others = recordings_in(file)
+    facts = {"file": str(first), **describe(read_signals(first, reading))}
+    facts["origin"] = "simulated" if is_simulated(first) else "real"
+    facts["notes"] += [f"this is the first of {len(others) + 1} recordings"] * bool(others)
+    facts["command"] = _calibrate_command(file, reading, facts)
+    click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(facts)))
+
+
+def _calibrate_command(file: Path, reading: ReadOptions, facts: dict[str, Any]) -> str:
+    words = ["leanbci", "calibrate", str(file), "--out", "calibration"]
+    for name, value in asdict(reading).items():
+        if value is not None:
+            words += [f"--{name}", f"{value:g}" if isinstance(value, float) else str(value)]
+    if not facts["classes"]:
+        cues = likely_cues(facts["events"])
+        words += ["--classes", ",".join(cues)] if cues else ["--events", "EVENTS.tsv"]
+    return shlex.join(words)
+
+
+def _lines(facts: dict[str, Any]) -> Iterator[str]:
+    yield facts["file"] + " (simulated data)" * (facts["origin"] == "simulated")
+    for title, text in _rows(facts):
+        yield f"  {title:<{_INDENT - 2}}{_wrapped(text)}"
+    if facts["classes"]:
+        yield "\nTry:"
+    elif "--classes" in facts["command"]:
+        yield "\nThe classes are not obvious. If these events are the cues, try:"
+    else:
+        yield "\nCalibration needs cues. With a table of them (columns onset and label), try:"
+    yield f"  {facts['command']}"
+
+
+def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "rate", f"{facts['sfreq']:g} Hz"
+    if "n_trials" in facts:
+        end = facts["tmin"] + facts["duration"]
+        yield "epochs", f"{facts['n_trials']}, from {facts['tmin']:g} to {end:g} s"
+    else:
+        bad = f", {facts['bad_spans']} span(s) marked BAD" * bool(facts["bad_spans"])
+        yield "duration", f"{facts['duration']:.1f} s ({facts['n_samples']} samples{bad})"
+    names = facts["standard_names"]
+    matched = sum(map(bool, names.values()))
+    spelt = [
+        f"{label} = {name}" if name not in (None, label) else label for label, name in names.items()
+    ]
+    listed = spelt if all(names) and len(names) == len(facts["channels"]) else facts["channels"]
+    yield "channels", f"{len(facts['channels'])}, {matched} with a 10-05 name: {', '.join(listed)}"
+    yield "amplitude", f"{facts['amplitude']:.3g} µV RMS in 8-30 Hz"
+    yield "events", list_events(facts["events"])
+    if facts["classes"]:
+        cues = (f"{label} = {', '.join(events)}" for label, events in facts["classes"].items())
+        yield "classes", "; ".join(cues)
+    for title, key in (("set aside", "set_aside"), ("problems", "problems")):
+        if facts[key]:
+            yield title, "; ".join(f"{name}: {why}" for name, why in facts[key].items())
+    for note in facts["notes"]:
+        yield "note", note
+
+
+def _wrapped(text: str) -> str:
+    """A list breaks only between its items."""
+    items = re.split(r"(?<=[,;]) ", text)
+    kept_whole = (item.replace(" ", "\0") if len(item) < _WIDTH / 2 else item for item in items)
+    lines = textwrap.wrap(
+        " ".join(kept_whole), _WIDTH, break_on_hyphens=False, break_long_words=False
+    )
+    return f"\n{' ' * _INDENT}".join(lines).replace("\0", " ")

@@ -1,0 +1,41 @@
+"""The EEG recordings of a BIDS dataset."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from leanbci.datasets.own_files import OwnFiles
+from leanbci.datasets.runs import Run
+from leanbci.errors import blame, unknown
+from leanbci.recordings.formats.companions import bids_recordings, entities
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bids(OwnFiles):
+    tasks: tuple[str, ...] = ()  # none: every recording that has cues
+    test_sessions: tuple[str, ...] | None = None  # None: the last, where a subject has several
+
+    def runs(self, folder: Path) -> dict[str, list[Run]]:
+        named = {
+            path: {"ses": "1", "task": ""} | entities(path) for path in bids_recordings(folder)
+        }
+        for key, kind, asked in (
+            ("task", "task", self.tasks),
+            ("ses", "session", self.test_sessions),
+        ):
+            known = dict.fromkeys(parts[key] for parts in named.values())
+            if known and (absent := [name for name in asked or () if name not in known]):
+                with blame(folder):
+                    raise unknown(kind, absent[0], known)
+        sessions: dict[str, dict[Path, str]] = {}
+        for path, parts in named.items():
+            if not self.tasks or parts["task"] in self.tasks:
+                sessions.setdefault(parts["sub"], {})[path] = parts["ses"]
+        return {subject: self._of_subject(paths) for subject, paths in sessions.items()}
+
+    def _of_subject(self, sessions: dict[Path, str]) -> list[Run]:
+        last = list(dict.fromkeys(sessions.values()))[1:][-1:]
+        tested = last if self.test_sessions is None else self.test_sessions
+        return [
+            Run(path, self.reading(), session, session in tested, may_lack_cues=True)
+            for path, session in sessions.items()
+        ]

@@ -1,0 +1,61 @@
+"""What the sources of a user's own files share: sheets, BIDS folders and ready-cut epochs."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from leanbci.datasets.base import Source
+from leanbci.datasets.runs import Run, RunReader
+from leanbci.errors import blame, unknown
+from leanbci.recordings.formats import ReadOptions
+from leanbci.recordings.quality import by_kind, channel_problems
+from leanbci.recordings.trials import ORIGINS, Identity, Origin, Trials
+from leanbci.records import Window
+
+_IS_TEST = dict.fromkeys(("", "t", "train", "training", "calibration"), False)
+_IS_TEST |= dict.fromkeys(("e", "test", "testing", "eval", "evaluation"), True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnFiles(Source):
+    cues: dict[str, tuple[str, ...]] = field(default_factory=dict)  # class -> its events
+    epoch: Window | None = None
+    origin: Origin = "real"
+    sfreq: float | None = None  # these four are as in `ReadOptions`
+    unit: str | float | None = None
+    marker: str | None = None
+    tmin: float | None = None
+
+    @abstractmethod
+    def runs(self, folder: Path) -> dict[str, list[Run]]:
+        """Each subject's recordings in time order, without opening any."""
+
+    def reading(self) -> ReadOptions:
+        unit = None if self.unit is None else str(self.unit)
+        return ReadOptions(sfreq=self.sfreq, unit=unit, marker=self.marker, tmin=self.tmin)
+
+    def found_subjects(self, folder: Path) -> tuple[str, ...]:
+        return tuple(self.runs(folder))
+
+    def files(self, folder: Path, subject: str) -> tuple[Path, ...]:
+        runs = self.runs(folder).get(subject, [])
+        return tuple(dict.fromkeys(path for run in runs for path in run.files()))
+
+    def read(self, folder: Path, subject: str) -> Trials:
+        runs, reader = self.runs(folder), RunReader(self.cues, self.epoch)
+        with blame(folder):
+            if subject not in runs:
+                raise unknown("subject", subject, runs)
+            for run in runs[subject]:
+                reader.add(run)
+            trials = reader.joined()
+        origin = max(self.origin, trials.identity.origin, key=ORIGINS.index)
+        problems = by_kind(channel_problems(trials.data, trials.sfreq, trials.channels))
+        notes = (*trials.notes, *(f"channels kept, though {line}" for line in problems))
+        return replace(trials, identity=Identity("", subject, origin), notes=notes)
+
+
+def is_test(role: str) -> bool:
+    if role.lower() not in _IS_TEST:
+        raise unknown("role", role, ("train", "test"))
+    return _IS_TEST[role.lower()]

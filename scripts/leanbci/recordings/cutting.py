@@ -1,0 +1,141 @@
+"""From what a user's file holds to labelled trials."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from leanbci.errors import InputError
+from leanbci.recordings.channels import channel_indices
+from leanbci.recordings.epoching import Cue, cut_trials, drop_reason
+from leanbci.recordings.events import artefact_flags, cued_class, doubled, obvious_classes
+from leanbci.recordings.formats import FileRecording, not_eeg
+from leanbci.recordings.recording import Event, Recording
+from leanbci.recordings.resampling import resample, resample_recording
+from leanbci.recordings.trials import TrialInfo, Trials
+from leanbci.records import Floats, Ints, Window
+
+DEFAULT_EPOCH: Window = (-2.0, 4.0)
+LONGEST_EPOCH = 120.0  # s
+_MOST_VALUES = 2**30  # in the trials of one file: 4 GB
+_OVERLAP_TOLERANCE = 0.1  # s
+
+
+class Cut(NamedTuple):
+    trials: Trials
+    numbers: Ints  # of each trial among the file's cues, from 1
+    onsets: Floats  # of each cue, in s from the first sample; NaN for ready-cut epochs
+
+
+def event_counts(content: FileRecording | Trials) -> dict[str, int]:
+    if isinstance(content, Trials):
+        return dict(sorted(Counter(filter(None, content.info.labels.tolist())).items()))
+    return content.event_counts()
+
+
+def set_aside(content: FileRecording | Trials) -> dict[str, str]:
+    """The channels that are not used unless asked for, with the reason."""
+    return not_eeg(content.channels) if isinstance(content, Trials) else content.set_aside
+
+
+def default_classes(content: FileRecording | Trials) -> dict[str, tuple[str, ...]]:
+    """The obvious classes. The labels of ready-cut epochs are classes whatever they are called."""
+    names = event_counts(content)
+    if isinstance(content, Trials) and not all(x.isdigit() and cued_class(x) for x in names):
+        return {name: (name,) for name in names}
+    return obvious_classes(names)
+
+
+def cut(
+    content: FileRecording | Trials,
+    labels: Mapping[str, str],
+    epoch: Window | None,
+    channels: Sequence[str],
+    sfreq: float,
+) -> Cut:
+    """A trial for each event in `labels` (event -> class), of `channels`, at `sfreq`.
+
+    To spare memory this uses up `content`. Ready-cut epochs stay whole if there is no `epoch`.
+    """
+    picks = sorted(set(channel_indices(channels, content.channels)))
+    notes = content.notes
+    if sfreq != content.sfreq:
+        notes += (f"resampled from {content.sfreq:g} to {sfreq:g} Hz",)
+    if isinstance(content, Trials):
+        return _relabel(replace(content, notes=notes), labels, epoch, picks, sfreq)
+    for row, pick in enumerate(picks):
+        content.data[row] = content.data[pick]
+    names = tuple(content.channels[pick] for pick in picks)
+    data = content.data[: len(picks)]
+    recording = Recording(data, content.sfreq, names, content.events, content.bad_spans, notes)
+    if sfreq != content.sfreq:
+        recording = resample_recording(recording, sfreq)
+    return _cut_recording(recording, labels, epoch or DEFAULT_EPOCH)
+
+
+def doubling_notes(cues: Sequence[Event], sfreq: float) -> tuple[str, ...]:
+    count = len(doubled(cues, sfreq))
+    note = f"class markers are doubled: {count} of {len(cues)} are sent twice in a trial"
+    return (f"{note}, and only the first of each pair is used",) * bool(count)
+
+
+def _cut_recording(recording: Recording, labels: Mapping[str, str], epoch: Window) -> Cut:
+    sfreq = recording.sfreq
+    marked = [Event(sample, labels[name]) for sample, name in recording.events if name in labels]
+    repeats = doubled(marked, sfreq)
+    events = [event for index, event in enumerate(marked) if index not in repeats]
+    _check_size(epoch, len(events) * len(recording.channels) * sfreq)
+    samples = np.array([event.sample for event in events], dtype=int)
+    flags = artefact_flags(recording.events, samples.tolist())
+    cues = [Cue(*event, artefact=flag) for event, flag in zip(events, flags, strict=True)]
+    trials = cut_trials(recording, cues, epoch)
+    kept = np.flatnonzero([drop_reason(recording, cue.sample, epoch) is None for cue in cues])
+    notes = trials.notes + doubling_notes(marked, sfreq)
+    if overlaps := np.count_nonzero(np.diff(samples) / sfreq < epoch[1] - _OVERLAP_TOLERANCE):
+        notes += (
+            f"{overlaps} trials run into the next cue, so trials share signal; "
+            f"give an epoch that ends before {np.diff(samples).min() / sfreq:.2g} s",
+        )
+    return Cut(replace(trials, notes=notes), kept + 1, samples[kept] / sfreq)
+
+
+def _check_size(epoch: Window, values_a_second: float) -> None:
+    length = epoch[1] - epoch[0]
+    if not 0 < length <= LONGEST_EPOCH:
+        cause = f"the epoch is {epoch[0]:g} to {epoch[1]:g} s"
+        raise InputError(cause, f"Give a start and an end up to {LONGEST_EPOCH:g} s later.")
+    if length * values_a_second > _MOST_VALUES:
+        cause = "its trials would take over 4 GB"
+        raise InputError(cause, "Check the classes, or take fewer channels or a shorter epoch.")
+
+
+def _relabel(
+    trials: Trials, labels: Mapping[str, str], epoch: Window | None, picks: list[int], sfreq: float
+) -> Cut:
+    names = trials.info.labels.tolist()
+    rows = np.flatnonzero([name in labels for name in names])
+    data = trials.data
+    if len(rows) < len(data) or len(picks) < data.shape[1]:
+        data = data[rows[:, None], picks]
+    if sfreq != trials.sfreq:
+        data = resample(data, trials.sfreq, sfreq)
+    trials = replace(
+        trials,
+        data=data,
+        sfreq=sfreq,
+        channels=tuple(trials.channels[pick] for pick in picks),
+        info=TrialInfo.of([labels[names[row]] for row in rows]),
+    )
+    return Cut(_cropped(trials, epoch) if epoch else trials, rows + 1, np.full(len(rows), np.nan))
+
+
+def _cropped(trials: Trials, epoch: Window) -> Trials:
+    origin = round(trials.tmin * trials.sfreq)
+    first, last = (round(time * trials.sfreq) for time in epoch)
+    if not origin <= first < last <= origin + trials.data.shape[-1]:
+        cause = f"the epoch {epoch[0]:g} to {epoch[1]:g} s does not fit in the file's epochs"
+        raise InputError(cause, f"Give one within {trials.tmin:g} to {trials.tmax:g} s.")
+    data = trials.data[..., first - origin : last - origin]
+    return replace(trials, data=data, tmin=first / trials.sfreq)

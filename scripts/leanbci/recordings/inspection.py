@@ -1,0 +1,55 @@
+"""What a file holds, as plain values."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from leanbci.recordings.channels import standard_name
+from leanbci.recordings.cutting import default_classes, doubling_notes, event_counts, set_aside
+from leanbci.recordings.events import doubled
+from leanbci.recordings.formats import FileRecording
+from leanbci.recordings.quality import channel_problems
+from leanbci.recordings.recording import Event
+from leanbci.recordings.trials import Trials
+from leanbci.recordings.units import amplitudes, typical
+
+
+def describe(content: FileRecording | Trials) -> dict[str, Any]:
+    """The facts that `leanbci inspect --json` prints; docs/recordings.md lists the keys."""
+    aside, classes = set_aside(content), default_classes(content)
+    problems = channel_problems(content.data, content.sfreq, content.channels, skip=aside)
+    eeg = [at for at, name in enumerate(content.channels) if name not in aside] or slice(None)
+    labels = content.labels if isinstance(content, FileRecording) else content.channels
+    facts = {
+        "sfreq": float(content.sfreq),
+        "duration": content.data.shape[-1] / content.sfreq,
+        "n_samples": content.data.shape[-1],
+        "channels": list(content.channels),
+        "standard_names": {label: standard_name(label) for label in labels},
+        "set_aside": aside,
+        "problems": {name: str(problem) for name, problem in problems.items()},
+        "amplitude": typical(amplitudes(content.data, content.sfreq)[eeg]),
+        "events": event_counts(content),
+        "classes": classes if len(classes) > 1 else {},
+        "notes": list(content.notes),
+    }
+    if isinstance(content, Trials):
+        return facts | {"n_trials": len(content), "tmin": content.tmin}
+    notes = [*content.notes, *_doubling(content, classes)]
+    return facts | {"bad_spans": len(content.bad_spans), "notes": notes}
+
+
+def likely_cues(counts: Mapping[str, int]) -> list[str]:
+    """The two events most like a pair of classes: frequent, and about equally so."""
+    ranked = sorted((name for name in counts if counts[name] > 2), key=counts.__getitem__)
+    pairs = [ranked[at : at + 2] for at in range(len(ranked) - 1)]
+    balanced = [pair for pair in pairs if 0.7 * counts[pair[1]] <= counts[pair[0]] >= 5]
+    return sorted(balanced[0] if balanced else pairs[-1]) if pairs else []
+
+
+def _doubling(recording: FileRecording, classes: Mapping[str, tuple[str, ...]]) -> tuple[str, ...]:
+    """Among the cues; or, where those are not known, among the likeliest."""
+    names = {name for events in classes.values() for name in events}
+    names = names or set(likely_cues(recording.event_counts()))
+    cues: list[Event] = [event for event in recording.events if event.name in names]
+    is_regular = 3 * len(doubled(cues, recording.sfreq)) in range(len(cues), 3 * len(cues) // 2 + 1)
+    return doubling_notes(cues, recording.sfreq) if classes or is_regular else ()
