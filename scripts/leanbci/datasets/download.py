@@ -130,7 +130,7 @@ def _download(url: str, sha256: str | None, private: Path) -> Path:
 
 def _unpack(served: Path, member: str | None, scratch: Path) -> None:
     if member is None:
-        served.replace(scratch)
+        shutil.copyfile(served, scratch)  # a move would keep pooch's owner-only permissions
         return
     try:
         with zipfile.ZipFile(served) as archive:
@@ -165,7 +165,7 @@ def _hosts_that_answer(url_of_host: Mapping[str, str]) -> set[str]:
             status = requests.head(url, timeout=_PROBE_TIMEOUT).status_code
         except requests.exceptions.SSLError:
             status = 0  # the host is there, and the download will say what is wrong with it
-        except (requests.RequestException, ValueError):
+        except (OSError, ValueError):
             return
         proxy = requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url))
         if not (proxy and status in _PROXY_FAILURES):

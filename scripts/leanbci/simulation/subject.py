@@ -38,6 +38,7 @@ class Subject:
         rhythms = head.unit(rhythms + rng.normal(0, 0.05, rhythms.shape))
         # A source in the wall of the central sulcus leans forward, so bipolar pairs see it too.
         leaning = rhythms + np.outer(rng.uniform(0.6, 1.0, len(rhythms)), [0, 1, 0])
+        leaning[-1] = head.directions(["Oz"])[0]
         background = head.unit(rng.normal(size=(_N_BACKGROUND, 3)))
         background[:, 2] = abs(background[:, 2])
         moments = np.vstack([leaning, background + rng.normal(0, 0.6, background.shape)])
