@@ -14,5 +14,7 @@ SOURCES: Registry[type[Source]] = Registry(
         "epochs": "leanbci.datasets.epoch_files:EpochFiles",
         "sheet": "leanbci.datasets.sheet:Sheet",
         "bids": "leanbci.datasets.bids:Bids",
+        "eog_sheet": "leanbci.datasets.eog:EogSheet",
+        "simulated_eog": "leanbci.datasets.eog:SimulatedEogFiles",
     },
 )

@@ -15,6 +15,8 @@ PROTOCOLS: Registry[type[Protocol]] = Registry(
         "random_splits": "leanbci.evaluation.resampling:RandomSplits",
         "artefact_curve": "leanbci.evaluation.resampling:ArtefactCurve",
         "normality": "leanbci.evaluation.normality:Normality",
+        "switching": "leanbci.evaluation.hybrid:Switching",
+        "saccade_path": "leanbci.evaluation.hybrid:SaccadePath",
     },
 )
 

@@ -15,6 +15,7 @@ TABLES: Registry[Layout] = Registry(
             for chapter, numbers in _CHAPTERS.items()
             for n in numbers
         },
+        **{f"table_3_{n}": f"leanbci.report.tables.chapter_3:table_3_{n}" for n in (1, 2, 3)},
     },
 )
 

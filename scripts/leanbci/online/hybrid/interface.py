@@ -1,0 +1,146 @@
+"""The state machine of thesis 3.3, on a stream of samples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from leanbci.features.derivations import Derivation
+from leanbci.features.eye_movements import EogFilter
+from leanbci.methods.alpha_switch import SwitchRule
+from leanbci.methods.saccades import EyeRules
+from leanbci.online.hybrid.detectors import (
+    AlphaDetector,
+    BlinkDetector,
+    Detection,
+    SaccadeDetector,
+)
+from leanbci.recordings.channels import channel_indices
+from leanbci.recordings.trials import Origin
+from leanbci.records import Floats, Record
+
+PATIENCE = 3.0  # s that a saccade waits for its blink
+
+
+@dataclass(frozen=True, kw_only=True)
+class HybridModel(Record):
+    """What `hybrid-calibrate` writes. All is in seconds and µV, so it fits any sampling rate."""
+
+    switch: SwitchRule | None = None  # without it, the interface is always awake
+    eeg: Derivation | None = None
+    eyes: EyeRules | None = None  # without them, it only wakes and sleeps
+    eog: Derivation | None = None
+    origin: Origin = "real"
+
+    @property
+    def electrodes(self) -> tuple[str, ...]:
+        parts = filter(None, (self.eeg, self.eog))
+        return tuple(dict.fromkeys(name for part in parts for name in part.electrodes))
+
+
+class Message(NamedTuple):
+    """What the interface says. Only `command` is to be acted on."""
+
+    sample: int  # counted from the first that was pushed
+    event: str  # "wake", "sleep", "saccade", "command", "cancel" or "blink"
+    direction: str = ""  # of a saccade, and of the command or cancel that ends it
+
+
+class StateMachine:
+    """Asleep, awake, or awake with a saccade that waits for its blink."""
+
+    def __init__(self, patience: int) -> None:
+        self._patience = patience  # samples
+        self._awake_since: int | None = None
+        self._asked: Detection | None = None
+
+    def take(self, seen: Detection) -> list[Message]:
+        """Detections come in the order of their samples."""
+        said = self.reach(seen.sample - 1)
+        if seen.kind == "open":
+            self._awake_since = seen.sample
+            return [*said, Message(seen.sample, "wake")]
+        if self._awake_since is None or seen.since < self._awake_since:
+            return said
+        if seen.kind == "closed":
+            self._awake_since = None
+            return [*said, *self._end(seen.sample, "cancel"), Message(seen.sample, "sleep")]
+        if seen.kind == "saccade":
+            # A blink must never confirm an older saccade than the one the user made last.
+            said += self._end(seen.sample, "cancel")
+            self._asked = seen
+            return [*said, Message(seen.sample, "saccade", seen.direction)]
+        if self._asked and seen.since > self._asked.sample:
+            return said + self._end(seen.sample, "command")
+        return [*said, Message(seen.sample, "blink")]
+
+    def reach(self, sample: int) -> list[Message]:
+        """Everything up to `sample` has been taken."""
+        if self._asked and (deadline := self._asked.sample + self._patience) <= sample:
+            return self._end(deadline, "cancel")
+        return []
+
+    def _end(self, sample: int, event: str) -> list[Message]:
+        asked, self._asked = self._asked, None
+        return [Message(sample, event, asked.direction)] if asked else []
+
+
+class Interface:
+    """Samples in, messages out: the same ones however the samples are cut into chunks.
+
+    A missing sample puts it to sleep, and it starts afresh with the next one that is there.
+    """
+
+    def __init__(self, model: HybridModel, channels: Sequence[str], sfreq: float) -> None:
+        self._model, self._sfreq = model, sfreq
+        self._rows = channel_indices(model.electrodes, channels)
+        self._machine = StateMachine(round(PATIENCE * sfreq))
+        self._detectors: _Detectors | None = None
+        self._count = 0
+
+    def push(self, chunk: Floats) -> list[Message]:
+        """Take the next (channels, samples) in µV."""
+        chunk = chunk[self._rows].astype(float)
+        is_there = np.isfinite(chunk).all(axis=0)
+        edges = {0, len(is_there), *(np.flatnonzero(np.diff(is_there)) + 1).tolist()}
+        said = []
+        for start, stop in pairwise(sorted(edges)):
+            said += self._follow(chunk[:, start:stop]) if is_there[start] else self.interrupt()
+            self._count += stop - start
+        return said
+
+    def interrupt(self) -> list[Message]:
+        """The signal broke off: what was seen before must not lead to a command."""
+        self._detectors = None
+        return self._machine.take(Detection(self._count, "closed", self._count))
+
+    def _follow(self, chunk: Floats) -> list[Message]:
+        self._detectors = self._detectors or _Detectors(self._model, self._sfreq, self._count)
+        said = [each for seen in self._detectors(chunk) for each in self._machine.take(seen)]
+        return said + self._machine.reach(self._count + chunk.shape[1] - 1)
+
+
+class _Detectors:
+    """A model's detectors, over one unbroken stretch of signal that begins at sample `first`."""
+
+    def __init__(self, model: HybridModel, sfreq: float, first: int) -> None:
+        self._model, self._first = model, first
+        self._alpha = model.switch and AlphaDetector(model.switch, sfreq)
+        self._filter = EogFilter(sfreq)
+        kinds = (SaccadeDetector, BlinkDetector)
+        self._ocular = [kind(model.eyes, sfreq) for kind in kinds] if model.eyes else []
+        self._opening = [] if model.switch else [Detection(0, "open", 0)]
+
+    def __call__(self, chunk: Floats) -> list[Detection]:
+        model, found, self._opening = self._model, self._opening, []
+        if self._alpha and model.eeg:
+            found += self._alpha(model.eeg.apply(chunk, model.electrodes)[0])
+        if model.eog:
+            eog = self._filter(model.eog.apply(chunk, model.electrodes))
+            found += [each for detector in self._ocular for each in detector(eog)]
+        # The sort is stable, so on one sample the switch has the first word.
+        found.sort(key=lambda each: each.sample)
+        first = self._first
+        return [one._replace(sample=first + one.sample, since=first + one.since) for one in found]
