@@ -16,6 +16,7 @@ from leanbci.datasets import SOURCES, download
 from leanbci.datasets.base import Remote
 from leanbci.datasets.download import check_reachable, fetch, with_mirrors
 from leanbci.errors import InputError
+from tests.datasets.layouts import save_gdf
 
 BODY = b"GDF 1.25" + bytes(range(256)) * 800
 SHA256 = hashlib.sha256(BODY).hexdigest()
@@ -33,7 +34,8 @@ class Handler(BaseHTTPRequestHandler):
             self.send_error(reply)
             return
         self.send_response(200)
-        self.send_header("Content-Length", str(len(BODY if reply == "drop" else reply)))
+        if self.server.declares_length:
+            self.send_header("Content-Length", str(len(BODY if reply == "drop" else reply)))
         self.end_headers()
         self.wfile.write(BODY[: len(BODY) // 2] if reply == "drop" else reply)
 
@@ -58,7 +60,7 @@ def serve():
 
     def start(*replies, authority=None):
         server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        server.replies, server.asked = list(replies), []
+        server.replies, server.asked, server.declares_length = list(replies), [], True
         server.url = f"{'https' if authority else 'http'}://127.0.0.1:{server.server_port}"
         if authority:
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
@@ -135,6 +137,14 @@ def test_a_broken_download_leaves_nothing_and_a_rerun_succeeds(tmp_path, serve, 
     assert list((tmp_path / "sub").iterdir()) == []
     server.replies[:] = [BODY]
     assert fetch(remote(server, sha256=sha256), tmp_path).read_bytes() == BODY
+
+
+def test_a_cut_is_noticed_with_neither_checksum_nor_length(tmp_path, serve):
+    save_gdf(tmp_path / "whole.gdf", 2, 750, [769] * 4)
+    whole = (tmp_path / "whole.gdf").read_bytes()
+    server = serve(whole[: len(whole) // 2], whole[:-60], whole)
+    server.declares_length = False
+    assert fetch(remote(server), tmp_path).read_bytes() == whole
 
 
 def test_passing_failures_are_retried(tmp_path, serve):

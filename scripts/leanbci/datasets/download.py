@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 
 from leanbci import store
 from leanbci.datasets.base import Remote
+from leanbci.datasets.reading import load_biosignal, load_mat, understood_as
 from leanbci.errors import InputError
 
 _RETRY_PAUSES = (1.0, 4.0)  # s before each further round of the mirrors
@@ -92,7 +93,9 @@ def _try_mirrors(remote: Remote, private: Path, scratch: Path, target: Path) -> 
         time.sleep(pause if urls else 0)
         for url in urls:
             try:
-                return _unpack(_download(url, remote.sha256, private), remote.member, scratch)
+                served = private / _served_name(remote).rpartition("/")[2]
+                _download(url, remote.sha256, served)
+                return _unpack(served, remote.member, scratch)
             except _MirrorError as error:
                 failures[url] = error
         urls = [url for url in urls if failures[url].may_pass]
@@ -102,16 +105,21 @@ def _try_mirrors(remote: Remote, private: Path, scratch: Path, target: Path) -> 
     raise InputError(f"cannot download {remote.name}: {tried}", fix)
 
 
-def _download(url: str, sha256: str | None, private: Path) -> Path:
+def _download(url: str, sha256: str | None, path: Path) -> None:
     import pooch
     import requests
+    from tqdm import tqdm
 
     pooch.get_logger().setLevel("WARNING")
-    path = private / "served"
     path.unlink(missing_ok=True)
-    downloader = pooch.HTTPDownloader(progressbar=True, chunk_size=1 << 16, timeout=_TIMEOUT)
+    headers = []
+    hooks = {"response": lambda response, **_: headers.append(response.headers)}
+    # Our own bar, because pooch leaves its own open after a failure. It sets the real total.
+    bar = tqdm(desc=path.name, total=1, unit="B", unit_scale=True, leave=False, mininterval=0.5)
+    downloader = pooch.HTTPDownloader(bar, chunk_size=1 << 16, timeout=_TIMEOUT, hooks=hooks)
     try:
-        pooch.retrieve(url, sha256, fname=path.name, path=private, downloader=downloader)
+        with bar:
+            pooch.retrieve(url, sha256, fname=path.name, path=path.parent, downloader=downloader)
     except requests.exceptions.SSLError as error:
         raise _MirrorError("no trusted TLS connection; check its certificate") from error
     except requests.HTTPError as error:
@@ -125,7 +133,19 @@ def _download(url: str, sha256: str | None, private: Path) -> Path:
     with path.open("rb") as file:
         if file.read(512).removeprefix(b"\xef\xbb\xbf").lstrip()[:1] in (b"<", b""):
             raise _MirrorError("it sent a web page or nothing in place of the file")
-    return path
+    if not (sha256 or "Content-Length" in headers[-1]):
+        _check_opens(path)
+
+
+def _check_opens(path: Path) -> None:
+    """With no checksum and no declared length, only reading a file shows that it was cut short."""
+    load = {".gdf": load_biosignal, ".edf": load_biosignal, ".mat": load_mat}.get(path.suffix)
+    try:
+        with understood_as("a download", path):
+            if load:
+                load(path)
+    except InputError as error:
+        raise _MirrorError("what it sent is not a whole file", may_pass=True) from error
 
 
 def _unpack(served: Path, member: str | None, scratch: Path) -> None:
