@@ -15,6 +15,7 @@ PROTOCOLS: Registry[type[Protocol]] = Registry(
         "random_splits": "leanbci.evaluation.resampling:RandomSplits",
         "artefact_curve": "leanbci.evaluation.resampling:ArtefactCurve",
         "normality": "leanbci.evaluation.normality:Normality",
+        "budget": "leanbci.evaluation.budget:Budget",
         "switching": "leanbci.evaluation.hybrid:Switching",
         "saccade_path": "leanbci.evaluation.hybrid:SaccadePath",
     },

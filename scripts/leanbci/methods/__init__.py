@@ -17,6 +17,8 @@ METHODS: Registry[type[Method]] = Registry(
         "csp": "leanbci.methods.csp:Csp",
         "csp-auto": "leanbci.methods.csp_auto:CspAuto",
         "bandpower": "leanbci.methods.bandpower:BandPower",
+        "auto": "leanbci.methods.auto:Auto",
+        "subset": "leanbci.methods.subset:Subset",
         "alpha-switch": "leanbci.methods.alpha_switch:AlphaSwitch",
         "saccades": "leanbci.methods.saccades:Saccades",
     },

@@ -1,0 +1,67 @@
+"""The classifier of `auto`: a ridge regression that trusts each feature as far as its F score."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from leanbci.methods.classifiers import LinearClassifier, probabilities
+from leanbci.methods.lda import membership
+from leanbci.records import Floats, Ints, Names
+
+_PENALTY = 3.0  # against features whose weighted variances sum to 1
+_NO_SPREAD = 1e-12  # a variance of logarithms below this is rounding
+
+
+def class_means(x: Floats, y: Ints) -> Floats:
+    """(trials, features) -> (classes, features)."""
+    members = membership(y)
+    return members @ x / members.sum(axis=1, keepdims=True)
+
+
+def centred_by_session(x: Floats, y: Ints, sessions: Names) -> Floats:
+    """`x` less the mean of its session's class means: the shift between days is no noise to learn.
+
+    Where a session lacks a class, shift and class cannot be told apart, and all count as one.
+    """
+    groups = [sessions == name for name in np.unique(sessions)]
+    if any(len(np.unique(y[rows])) <= y.max() for rows in groups):
+        groups = [np.ones(len(y), dtype=bool)]
+    centred = np.empty_like(x)
+    for rows in groups:
+        centred[rows] = x[rows] - class_means(x[rows], y[rows]).mean(axis=0)
+    return centred
+
+
+def weighted_ridge(families: Sequence[Floats], y: Ints, sessions: Names) -> LinearClassifier:
+    """Train on kinds of features, each (trials, features), that get an equal say."""
+    centred = [centred_by_session(x, y, sessions) for x in families]
+    scales = np.concatenate([_scales(x, y) for x in centred]) / np.sqrt(len(families))
+    members = membership(y)
+    importance = np.sqrt(len(y) / len(members) / members.sum(axis=1))[y, None]  # equal priors
+    scaled = np.hstack(centred) * scales * importance
+    targets = (members.T - 1 / len(members)) * importance
+    dual = np.linalg.solve(scaled @ scaled.T + _PENALTY * np.eye(len(y)), targets)
+    weights = scales[:, None] * (scaled.T @ dual)
+    centre = class_means(np.hstack(families), y).mean(axis=0)
+    return LinearClassifier(weights, -centre @ weights)
+
+
+def _scales(centred: Floats, y: Ints) -> Floats:
+    """Factors that give each feature a variance in proportion to its F score; they sum to 1."""
+    total = class_means(centred**2, y).mean(axis=0)
+    between = (class_means(centred, y) ** 2).mean(axis=0)
+    f_scores = np.where(total > _NO_SPREAD, between / np.maximum(total - between, _NO_SPREAD), 0)
+    return np.sqrt(f_scores / (f_scores.sum() or 1) / np.maximum(total, _NO_SPREAD))
+
+
+def sharpness(scores: Floats, y: Ints) -> float:
+    """The factor that turns held-out `scores` into log-probabilities, by Platt's (1999) method.
+
+    It is always positive, so it changes no decision.
+    """
+    members = membership(y)
+    counts, n_classes = members.sum(axis=1)[y, None], len(members)
+    targets = (members.T * counts + 1) / (counts + n_classes)  # no class is ever certain
+    factors = np.geomspace(0.05, 200, 200)
+    likely = np.maximum(probabilities(factors[:, None, None] * scores), np.finfo(float).tiny)
+    return float(factors[(targets / counts * np.log(likely)).sum(axis=(1, 2)).argmax()])
