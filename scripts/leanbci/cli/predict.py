@@ -55,6 +55,8 @@ def command(
         result = prediction.predict(model, cut.trials, unit_given=reading.unit is not None)
     store.write_text(out, _as_csv(cut, result, model.decoder.classes))
     echo_notes([*dropped_in_words(cut.trials.dropped), *result.notes])
+    if store.sha256(file) in (each["sha256"] for each in store.provenance(model_file)["inputs"]):
+        echo_notes(["the model was calibrated on this very file, so the score is optimistic"])
     counts = ", ".join(f"{result.predicted.count(name)} {name}" for name in model.decoder.classes)
     origin = origin_in_words(cut.trials.identity.origin, model.identity.origin)
     click.echo(f"Predicted {len(cut.trials)} trials{origin}: {counts}.")

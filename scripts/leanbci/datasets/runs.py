@@ -61,8 +61,15 @@ class RunReader:
                 self.cues |= labels
                 self._parts[run] = self._trials(run, content, labels)
 
+    def classes_found(self) -> dict[str, tuple[str, ...]]:
+        """Each class with its events, as the files spell them."""
+        return {
+            label: tuple(event for event in self.cues if self.cues[event] == label)
+            for label in sorted(set(self.cues.values()))
+        }
+
     def joined(self) -> Trials:
-        """The trials of all runs, on the channels that all of them have."""
+        """The trials of all runs, on the channels that all of them have. The runs are let go."""
         if not self._parts or set(self.classes) - set(self.cues.values()):
             raise self._no_cues(self._events)
         parts = dict(zip(self._parts, _on_shared_channels(list(self._parts.values())), strict=True))
@@ -74,6 +81,7 @@ class RunReader:
             )
             prefix = f"{run.path.name}: " * (len(parts) > 1)
             parts[run] = replace(part, notes=tuple(prefix + note for note in notes))
+        self._parts = {}
         return concatenate(list(parts.values())) if len(parts) > 1 else parts[first_run]
 
     def _trials(self, run: Run, content: FileRecording | Trials, labels: dict[str, str]) -> Trials:

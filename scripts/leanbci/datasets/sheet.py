@@ -1,7 +1,9 @@
 """Recordings listed in a sheet, a row each: subject, session, role and path."""
 
+import re
 import unicodedata
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ from leanbci.datasets.runs import Run
 from leanbci.errors import InputError, blame, unknown
 from leanbci.recordings.tables import Table, column_key, read_table
 from leanbci.recordings.text import encoding_notes
+from leanbci.recordings.trials import Trials
 
 _REQUIRED = {"subject": ("subject", "participant", "participant_id"), "path": ("path", "file")}
 _OPTIONAL = ("session", "role", "events", "sfreq", "unit", "marker", "stream")
@@ -23,6 +26,10 @@ class Sheet(OwnFiles):
 
     def files(self, folder: Path, subject: str) -> tuple[Path, ...]:
         return (folder / self.sheet, *super().files(folder, subject))
+
+    def read(self, folder: Path, subject: str) -> Trials:
+        trials = super().read(folder, subject)
+        return replace(trials, notes=trials.notes + encoding_notes(folder / self.sheet))
 
     def runs(self, folder: Path) -> dict[str, list[Run]]:
         sheet = folder / self.sheet
@@ -61,11 +68,12 @@ def _rows(table: Table) -> list[tuple[int, dict[str, str]]]:
     spellings = _REQUIRED | {name: (name,) for name in _OPTIONAL}
     columns = {name: table.text(table.find(names)) for name, names in spellings.items()}
     # Other columns are the user's own, but a misspelt role would silently train on test data.
-    absent = [name for name in _OPTIONAL if table.find([name]) is None]
-    for title in table.header:
-        error = unknown("column", column_key(title), absent)
-        if column_key(title) not in spellings and error.fix.startswith("Did you mean"):
-            raise error
+    for name in ("role", "session"):
+        alike = get_close_matches(name, list(map(column_key, table.header)), n=1, cutoff=0.75)
+        if alike and alike[0] != name:
+            raise unknown("column", alike[0], spellings)
+    for name in ("subject", "session"):  # spreadsheets may write 1 as 1.0
+        columns[name] = [re.sub(r"^(\d+)[.,]0$", r"\1", cell) for cell in columns[name]]
     if (at := table.find(["sfreq"])) is not None:
         columns["sfreq"] = ["" if np.isnan(rate) else str(rate) for rate in table.numbers(at)]
     return [

@@ -1,6 +1,7 @@
 """One person's trials -> a model and its honest accuracy, by the stages that a study runs."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -13,17 +14,20 @@ from leanbci.evaluation.statistics import accuracy_interval, chance_threshold, l
 from leanbci.evaluation.training import train_model
 from leanbci.features.extraction import Features
 from leanbci.methods import make_method
-from leanbci.methods.base import encode_labels
+from leanbci.methods.base import Method, encode_labels
 from leanbci.methods.metrics import accuracy, kappa
 from leanbci.methods.model import Model
 from leanbci.recordings.channels import find_channel
+from leanbci.recordings.events import Classes
 from leanbci.recordings.quality import by_kind, channel_problems
 from leanbci.recordings.trials import Trials
 from leanbci.recordings.units import amplitudes
 from leanbci.records import Ints
 
-# Given a step's name and its number of parts, returns what to call after each part.
-Progress: TypeAlias = Callable[[str, int], Callable[[], object]]
+# Given a step's name and its number of parts, yields what to call after each part.
+Progress: TypeAlias = Callable[[str, int], AbstractContextManager[Callable[[], object]]]
+_MOST_VALUES_A_SECOND = 2**15  # 64 channels at 512 Hz
+_LOWEST_WORKING_RATE = 250.0  # Hz
 BLOCK_WARNING = (
     "the classes come in blocks, so slow drift is confounded with class and can pass for decoding; "
     "the folds are therefore time-ordered, which lessens that, but only interleaved cues remove it"
@@ -98,20 +102,29 @@ class Prepared:
     features: Features
     amplitudes: dict[str, float]  # of each electrode, to recognise another unit later
     epoch: tuple[float, float]
+    cues: Classes
     dropped: dict[str, int]
     notes: tuple[str, ...]
 
 
+def working_rate(method: Method, sfreq: float, n_channels: int) -> float:
+    """The recording's own rate; but a large, fast cap is slowed to what the method's bands need."""
+    bands = [recipe.bands for recipe in method.recipes().values()]
+    if sfreq * n_channels <= _MOST_VALUES_A_SECOND or not all(bands):
+        return sfreq
+    lowest = max(_LOWEST_WORKING_RATE, 4 * max(high for each in bands for _, high in each))
+    return sfreq / max(sfreq // lowest, 1)
+
+
 def prepare(
     trials: Trials,
-    name: str,
-    parameters: Mapping[str, Any],
+    cues: Classes,
+    method: Method,
     derivation: str = "none",
     channels: Sequence[str] = (),
 ) -> Prepared:
     """Leave out dead channels, and compute the method's features."""
     _check_enough(trials)
-    method = make_method(name, parameters)
     trials = _without_dead_channels(trials, channels)
     sizes = amplitudes(trials.data, trials.sfreq).tolist()
     flagged = int(trials.info.artefact.sum())
@@ -119,6 +132,7 @@ def prepare(
         method.extract(trials, derivation, channels),
         dict(zip(trials.channels, sizes, strict=True)),
         (trials.tmin, trials.tmax),
+        cues,
         trials.dropped,
         trials.notes + (f"{flagged} trials flagged as artefacts are used",) * bool(flagged),
     )
@@ -130,7 +144,7 @@ def calibrate(
     parameters: Mapping[str, Any],
     protocol: NestedCv,
     seed: int = 0,
-    progress: Progress = lambda step, parts: lambda: None,
+    progress: Progress = lambda step, parts: nullcontext(lambda: None),
 ) -> Calibration:
     features, notes = prepared.features, prepared.notes
     classes, y = encode_labels(features.info.labels)
@@ -138,10 +152,11 @@ def calibrate(
         protocol, notes = replace(protocol, order="time"), (*notes, BLOCK_WARNING)
     n_folds = sum(len(np.unique(folds)) for folds in protocol.assign(features, seed))
     model = train_model(features, name, parameters, Split(hold_out="none"), seed)
-    tick = progress("Cross-validating", n_folds)
-    decided = protocol.decisions(make_method(name, parameters), features, seed, tick)
+    with progress("Cross-validating", n_folds) as tick:
+        decided = protocol.decisions(make_method(name, parameters), features, seed, tick)
     sizes = {electrode: prepared.amplitudes[electrode] for electrode in model.inputs.electrodes}
-    model = replace(model, calibration={"epoch": prepared.epoch, "amplitudes": sizes})
+    how_read = {"cues": dict(prepared.cues), "epoch": prepared.epoch, "amplitudes": sizes}
+    model = replace(model, calibration=how_read)
     return Calibration(model, protocol, Agreement(classes, *decided), prepared.dropped, notes)
 
 

@@ -97,7 +97,8 @@ def predict(model: Model, trials: Trials, *, unit_given: bool = False) -> Predic
 
 def _usual_cues(model: Model, counts: dict[str, int]) -> dict[str, str]:
     """For each class: the events of calibration, or else its own name, or else the obvious cue."""
-    obvious, labels = obvious_classes(counts), {}
+    obvious = obvious_classes(counts)
+    labels: dict[str, str] = {}
     for label in model.decoder.classes:
         trained = model.calibration.get("cues", {}).get(label, ())
         for events in (trained, [label], obvious.get(cued_class(label) or "", ())):

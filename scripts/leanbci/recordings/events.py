@@ -3,8 +3,8 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import groupby, pairwise
 from statistics import median
 from typing import TypeAlias
 
@@ -33,6 +33,7 @@ _CUE_WORD = re.compile(
 _MOST_EVENTS_LISTED = 20
 _IDLE = ("", "0")
 _SHORTEST_STATE = 0.5  # s
+_LONGEST_STRAY = 1  # sample
 _SHORTEST_TRIAL = 1.0  # s
 _FEWEST_TO_SEE_PAIRS = 8
 
@@ -137,7 +138,22 @@ def marker_events(changes: Sequence[Event], n_samples: int, sfreq: float) -> lis
         end - at for (at, name), end in zip(changes, ends, strict=False) if name not in _IDLE
     ]
     is_state = bool(lengths) and median(lengths) >= _SHORTEST_STATE * sfreq
-    return [change for change in changes if change.name not in (("",) if is_state else _IDLE)]
+    if not is_state:
+        return [change for change in changes if change.name not in _IDLE]
+    # A stray cell inside a stretch must not start a second trial.
+    stretches = zip(changes, ends, strict=True)
+    lasting = [change for change, end in stretches if end - change.sample > _LONGEST_STRAY]
+    starts = [next(same) for _, same in groupby(lasting, key=lambda change: change.name)]
+    return [start for start in starts if start.name]
+
+
+def one_spelling(names: Iterable[str]) -> dict[str, str]:
+    """Each name -> the commonest spelling among the words that differ from it in case alone."""
+    usual: dict[str, str] = {}
+    keys = {
+        name: name.casefold() if len(name) > 1 else name for name, _ in Counter(names).most_common()
+    }
+    return {name: usual.setdefault(key, name) for name, key in keys.items()}
 
 
 def doubled(cues: Sequence[Event], sfreq: float) -> set[int]:

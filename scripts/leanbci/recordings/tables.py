@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +16,7 @@ from leanbci.records import Floats
 
 DELIMITERS = ("\t", ";", "|", ",", " ")  # a comma may be a decimal mark, so it is tried late
 MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none"))
-_COMMENT_MARKS = ("#", "%")
+_COMMENT = re.compile(r"%|#(?!\d|N/A|[A-Z/0]+[!?])")  # but not #1, nor a spreadsheet's #REF!
 _FARTHEST_HEADER = 100  # rows
 _NUMBER = re.compile(r"[+\-−]?(?:\d+(?:[.,'\s]\d+)*[.,]?|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = {
@@ -56,7 +57,7 @@ class Table:
 
 def read_table(path: Path, required: Mapping[str, Sequence[str]]) -> Table:
     """A small table. Its header is the first row with a spelling of each `required` column."""
-    lines = read_text(path).split("\n")
+    lines = [line + "\n" for line in read_text(path).split("\n")]
     with blame(path):
         for delimiter in DELIMITERS:
             rows = split_rows(lines, delimiter)
@@ -85,12 +86,12 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def is_comment(line: str) -> bool:
-    return line.startswith(_COMMENT_MARKS) and not line.startswith("#N/A")
+    return bool(_COMMENT.match(line))
 
 
 def split_unit(title: str) -> tuple[str, str]:
     """`C3 (µV)` and `time_ms` as a name and a unit; the unit is empty if there is none."""
-    match = _UNIT.fullmatch(title.strip())
+    match = _UNIT.fullmatch(unicodedata.normalize("NFKC", title).strip())
     return (
         (match[1] or match[3] or "", match[2] or match[4] or "") if match else (title.strip(), "")
     )
@@ -148,7 +149,7 @@ def wrong_width(row: Row, width: int) -> InputError:
 
 
 def _fitted(row: Row, header: Sequence[str]) -> Row:
-    cells = [cell.strip() for cell in row.cells]
+    cells = [re.sub(r"\s", " ", cell).strip() for cell in row.cells]
     if any(cells[len(header) :]):
         raise wrong_width(row, len(header))
     return Row(row.line, (cells + [""] * len(header))[: len(header)])

@@ -82,6 +82,11 @@ def _first_chunk_beyond_utf8(path: Path) -> bytes | None:
 
 def _code_page(sample: bytes, path: Path) -> str:
     """Western European, unless whole words are beyond ASCII: detectors misjudge a few accents."""
+    as_utf8 = sample.decode(errors="replace")
+    if 2 * as_utf8.count("\ufffd") <= len(as_utf8) - len(as_utf8.encode("ascii", "ignore")):
+        line = as_utf8.partition("\ufffd")[0].rpartition("\n")[2]
+        cause = f"is UTF-8 but for a byte in another encoding, after '{line[-40:]}'"
+        raise InputError(cause, f"Retype that place. {_SAVE_AS_UTF8}", path)
     if _WORD_IN_ANOTHER_SCRIPT.search(sample):
         from charset_normalizer import from_bytes
 

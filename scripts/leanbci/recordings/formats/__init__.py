@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.recordings.events import one_spelling
 from leanbci.recordings.formats import arrays, delimited
 from leanbci.recordings.formats.base import (
     FileRecording,
@@ -19,7 +20,8 @@ from leanbci.recordings.formats.base import (
 )
 from leanbci.recordings.formats.companions import bids_sidecar, events_file
 from leanbci.recordings.formats.sidecars import with_channel_table, with_events
-from leanbci.recordings.trials import Trials
+from leanbci.recordings.recording import Event
+from leanbci.recordings.trials import TrialInfo, Trials
 from leanbci.recordings.units import to_microvolts
 
 __all__ = ["FileRecording", "ReadOptions", "read_epochs", "read_file", "read_recording"]
@@ -56,10 +58,12 @@ def read_recording(path: Path, options: ReadOptions | None = None) -> FileRecord
     aside = not_eeg(names) | {name: why for name, why in stated.items() if why}
     eeg = [at for at, name in enumerate(names) if name not in aside]
     notes = to_microvolts(recording.data, recording.sfreq, options.unit, eeg)
+    spelling = one_spelling(event.name for event in recording.events)
+    in_order = sorted(recording.events, key=lambda event: event.sample)
     return replace(
         recording,
         channels=names,
-        events=tuple(sorted(recording.events, key=lambda event: event.sample)),
+        events=tuple(Event(sample, spelling[name]) for sample, name in in_order),
         notes=recording.notes + notes,
         set_aside=aside,
         labels=recording.channels,
@@ -82,7 +86,10 @@ def read_epochs(path: Path, options: ReadOptions | None = None) -> Trials:
         trials = replace(trials, channels=channel_names(trials.channels))
         _check_finite(trials)
     notes = to_microvolts(trials.data, trials.sfreq, options.unit)
-    return replace(trials, notes=trials.notes + notes)
+    labels = trials.info.labels.tolist()
+    spelling = one_spelling(labels)
+    info = TrialInfo.of([spelling[label] for label in labels])
+    return replace(trials, info=info, notes=trials.notes + notes)
 
 
 def not_eeg(names: Sequence[str]) -> dict[str, str]:

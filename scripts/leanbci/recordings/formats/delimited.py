@@ -150,7 +150,7 @@ def _pieces(lines: Iterator[str], layout: Layout) -> Iterator[list[Row]]:
 def _add_changes(changes: list[Event], cells: Sequence[str], first_sample: int) -> None:
     names = {cell: "" if is_missing(cell) else event_name(cell) for cell in set(cells)}
     for sample, cell in enumerate(cells, first_sample):
-        if not changes or names[cell] != changes[-1].name:
+        if not changes or names[cell].lower() != changes[-1].name.lower():
             changes.append(Event(sample, names[cell]))
 
 

@@ -119,7 +119,8 @@ def _titles(above: Sequence[Row], samples: Row, numeric: Sequence[bool]) -> list
         return []
     titles = [cell.strip() for cell in above[-1].cells]
     units = [title.strip("()[]") for title in titles]
-    if len(above) > 1 and 2 * sum(bool(microvolts_per(unit)) for unit in units) >= sum(numeric):
+    are_units = [microvolts_per(unit) or seconds_per(unit) or unit == "-" for unit in units]
+    if len(above) > 1 and 2 * sum(map(bool, are_units)) >= sum(numeric):
         names = _titles(above[:-1], samples, numeric)
         return [
             f"{name} ({unit})" if microvolts_per(unit) or seconds_per(unit) else name

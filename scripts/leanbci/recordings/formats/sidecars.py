@@ -62,7 +62,7 @@ def _samples(table: Table, recording: FileRecording) -> Ints:
     assert column is not None
     title, cells = table.header[column], table.text(column)
     for row, cell in zip(table.rows, cells, strict=True):
-        if is_missing(cell):
+        if is_missing(cell) or "inf" in cell.lower():
             raise InputError(f"line {row.line} has no {title}", "Fill it in, or remove the line.")
     of_day = times_of_day(cells)
     values = table.numbers(column) if of_day is None else of_day
