@@ -1,0 +1,45 @@
+"""`leanbci report`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from leanbci.cli.common import FILE, FOLDER, out_option
+from leanbci.cli.tables import files_argument, published_option, table_option
+from leanbci.report.blocks import Study
+from leanbci.report.results import load_results
+from leanbci.report.tables.build import build_tables
+
+
+@click.command("report")
+@files_argument
+@table_option
+@published_option
+@click.option("--title", default="Results", show_default=True, help="The page's heading.")
+@click.option("--study", "study_file", type=FILE, help="A study file to quote as provenance.")
+@out_option("The folder for report.html and figures/.", FOLDER)
+def command(
+    files: tuple[Path, ...],
+    wanted: dict[str, Any],
+    published: bool,
+    title: str,
+    study_file: Path | None,
+    out: Path,
+) -> None:
+    """Turn FILES (epochs, models, results and ERD/ERS maps, or folders of them) into a report.
+
+    Writes report.html, one file that opens offline, and each figure as PDF and PNG.
+
+    \b
+    Example:
+      leanbci report epochs.h5 model.h5 transfer.h5 erd.h5 --out results
+    """
+    from leanbci.report.build import write_report  # Matplotlib is slow to import
+
+    results = load_results(files)
+    study = Study(results, build_tables(results, wanted, published), study_file)
+    strict = bool(click.get_current_context().meta.get("debug"))
+    for failure in write_report(study, title, out, strict=strict):
+        click.echo(f"Warning: {failure}", err=True)
+    click.echo(out / "report.html")

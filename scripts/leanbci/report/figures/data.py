@@ -1,0 +1,53 @@
+"""Which data a study used, and how much of it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from leanbci.recordings.trials import Trials
+from leanbci.report.blocks import Explained, Placed, Study
+from leanbci.report.results import least_real
+from leanbci.report.sections import DATA
+from leanbci.report.tables.table import Cell, Number, Table
+
+_HEADER = ("Dataset", "Data", "Subjects", "Trials kept", "Test", "Flagged", "Dropped", "Why")
+_GUIDE = (
+    "Totals over subjects. Test and flagged trials are among those kept; flagged means that the "
+    "dataset marks an artefact. Each score below gives the number of trials it rests on."
+)
+_MOST_NOTES = 5
+
+
+def data(study: Study) -> Iterator[Placed]:
+    trials = study.results.trials
+    if trials:
+        datasets = groupby(trials, lambda each: each.identity.dataset)
+        rows = tuple(_row(name, list(group)) for name, group in datasets)
+        origin = least_real(each.identity for each in trials)
+        table = Table("Trials by dataset", _HEADER, rows, origin, _notes(trials))
+        yield DATA, Explained(table, _GUIDE)
+    runs = list(study.results.runs())
+    if uncounted := {run.identity for run in runs} - {each.identity for each in trials}:
+        text = f"The epochs of {len(uncounted)} of the subjects were not given"
+        yield DATA, f"{text}, so their dropped trials cannot be counted."
+    notes = (note for run in runs for outcome in run.outcomes.values() for note in outcome.notes)
+    for note in list(dict.fromkeys(notes))[:_MOST_NOTES]:
+        yield DATA, f"Note: {note}"
+
+
+def _row(name: str, subjects: Sequence[Trials]) -> tuple[Cell, ...]:
+    dropped = sum((Counter(each.dropped) for each in subjects), Counter[str]())
+    infos = [each.info for each in subjects]
+    counts = (
+        *(len(subjects), sum(map(len, infos)), sum(info.is_test.sum() for info in infos)),
+        *(sum(info.artefact.sum() for info in infos), dropped.total()),
+    )
+    why = "; ".join(f"{count} {reason}" for reason, count in dropped.items())
+    origin = least_real(each.identity for each in subjects)
+    return name, origin, *(Number(count, 0) for count in counts), why
+
+
+def _notes(trials: Sequence[Trials]) -> tuple[str, ...]:
+    notes = list(dict.fromkeys(note for each in trials for note in each.notes))
+    more = f"{len(notes) - _MOST_NOTES} more notes are in the table of trials by subject."
+    return *notes[:_MOST_NOTES], more * (len(notes) > _MOST_NOTES)

@@ -1,0 +1,139 @@
+"""The look of every figure. Colours are Paul Tol's muted scheme, which is colour-blind safe."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from math import ceil
+from typing import Any
+
+import matplotlib.style
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+COLOURS = (
+    *("#332288", "#CC6677", "#117733", "#88CCEE", "#882255"),
+    *("#DDCC77", "#44AA99", "#999933", "#AA4499"),
+)
+MARKERS = "os^DvP<X>"
+INK, GREY, FAINT = "#1c2430", "#6b7480", "#c9ced6"
+SEQUENTIAL = "viridis"
+DIVERGING = "RdBu"  # always with limits that are symmetric about zero
+WIDTH = 7.2  # inches: two columns of a journal
+_LONGEST_NAME = 26
+_SETTINGS: dict[str, Any] = {
+    "font.size": 9,
+    "text.parse_math": False,  # a name with dollar signs stays text
+    "axes.titlesize": 9,
+    "axes.titlepad": 4,
+    "axes.titley": 1.0,  # spares Matplotlib a slow search for the title's place
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": f"cycler('color', {list(COLOURS)})",
+    "figure.labelsize": 9,
+    "figure.titlesize": 9,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.4,
+    "image.cmap": SEQUENTIAL,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+} | dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), INK)
+
+
+def applied() -> AbstractContextManager[None]:
+    """The style, whatever the user's matplotlibrc says. The page draws each `Plot` inside it."""
+    return matplotlib.style.context(["default", _SETTINGS])  # type: ignore[list-item]
+
+
+def panels(
+    count: int = 1,
+    columns: int = 3,
+    size: tuple[float, float] = (2.2, 1.8),
+    labels: tuple[str, str] = ("", ""),
+    share: bool = False,
+) -> tuple[Figure, list[Axes]]:
+    """`count` axes, row by row, of about `size` inches each; `labels` name the outer x and y."""
+    columns = min(columns, count)
+    rows = ceil(count / columns)
+    grow = 1.4 if count == 1 and size[0] < 3 else 1
+    width = min(max(columns * size[0] * grow + 0.9, 3.6), WIDTH)
+    figure = Figure((width, rows * size[1] * grow + 0.6), layout="constrained")
+    grid = figure.add_gridspec(rows, columns)
+    axes: list[Axes] = []
+    for index in range(count):
+        first = axes[0] if share and axes else None
+        axes.append(ax := figure.add_subplot(grid[index], sharex=first, sharey=first))
+        is_left, is_low = index % columns == 0, index + columns >= count
+        ax.set(xlabel=labels[0] * is_low, ylabel=labels[1] * is_left)
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        if share:
+            ax.tick_params(labelleft=is_left, labelbottom=is_low)
+    return figure, axes
+
+
+def series(index: int, optimistic: bool = False) -> dict[str, Any]:
+    """Colour and marker of the `index`th series. Everywhere, a hollow marker is optimistic."""
+    colour = COLOURS[index % len(COLOURS)]
+    face = "none" if optimistic else colour
+    return {"color": colour, "marker": MARKERS[index % len(MARKERS)], "markerfacecolor": face}
+
+
+def key(**look: Any) -> Line2D:
+    """A legend's sample; without `linestyle`, only the marker."""
+    return Line2D([], [], **({"linestyle": "none", "color": INK} | look))
+
+
+def bias_keys() -> dict[str, Artist]:
+    return {"unbiased": key(marker="o"), "optimistic": key(marker="o", markerfacecolor="none")}
+
+
+def legend(figure: Figure, keys: Mapping[str, Artist]) -> None:
+    """One legend under all panels, in as many columns as fit. The figure grows to hold it."""
+    labels = [short(label, 44) for label in keys]
+    fitting = int(figure.get_figwidth() / (0.55 + 0.068 * max(map(len, labels))))
+    rows = ceil(len(labels) / max(fitting, 1))
+    figure.set_figheight(figure.get_figheight() + 0.19 * rows)
+    columns = ceil(len(labels) / rows)
+    figure.legend(list(keys.values()), labels, loc="outside lower center", ncols=columns)
+
+
+def colour_bar(
+    axes: Sequence[Axes], cmap: str, limits: tuple[float, float], label: str, **options: Any
+) -> None:
+    figure = axes[0].figure
+    shrink = min(1.0, 2.6 / figure.bbox.height * figure.dpi)
+    scale = ScalarMappable(Normalize(*limits), cmap)
+    figure.colorbar(scale, ax=list(axes), label=label, shrink=shrink, pad=0.02, **options)
+
+
+def row_label(ax: Axes, text: str) -> None:
+    """Left of `ax`, also where its axes are off, as on a head map."""
+    ax.text(
+        -0.04, 0.5, text, transform=ax.transAxes, rotation=90, ha="right", va="center", ma="center"
+    )
+
+
+def diagonal(ax: Axes, values: Sequence[float]) -> None:
+    """Equal limits on both axes that hold `values`, and the line on which x equals y."""
+    margin = 0.07 * (max(values) - min(values)) or 0.5
+    limits = min(values) - margin, max(values) + margin
+    ax.plot(limits, limits, color=GREY, linewidth=0.7, zorder=0)
+    ax.set(xlim=limits, ylim=limits)
+
+
+def short(name: str, longest: int = _LONGEST_NAME) -> str:
+    """A user's name on one line, cut in the middle if it would push the panels apart."""
+    text = " ".join("".join(each if each.isprintable() else " " for each in name).split())
+    half = (longest - 1) // 2
+    return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
