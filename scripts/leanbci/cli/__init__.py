@@ -18,6 +18,7 @@ COMMANDS = {
     "Streaming": {
         "replay": "Run a model over a file as if it were live.",
         "online": "Run a model on an LSL stream.",
+        "hybrid-calibrate": "Learn your alpha switch, saccades and blink.",
     },
     "Studies": {
         "init": "Write a commented study file to start from.",

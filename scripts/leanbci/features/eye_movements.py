@@ -23,7 +23,6 @@ _SMOOTHING = 3 / 512  # s: the thesis's Gaussian has a sigma of 3 samples at 512
 # A median over 2 s is not moved by the longest saccade, and takes 1 s to follow a lasting shift
 # of gaze, which is then too long to pass for a saccade.
 _BASELINE, _BASELINE_STEP = 2.0, 0.1  # s
-_PLATEAU = 0.15  # s, the shortest saccade
 _STEADINESS = 3  # a plateau is this many times as high as it is uneven
 
 
@@ -77,27 +76,31 @@ class EogFilter:
 class EyeMovements(Recipe):
     """The size of the saccade or blink in a window, which must begin with the eyes at rest."""
 
+    plateau: float = 0.15  # s, the shortest stay on a target
+
     def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
         """-> (trials, spans, 3, channels)."""
-        return np.stack([measure_movements(signals[..., span], sfreq) for span in spans], axis=1)
+        measures = [measure_movements(signals[..., span], sfreq, self.plateau) for span in spans]
+        return np.stack(measures, axis=1)
 
 
-def measure_movements(signals: Floats, sfreq: float) -> Floats:
+def measure_movements(signals: Floats, sfreq: float, plateau: float) -> Floats:
     """(trials, channels, samples) -> (trials, 3, channels): plateau, peak and its asymmetry.
 
-    The plateau is the level of the 150 ms that are furthest from rest for how steady they are, so
-    neither an overshoot nor a blink is taken for it. It and the peak are in µV, with their signs.
+    The first is the level of the `plateau` seconds that are furthest from rest for how steady they
+    are, so neither an overshoot nor a blink is taken for it. It and the peak are in signed µV.
     """
     smoothed, deflection = EogFilter(sfreq)(signals.reshape(-1, signals.shape[-1]))
-    length, half = min(round(_PLATEAU * sfreq), signals.shape[-1]), round(BLINK_WINDOW * sfreq / 2)
+    length = min(max(round(plateau * sfreq), 1), signals.shape[-1])
+    half = round(BLINK_WINDOW * sfreq / 2)
     measures = []
     for smooth, signal in zip(smoothed, deflection, strict=True):
         pieces = sliding_window_view(signal, length)
         levels = pieces.mean(axis=1)
-        plateau = levels[np.argmax(np.abs(levels) - _STEADINESS * np.ptp(pieces, axis=1))]
+        level = levels[np.argmax(np.abs(levels) - _STEADINESS * np.ptp(pieces, axis=1))]
         top = int(np.abs(signal).argmax())
         around = smooth[max(top - half, 0) : top + half + 1]
-        measures.append((plateau, signal[top], asymmetry(np.diff(around))))
+        measures.append((level, signal[top], asymmetry(np.diff(around))))
     return np.reshape(measures, (*signals.shape[:2], 3)).swapaxes(1, 2)
 
 

@@ -89,7 +89,7 @@ class SaccadeDecoder(Decoder):
         return _sizes(features.blocks[_BLOCK].values[:, 0, 0])
 
     def measure(self, filtered: Floats, sfreq: float) -> Floats:
-        return _sizes(measure_movements(filtered[:, 0], sfreq))
+        return _sizes(measure_movements(filtered[:, 0], sfreq, self.rules.duration[0]))
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class Saccades(Method):
             require(value is None or value > 0, name, value, "a positive number")
 
     def recipes(self) -> dict[str, Recipe]:
-        return {_BLOCK: EyeMovements((), (self.window,))}
+        return {_BLOCK: EyeMovements((), (self.window,), self.duration[0])}
 
     def extract(
         self, trials: Trials, derivation: str = "none", channels: Sequence[str] = ()
@@ -142,9 +142,18 @@ class Saccades(Method):
             if rows := [row for row, cue in saccades.items() if cue.direction == name]:
                 angles = np.array([saccades[row].angle or self.angle for row in rows])
                 lines[name] = fit_line(angles, measures[rows, PLATEAU, AXES[name]])
+                self._check_held(name, measures[rows, :, AXES[name]])
         _check_lines(lines, self.angle)
         blink = self._blink(measures[labels == BLINK, :, VERTICAL], lines)
         return EyeRules(lines, self.angle, self.tolerance, self.duration, *blink)
+
+    def _check_held(self, direction: str, measures: Floats) -> None:
+        """Behind a high-pass, the rebound after a brief look is steadier than the look itself."""
+        rebounds = measures[:, PLATEAU] * measures[:, PEAK] <= 0
+        if AXES[direction] == HORIZONTAL and rebounds.mean() > 0.5:  # blinks peak on the other
+            cause = f"the saccades {direction} hold no level for {self.duration[0]:g} s"
+            fix = "Check the EOG channels, stay longer on the targets, or shorten 'duration'."
+            raise InputError(cause, fix)
 
     def _blink(self, blinks: Floats, lines: dict[str, AmplitudeLine]) -> tuple[float, float, float]:
         """Polarity, threshold and asymmetry. A blink moves the VEOG as looking up does."""

@@ -103,7 +103,7 @@ class Interface:
     def push(self, chunk: Floats) -> list[Message]:
         """Take the next (channels, samples) in µV."""
         chunk = chunk[self._rows].astype(float)
-        is_there = np.isfinite(chunk).all(axis=0)
+        is_there = np.isfinite(chunk.sum(axis=0))
         edges = {0, len(is_there), *(np.flatnonzero(np.diff(is_there)) + 1).tolist()}
         said = []
         for start, stop in pairwise(sorted(edges)):
