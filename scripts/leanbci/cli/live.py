@@ -1,0 +1,165 @@
+"""What `replay` and `online` share: the feedback options, and where the outputs go."""
+
+import csv
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from leanbci import store
+from leanbci.cli.common import FILE, F, names_option, settings_option
+from leanbci.cli.reading import classes_option
+from leanbci.errors import InputError
+from leanbci.methods.live import steering_classes
+from leanbci.online.display import Display
+from leanbci.online.feedback import RULES
+from leanbci.online.session import Output, Session
+from leanbci.online.stream import Note, Pause
+
+_OPTIONS = (
+    click.option(
+        "--feedback",
+        type=click.Choice(list(RULES)),
+        default="none",
+        show_default=True,
+        help="The rule that moves the cursor and issues commands.",
+    ),
+    settings_option("--set", "settings", help="An option of that rule, such as threshold=0.8."),
+    click.option("--out", type=FILE, help="A CSV file to write, a row for each output."),
+    click.option(
+        "--retrain",
+        type=FILE,
+        help="Retrain a helsinki model after each labelled cue, and write it to this new file.",
+    ),
+    classes_option,
+    names_option("--cues", help="Events that start a trial whose class is not known."),
+)
+
+
+def live_options(command: F) -> F:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def check_targets(out: Path | None, retrain: Path | None, inputs: Sequence[Path] = ()) -> None:
+    is_input = out and out.resolve() in [path.resolve() for path in inputs]
+    if out and out.exists() and (out.suffix.lower() != ".csv" or is_input):
+        raise InputError("would be overwritten", "Give --out the name of a new .csv file.", out)
+    if retrain and (retrain.exists() or retrain == out):
+        raise InputError("would be overwritten", "Give --retrain a new file's name.", retrain)
+
+
+def follow(
+    session: Session,
+    events: Iterator[Output | Pause | Note],
+    out: Path | None,
+    retrain: Path | None,
+    send: Callable[[Output | Pause], None] = lambda _: None,
+) -> tuple[int, InputError | None]:
+    """Show, send and write until the stream ends, is given up, or the user stops it.
+
+    The files are complete in each case. Returns the count of outputs, and why it was given up.
+    """
+    decoder = session.model.decoder
+    watcher = _Watcher(Display(sys.stderr, decoder.classes, steering_classes(decoder)))
+    failure = None
+    with _csv_rows(out, decoder.classes) as write, _stopped_like_ctrl_c():
+        try:
+            for event in events:
+                if not isinstance(event, Note):
+                    send(event)
+                if watcher.is_news(event) and not isinstance(event, Note):
+                    write(event)
+        except KeyboardInterrupt:
+            pass
+        except InputError as error:
+            failure = error
+        finally:
+            watcher.display.status("")
+    if retrain and (learnt := session.trials["right"] + session.trials["wrong"]):
+        model = replace(session.model, decoder=session.stream_decoder.decoder)
+        store.save(retrain, replace(model, n_trials=model.n_trials + learnt))
+    return watcher.outputs, failure
+
+
+def echo_scores(session: Session, written: Sequence[Path | None], *, recorded: bool) -> None:
+    trials, games = session.trials, session.games
+    if labelled := trials["right"] + trials["wrong"]:
+        click.echo(f"Accuracy on {labelled} labelled trials: {trials['right'] / labelled:.2f}")
+    if trials["lost"]:
+        click.echo(f"Cues that got no decision: {trials['lost']}")
+    if games["played"]:
+        undecided = games["played"] - games["hit"] - games["miss"]
+        loop = " (open loop: the person did not see this feedback)" * recorded
+        click.echo(
+            f"Games{loop}: {games['hit']} hit, {games['miss']} missed, {undecided} undecided"
+        )
+    for path in written:
+        if path and path.exists():
+            click.echo(f"Wrote {path}")
+
+
+class _Watcher:
+    """Keeps the display up to date, and tells of each pause once."""
+
+    def __init__(self, display: Display) -> None:
+        self.display, self.outputs = display, 0
+        self._reasons: set[str] = set()  # of the present pause
+        self._was_fault = False
+
+    def is_news(self, event: Output | Pause | Note) -> bool:
+        if isinstance(event, Note):
+            self.display.say(f"Note: {event.text}")
+            return False
+        if isinstance(event, Output):
+            if self._was_fault:
+                self.display.say("Decoding again.")
+            self._reasons, self._was_fault = set(), False
+            self.outputs += 1
+            self.display.show(event)
+            return True
+        is_new = event.reason not in self._reasons
+        self._reasons.add(event.reason)
+        if is_new and event.is_fault:
+            self._was_fault = True
+            self.display.say(f"Paused: {event.reason}")
+        self.display.status("no commands until the signal is back" if self._was_fault else "...")
+        return is_new
+
+
+@contextmanager
+def _csv_rows(path: Path | None, classes: Sequence[str]) -> Iterator[Callable[[Any], object]]:
+    if path is None:
+        yield lambda _: None
+        return
+    with ExitStack() as stack:
+        scratch = stack.enter_context(store.atomic_path(path))
+        file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+        writer = csv.writer(file, lineterminator="\n")
+        shares = [f"p_{name}" for name in classes]
+        writer.writerow(["time", "kind", "label", "predicted", *shares, "cursor", "command", "why"])
+        yield lambda event: writer.writerow(_row(event, len(classes)))
+
+
+def _row(event: Output | Pause, n_classes: int) -> list[str]:
+    if isinstance(event, Pause):
+        return [f"{event.time:.4f}", "pause", *[""] * (n_classes + 4), event.reason]
+    numbers = [f"{value:z.4f}" for value in (*event.probabilities, event.cursor)]
+    named = [event.kind, event.label, event.predicted]
+    return [f"{event.time:.4f}", *named, *numbers, event.command, ""]
+
+
+@contextmanager
+def _stopped_like_ctrl_c() -> Iterator[None]:
+    """A session that is terminated still finishes its files."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,162 @@
+"""`leanbci replay`."""
+
+import shlex
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from leanbci import store
+from leanbci.cli import live
+from leanbci.cli.reading import RECORDING, echo_notes, reading_options
+from leanbci.datasets.mark import is_simulated
+from leanbci.datasets.runs import read_signals
+from leanbci.errors import InputError, blame
+from leanbci.evaluation import prediction
+from leanbci.methods.model import Model
+from leanbci.online import outlets
+from leanbci.online.feedback import make_rule
+from leanbci.online.files import file_stream, paced
+from leanbci.online.liblsl import pylsl
+from leanbci.online.session import Session
+from leanbci.online.stream import Marker
+from leanbci.options import require
+from leanbci.recordings.cutting import event_counts
+from leanbci.recordings.events import Classes, doubled
+from leanbci.recordings.formats import FileRecording, ReadOptions
+from leanbci.recordings.recording import Event
+from leanbci.recordings.trials import TrialInfo, Trials
+from leanbci.report.verdict import origin_in_words
+
+
+@click.command("replay")
+@click.argument("files", metavar="[MODEL] FILE", nargs=-1, required=True, type=RECORDING)
+@live.live_options
+@click.option("--ignore-cues", is_flag=True, help="Let the feedback run freely, as without events.")
+@click.option(
+    "--speed",
+    type=float,
+    help="Times real time; 0 never waits. By default 1 in a terminal or over LSL, 0 with --out.",
+)
+@click.option("--chunk", type=click.IntRange(min=1), help="Samples at a time; 40 ms if none.")
+@click.option("--publish", is_flag=True, help="Play FILE as an LSL stream instead of decoding it.")
+@click.option("--name", default="leanbci-replay", show_default=True, help="Of that stream.")
+@reading_options
+def command(
+    files: tuple[Path, ...],
+    publish: bool,
+    name: str,
+    speed: float | None,
+    chunk: int | None,
+    reading: ReadOptions,
+    **decoding: Any,
+) -> None:
+    """Run MODEL over FILE chunk by chunk, as if it were live.
+
+    It gives probabilities every 40 ms, and after each cue the decision that `predict` gives. With
+    --publish, FILE stands in for an amplifier, for `leanbci online` to read; MODEL is not needed.
+
+    \b
+    Examples:
+      leanbci replay calibration/model.h5 tuesday.edf --feedback relative
+      leanbci replay tuesday.edf --publish
+    """
+    if len(files) != 2 and not (publish and len(files) == 1):
+        raise click.UsageError("Give MODEL and FILE, or FILE and --publish.")
+    require(speed is None or 0 <= speed < 1e6, "--speed", speed, "0, or a positive number")
+    if not publish:
+        _decode(files[0], files[-1], speed, chunk, reading, **decoding)
+        return
+    if decoding.pop("feedback") != "none" or any(decoding.values()):
+        raise click.UsageError("--publish decodes nothing: give those options to `leanbci online`.")
+    require(speed != 0, "--speed", speed, "a positive number with --publish")
+    _publish(files, name, speed or 1.0, chunk, reading)
+
+
+def _decode(
+    model_file: Path,
+    file: Path,
+    speed: float | None,
+    chunk: int | None,
+    reading: ReadOptions,
+    *,
+    feedback: str,
+    settings: dict[str, Any],
+    out: Path | None,
+    retrain: Path | None,
+    classes: Classes,
+    cues: tuple[str, ...],
+    ignore_cues: bool,
+) -> None:
+    live.check_targets(out, retrain, [file, *filter(None, [reading.events])])
+    rule = make_rule(feedback, settings)
+    model, content = store.load(model_file, Model), read_signals(file, reading)
+    echo_notes(content.notes)
+    with blame(file):
+        prediction.check_electrodes(model, content.channels)
+        labels = {} if ignore_cues else _labels(model, content, classes, cues)
+    session = Session(model, rule, cued=bool(labels), learns=retrain is not None)
+    stream = file_stream(_with_cues(content, labels), model.inputs.electrodes, chunk)
+    if not labels:
+        stream = (item for item in stream if not isinstance(item, Marker))
+    stream = paced(stream, float(sys.stderr.isatty() and not out) if speed is None else speed)
+    events = session.run(stream, unit_given=reading.unit is not None)
+    count, failure = live.follow(session, events, out, retrain)
+    if failure or not count:
+        fix = "It needs a stretch of signal with no flat or NaN channel, longer than the window."
+        raise failure or InputError("gave no output", fix, file)
+    origin = origin_in_words("simulated" if is_simulated(file) else "real", model.identity.origin)
+    click.echo(f"Replayed {file.name}{origin}: {count} outputs.")
+    live.echo_scores(session, [out, retrain], recorded=True)
+
+
+def _labels(
+    model: Model, content: FileRecording | Trials, classes: Classes, cues: tuple[str, ...]
+) -> dict[str, str]:
+    """Event -> class. Unlike `predict`, a replay can do without cues unless some were named."""
+    try:
+        return prediction.cues_for(model, content, classes, cues)
+    except InputError:
+        if classes or cues:
+            raise
+        echo_notes(["no event cues a class of the model, so the feedback runs freely"])
+        return {}
+
+
+def _with_cues(
+    content: FileRecording | Trials, labels: Mapping[str, str]
+) -> FileRecording | Trials:
+    """The events renamed to their classes, and the others left out."""
+    if isinstance(content, Trials):
+        names = [labels.get(name, "") for name in content.info.labels.tolist()]
+        return replace(content, info=TrialInfo.of(names))
+    cues = [Event(sample, labels[name]) for sample, name in content.events if name in labels]
+    repeats = doubled(cues, content.sfreq)
+    return replace(content, events=tuple(cue for at, cue in enumerate(cues) if at not in repeats))
+
+
+def _publish(
+    files: tuple[Path, ...], name: str, speed: float, chunk: int | None, reading: ReadOptions
+) -> None:
+    require(bool(name.strip()), "--name", name, "a name")
+    pylsl()
+    *models, file = files
+    content = read_signals(file, reading)
+    echo_notes(content.notes)
+    for model_file in models:
+        with blame(file):
+            prediction.check_electrodes(store.load(model_file, Model), content.channels)
+    words = ["leanbci", "online", str(models[0]) if models else "MODEL", "--stream", name]
+    words += ["--markers", outlets.marker_stream_name(name)] * bool(event_counts(content))
+    origin = origin_in_words("simulated" if is_simulated(file) else "real")
+    click.echo(f"{file.name}{origin} starts to play when a reader connects, such as:")
+    click.echo(f"  {shlex.join(words)}")
+    stream = file_stream(content, content.channels, chunk)
+    try:
+        outlets.publish(stream, name, content.channels, content.sfreq, speed)
+    except KeyboardInterrupt:
+        return
+    click.echo("Played to the end.")

@@ -1,0 +1,37 @@
+"""What a decoder may add for live use: its own pace, and learning from each trial."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Self
+
+from leanbci.methods.base import Decoder
+from leanbci.records import Floats
+
+STEP = 0.04  # s between two outputs (Blankertz et al. 2005, section 4.4)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PacedDecoder(Decoder, ABC):
+    """Live, it looks at less than its `window`: `measure` takes a signal of any length."""
+
+    live_length: float  # s
+    live_step: float = STEP
+
+
+@dataclass(frozen=True, kw_only=True)
+class LearningDecoder(Decoder, ABC):
+    @abstractmethod
+    def after(self, vector: Floats, label: str) -> Self:
+        """The decoder once it has been told the class of one more trial."""
+
+
+def live_pace(decoder: Decoder) -> tuple[float, float]:
+    """The seconds of signal in one live output, and the seconds between two."""
+    if isinstance(decoder, PacedDecoder):
+        return decoder.live_length, decoder.live_step
+    return decoder.window[1] - decoder.window[0], STEP
+
+
+def steering_classes(decoder: Decoder) -> list[int]:
+    """The indices of the classes that give feedback: all, unless the method kept a pair."""
+    return [decoder.classes.index(name) for name in decoder.choices.get("pair", decoder.classes)]

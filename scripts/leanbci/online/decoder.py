@@ -1,0 +1,133 @@
+"""Any model on a signal that arrives in chunks."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from leanbci.features.filters import BandPass
+from leanbci.features.recipes import span_of
+from leanbci.methods.live import LearningDecoder, PacedDecoder, live_pace
+from leanbci.methods.model import Model
+from leanbci.online.stream import Chunk, Marker
+from leanbci.records import Floats
+
+SETTLING = 0.25  # s that band-passes get after a pause, before a sliding window may begin
+
+
+class Update(NamedTuple):
+    time: float  # of the end of the signal that it is computed from
+    scores: Floats | None  # (classes,); none for a cue whose window was not wholly received
+    cue: Marker | None = None  # set for the one decision of a trial, as `predict` makes it
+
+
+class StreamDecoder:
+    """Scores a sliding window at every step, and the trained window after every cue.
+
+    Samples wait until an output is due and are filtered then, so the size of the chunks does not
+    change even the last bit.
+    """
+
+    def __init__(self, model: Model, *, learns: bool = False) -> None:
+        self.decoder, self._learns = model.decoder, learns
+        self._weights, self._sfreq = model.inputs.weights, model.sfreq
+        self._trial = span_of(self.decoder.window, 0.0, model.sfreq)
+        self._trial_length = self._trial.stop - self._trial.start
+        length, step = live_pace(self.decoder)
+        is_paced = isinstance(self.decoder, PacedDecoder)
+        self._length = round(length * model.sfreq) if is_paced else self._trial_length
+        self._step = max(step * model.sfreq, 1.0)
+        shape = (len(self.decoder.bands) or 1, len(self._weights))
+        self._filtered = _Ring(shape, max(self._length, self._trial_length))
+        self._cues: list[Marker] = []
+        self._past_trials: list[Floats] = []
+        self._warm_up()
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the signal. Cues stay, since the window of one may still lie ahead."""
+        self._filters = [BandPass(band, self._sfreq) for band in self.decoder.bands]
+        self._waiting: list[Floats] = []
+        self._received = 0
+        settling = int(SETTLING * self._sfreq) if self._filters else 0
+        self._steps = int((self._length + settling) / self._step)
+        while self._next_slide < self._length + settling:
+            self._steps += 1
+
+    def expect(self, cue: Marker) -> None:
+        """`cue.name` is the trial's class, or "" if that is not known."""
+        self._cues.append(cue)
+
+    def push(self, chunk: Chunk) -> Iterator[Update]:
+        """`chunk` holds the model's electrodes, in their order, at the model's rate."""
+        first, last = self._received, self._received + chunk.data.shape[1]
+        # Two roundings: a cue halfway between samples must not depend on the chunk it is met in.
+        ends = [
+            round(first + round((cue.time - chunk.start) * self._sfreq, 4)) + self._trial.stop
+            for cue in self._cues
+        ]
+        while (due := min([self._next_slide, *ends])) <= last:
+            is_fresh = due == last if chunk.held_back else due > first
+            time = chunk.start + (due - first) / self._sfreq
+            if due > self._received:
+                self._waiting.append(chunk.data[:, self._received - first : due - first])
+                self._filter_waiting(due)
+            if due in ends:
+                cue = self._cues.pop(ends.index(due))
+                ends.remove(due)
+                is_whole = is_fresh and due >= self._trial_length
+                yield Update(time, self._decide(cue.name) if is_whole else None, cue)
+            else:
+                self._steps += 1
+                if is_fresh:
+                    yield Update(time, self._scores(self._vector(self._length)))
+        if last > self._received:
+            self._waiting.append(chunk.data[:, self._received - first :])
+            self._received = last
+
+    @property
+    def _next_slide(self) -> int:
+        return round(self._steps * self._step)
+
+    def _filter_waiting(self, received: int) -> None:
+        signals = self._weights @ np.hstack(self._waiting)
+        self._filtered.extend(np.stack([each(signals) for each in self._filters] or [signals]))
+        self._waiting, self._received = [], received
+
+    def _vector(self, length: int) -> Floats:
+        return self.decoder.measure(self._filtered.latest(length)[None], self._sfreq)[0]
+
+    def _scores(self, vector: Floats) -> Floats:
+        return self.decoder.scores(vector[None], np.array([""]))[0]
+
+    def _decide(self, label: str) -> Floats:
+        vector = self._vector(self._trial_length)
+        self._past_trials.append(vector)
+        sessions = np.full(len(self._past_trials), "")
+        scores = self.decoder.scores(np.array(self._past_trials), sessions)[-1]
+        if label and self._learns and isinstance(self.decoder, LearningDecoder):
+            self.decoder = self.decoder.after(vector, label)
+        return scores
+
+    def _warm_up(self) -> None:
+        """Imports and caches fill now, and not while the first command is awaited."""
+        shape = self._filtered.latest(self._length).shape
+        self._filtered.extend(np.random.default_rng(0).standard_normal(shape))
+        self._scores(self._vector(self._length))
+
+
+class _Ring:
+    """The latest samples. Each is written twice, so that any window is one slice and no copy."""
+
+    def __init__(self, shape: tuple[int, ...], length: int) -> None:
+        self._values, self._length, self._next = np.zeros((*shape, 2 * length)), length, 0
+
+    def extend(self, samples: Floats) -> None:
+        samples = samples[..., -self._length :]
+        places = (self._next + np.arange(samples.shape[-1])) % self._length
+        self._values[..., places] = self._values[..., places + self._length] = samples
+        self._next = (self._next + samples.shape[-1]) % self._length
+
+    def latest(self, count: int) -> Floats:
+        stop = self._next + self._length
+        return self._values[..., stop - count : stop]

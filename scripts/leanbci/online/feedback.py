@@ -1,0 +1,230 @@
+"""Feedback rules: from a decoder's scores to a cursor and, now and then, a command.
+
+A rule's options are the fields of its class. The first class steers to -1, the second to +1.
+"""
+
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from leanbci.errors import unknown
+from leanbci.methods.classifiers import probabilities
+from leanbci.options import build, require
+from leanbci.records import Floats
+
+MIDDLE = -1  # the command of the basket between the two classes' own
+ROUNDING = 1e-6  # s; times are sums of steps
+
+
+class Move(NamedTuple):
+    cursor: float  # -1 to 1
+    command: int | None = None  # the index of a class, or MIDDLE
+    ends_game: bool = False  # with a command or without
+
+
+@dataclass
+class Rule:
+    """No game: the cursor shows the probabilities, and each cued decision is a command."""
+
+    needs_two_classes: ClassVar[bool] = False
+    moves_on: ClassVar[Literal["anything", "updates", "trials"]] = "anything"
+
+    def __post_init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget all evidence: a trial begins, or the signal was interrupted."""
+
+    def update(self, scores: Floats, time: float) -> Move:
+        return Move(_lean(probabilities(scores)))
+
+    def trial(self, scores: Floats, target: str) -> Move:
+        return Move(_lean(probabilities(scores)), int(scores.argmax()))
+
+
+@dataclass
+class _Cursor(Rule):
+    """Steps 5 and 6 of the translation (Blankertz et al. 2005, 4.4), on the log-odds."""
+
+    scale: float = 0.5
+    bias: float = 0.0
+    integrate: int = 8  # outputs that are averaged
+
+    needs_two_classes: ClassVar[bool] = True
+    moves_on: ClassVar[Literal["updates"]] = "updates"
+
+    def __post_init__(self) -> None:
+        require(self.scale > 0, "scale", self.scale, "a positive number")
+        require(1 <= self.integrate <= 1000, "integrate", self.integrate, "1 to 1000")
+        self.reset()
+
+    def reset(self) -> None:
+        # Neutral outputs fill the average, so that a single one cannot reach a target.
+        self._outputs = deque([self.bias] * self.integrate, maxlen=self.integrate)
+        self._position, self._is_active = 0.0, True
+        self._released: float | None = None
+
+    def _control(self, scores: Floats) -> float:
+        self._outputs.append(float(scores[1] - scores[0]))
+        return self.scale * (sum(self._outputs) / self.integrate - self.bias)
+
+
+@dataclass
+class AbsoluteCursor(_Cursor):
+    """Section 3.2.1. After a hit it selects nothing until it has been back in the centre."""
+
+    centre: float = 0.5  # the half-width of the central area
+    pause: ClassVar[float] = 0.5  # s from a hit to the next target
+
+    def __post_init__(self) -> None:
+        require(0 < self.centre < 1, "centre", self.centre, "a number between 0 and 1")
+        super().__post_init__()
+
+    def update(self, scores: Floats, time: float) -> Move:
+        position = _on_screen(self._control(scores))
+        self._is_active = self._is_active or abs(position) < self.centre
+        if not (self._is_active and abs(position) == 1):
+            return Move(position)
+        self._is_active = False
+        return Move(position, int(position > 0), ends_game=True)
+
+
+@dataclass
+class RelativeCursor(_Cursor):
+    """Section 3.2.2: the output is the cursor's speed. A hit puts it back in the centre."""
+
+    scale: float = 0.04
+    pause: float = 1.0  # s that it is then held
+
+    def __post_init__(self) -> None:
+        require(self.pause >= 0, "pause", self.pause, "0 or more seconds")
+        super().__post_init__()
+
+    def update(self, scores: Floats, time: float) -> Move:
+        speed = self._control(scores)
+        if self._released is None:
+            self._released = time
+        if time < self._released - ROUNDING:
+            return Move(0.0)
+        self._position = position = _on_screen(self._position + speed)
+        if (command := self._reached(position, time - self._released)) is None:
+            return Move(position)
+        self._position, self._released = 0.0, time + self.pause
+        return Move(position, command, ends_game=True)
+
+    def _reached(self, position: float, elapsed: float) -> int | None:
+        return int(position > 0) if abs(position) == 1 else None
+
+
+@dataclass
+class Basket(RelativeCursor):
+    """Section 3.2.3: the ball falls for a fixed time into one of three baskets."""
+
+    pause: float = 0.25
+    fall: float = 2.0  # s
+    middle: float = 0.4  # the half-width of the middle basket, which is the widest
+
+    def __post_init__(self) -> None:
+        require(self.fall > 0, "fall", self.fall, "a positive number of seconds")
+        require(0 <= self.middle < 1, "middle", self.middle, "a number from 0 to below 1")
+        super().__post_init__()
+
+    def _reached(self, position: float, elapsed: float) -> int | None:
+        if elapsed < self.fall - ROUNDING:
+            return None
+        return MIDDLE if abs(position) < self.middle else int(position > 0)
+
+
+@dataclass
+class Evidence(Rule):
+    """Exponential accumulation (Schiavon 2016, section 4), for any number of classes."""
+
+    smoothing: float = 0.9
+    threshold: float = 0.7
+    start: Literal["chance", "first"] = "chance"  # the report starts at the first posterior
+    pause: float = 1.0  # s after a command
+
+    moves_on: ClassVar[Literal["updates"]] = "updates"
+
+    def __post_init__(self) -> None:
+        require(0 <= self.smoothing < 1, "smoothing", self.smoothing, "from 0 to below 1")
+        require(0.5 <= self.threshold < 1, "threshold", self.threshold, "from 0.5 to below 1")
+        require(self.pause >= 0, "pause", self.pause, "0 or more seconds")
+        self.reset()
+
+    def reset(self) -> None:
+        self._belief: Floats | None = None
+        self._released = -np.inf
+
+    def accumulate(self, belief: Floats | None, posterior: Floats) -> Floats:
+        """Eq. 1 on (..., classes); `belief` is none at the start of a trial."""
+        if belief is None and self.start == "first":
+            return posterior
+        earlier = 1 / posterior.shape[-1] if belief is None else belief
+        return self.smoothing * earlier + (1 - self.smoothing) * posterior
+
+    def update(self, scores: Floats, time: float) -> Move:
+        if time < self._released - ROUNDING:
+            return Move(0.0)
+        self._belief = belief = self.accumulate(self._belief, probabilities(scores))
+        cursor = _on_screen(_lean(belief) / max(2 * self.threshold - 1, ROUNDING))
+        if belief.max() <= self.threshold:
+            return Move(cursor)
+        self._belief, self._released = None, time + self.pause
+        return Move(cursor, int(belief.argmax()), ends_game=True)
+
+
+@dataclass
+class Circle(Rule):
+    """Jylänki 2006, 2.1.2: each trial moves the circle by scale x (P - 0.5).
+
+    Each cued class has its own circle, since recordings mix the classes from trial to trial.
+    """
+
+    scale: float = 1.0  # two certain trials reach a target
+    limit: int = 10  # trials in a game
+
+    needs_two_classes: ClassVar[bool] = True
+    moves_on: ClassVar[Literal["trials"]] = "trials"
+
+    def __post_init__(self) -> None:
+        require(self.scale > 0, "scale", self.scale, "a positive number")
+        require(self.limit >= 1, "limit", self.limit, "1 or more")
+        self._games: dict[str, tuple[float, int]] = {}  # by target: position and trials
+
+    def trial(self, scores: Floats, target: str) -> Move:
+        position, trials = self._games.pop(target, (0.0, 0))
+        position = _on_screen(position + self.scale * (float(probabilities(scores)[1]) - 0.5))
+        if abs(position) == 1:
+            return Move(position, int(position > 0), ends_game=True)
+        if trials + 1 < self.limit:
+            self._games[target] = position, trials + 1
+        return Move(position, ends_game=trials + 1 == self.limit)
+
+
+RULES: dict[str, type[Rule]] = {
+    "none": Rule,
+    "absolute": AbsoluteCursor,
+    "relative": RelativeCursor,
+    "basket": Basket,
+    "evidence": Evidence,
+    "circle": Circle,
+}
+
+
+def make_rule(name: str, options: Mapping[str, Any] | None = None) -> Rule:
+    if name not in RULES:
+        raise unknown("feedback", name, RULES)
+    return build(RULES[name], options or {}, f"feedback '{name}'")
+
+
+def _lean(shares: Floats) -> float:
+    """With more than two classes there is no left and right, so the cursor rests."""
+    return float(shares[1] - shares[0]) if len(shares) == 2 else 0.0
+
+
+def _on_screen(position: float) -> float:
+    return max(-1.0, min(position, 1.0))

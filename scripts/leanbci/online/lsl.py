@@ -1,0 +1,211 @@
+"""An amplifier's LSL stream as a source that waits for it, watches it and finds it again."""
+
+import time
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from leanbci.errors import InputError
+from leanbci.online.liblsl import clock, pylsl
+from leanbci.online.stream import Chunk, Item, Marker, Note, Pause, Stream
+from leanbci.options import require
+from leanbci.recordings.channels import channel_indices, find_channel
+from leanbci.recordings.epoching import LONGEST_BRIDGED_GAP
+from leanbci.recordings.events import event_name
+from leanbci.recordings.formats.base import channel_names, check_rate
+from leanbci.recordings.units import given_scale, microvolts_per
+from leanbci.records import Floats
+
+_POLL = 0.1  # s; so also how often a pause is repeated
+_DISCOVERY = 0.7  # s for every stream on the network to answer
+_CONNECTING = 3.0  # s
+_SILENT_TOO_LONG = 3.0  # s beyond `max_delay`; the amplifier may be back as a new stream
+_ANOTHER_CLOCK = 60.0  # s; stamps further off than this are not on the LSL clock
+_MOST_SAMPLES = 4096  # in one pull
+
+
+@dataclass(frozen=True)
+class LslOptions:
+    stream: str | None = None  # its name; none: the only stream of type EEG
+    markers: str | None = None  # the name of a stream of events
+    labels: tuple[str, ...] = ()  # of all its channels, where it gives none or wrong ones
+    sfreq: float | None = None  # Hz, where it gives none or a wrong one
+    unit: str | None = None  # V, mV, uV, or the microvolts in one count
+    max_delay: float = 0.5  # s; older samples are dropped, and a longer silence is a pause
+    wait: float = 60.0  # s without a sample before giving up
+
+    def __post_init__(self) -> None:
+        require(self.max_delay > 0, "--max-delay", self.max_delay, "a positive number of seconds")
+        require(self.wait > 0, "--wait", self.wait, "a positive number of seconds, or inf")
+        if self.sfreq is not None:
+            check_rate(self.sfreq)
+        if self.unit is not None:
+            given_scale(self.unit)
+
+
+def lsl_stream(channels: Sequence[str], options: LslOptions) -> Stream:
+    """`channels`, found by name, for as long as it is read. No chunk is older than `max_delay`.
+
+    Raises `InputError` once no sample has come for `options.wait` seconds.
+    """
+    heard = clock()
+    while True:
+        connection = yield from _connect(channels, options, heard + options.wait)
+        try:
+            yield from connection.read()
+        except (pylsl().util.LostError, pylsl().util.TimeoutError):
+            yield Pause(clock(), f"stream '{connection.name}' was lost")
+        heard = connection.heard or heard
+        if connection.is_silent and clock() > heard + options.wait:
+            cause = f"stream '{connection.name}' has sent nothing for {options.wait:g} s"
+            raise InputError(cause, "Start the acquisition, or give a longer --wait.")
+        del connection  # closes its inlets
+
+
+def _connect(
+    channels: Sequence[str], options: LslOptions, deadline: float
+) -> Generator[Item, None, "_Connection"]:
+    resolver, listed = pylsl().ContinuousResolver(forget_after=2.0), clock() + _DISCOVERY
+    while clock() < listed:
+        yield Pause(clock(), "looking for the stream", is_fault=False)
+        time.sleep(_POLL)
+    while True:
+        try:
+            return _Connection(resolver.results(), channels, options)
+        except InputError as error:
+            problem = error
+        except (pylsl().util.LostError, pylsl().util.TimeoutError):
+            problem = InputError("the stream does not answer", "Check the amplifier and firewall.")
+        if clock() > deadline:
+            raise InputError(f"gave up after {options.wait:g} s: {problem.cause}", problem.fix)
+        for _ in range(3):
+            yield Pause(clock(), str(problem))
+            time.sleep(_POLL)
+
+
+class _Connection:
+    def __init__(self, found: list[Any], channels: Sequence[str], options: LslOptions) -> None:
+        signal = _choose(found, options.stream)
+        events = _choose(found, options.markers) if options.markers else None
+        self.name, self._source, self._max_delay = signal.name(), signal.uid(), options.max_delay
+        self._inlet = pylsl().StreamInlet(signal, recover=False)
+        info = self._inlet.info(_CONNECTING)
+        self._sfreq = _rate(info, options)
+        self._rows = _rows(info, channels, options.labels)
+        self._scales = _scales(info, options.unit)[self._rows, None]
+        self._inlet.time_correction(_CONNECTING)  # only the first call waits
+        self._markers = pylsl().StreamInlet(events, recover=False) if events else None
+        # Streams of one machine share a clock, and two estimates of it would only add error.
+        is_apart = events and events.hostname() != signal.hostname()
+        self._marker_clock = self._markers if self._markers and is_apart else self._inlet
+        self._marker_clock.time_correction(_CONNECTING)
+        for inlet in filter(None, (self._markers, self._inlet)):
+            inlet.open_stream(_CONNECTING)
+        self.heard: float | None = None  # when a sample last came
+        self.is_silent = False
+        self._shift = 0.0  # from a foreign clock to LSL's
+        self._last_stamp: float | None = None
+
+    def read(self) -> Stream:
+        """Ends when the stream has been silent for long."""
+        yield Note(f"reading stream '{self.name}' at {self._sfreq:g} Hz")
+        opened = clock()
+        while not self.is_silent:
+            data, stamps = self._inlet.pull_chunk(
+                min(_POLL, self._max_delay), _MOST_SAMPLES, min_samples=1, as_numpy=True
+            )
+            if len(stamps):
+                stamps = stamps + self._inlet.time_correction(_CONNECTING)
+                yield from self._check_clock(stamps[-1])
+            yield from self._read_markers()
+            if len(stamps):
+                self.heard = clock()
+                yield from self._chunks(data.T[self._rows] * self._scales, stamps + self._shift)
+            elif (silence := clock() - (self.heard or opened)) > self._max_delay:
+                self._last_stamp = None
+                self.is_silent = silence > self._max_delay + _SILENT_TOO_LONG
+                yield Pause(clock(), f"stream '{self.name}' sends no samples")
+
+    def _check_clock(self, newest: float) -> Stream:
+        lag = clock() - newest
+        if self.heard is None and abs(lag) > _ANOTHER_CLOCK:
+            self._shift = lag
+            yield Note("the time stamps are not on LSL's clock, so only added delay is noticed")
+
+    def _read_markers(self) -> Stream:
+        if self._markers:
+            values, stamps = self._markers.pull_chunk(0.0, 64, as_numpy=True)
+            for value, stamp in zip(values, stamps, strict=True):
+                stamp += self._marker_clock.time_correction(_CONNECTING)
+                shift = self._shift if abs(clock() - stamp) > _ANOTHER_CLOCK else 0.0
+                yield Marker(float(stamp + shift), event_name(value[0]))
+
+    def _chunks(self, data: Floats, stamps: Floats) -> Stream:
+        before = stamps[0] - 1 / self._sfreq if self._last_stamp is None else self._last_stamp
+        self._last_stamp = float(stamps[-1])
+        jumps = np.abs(np.diff(stamps, prepend=before) - 1 / self._sfreq) > LONGEST_BRIDGED_GAP
+        for first, stop in pairwise(sorted({0, *np.flatnonzero(jumps).tolist(), len(stamps)})):
+            if jumps[first]:
+                yield Pause(clock(), f"stream '{self.name}' skipped samples")
+            if len(late := np.flatnonzero(stamps[first:stop] < clock() - self._max_delay)):
+                first += int(late[-1]) + 1
+                reason = f"stream '{self.name}' is over {self._max_delay:g} s late (--max-delay)"
+                yield Pause(clock(), reason)
+            if first < stop:
+                yield Chunk(data[:, first:stop], float(stamps[first]), self._sfreq, self._source)
+
+
+def _choose(found: list[Any], name: str | None) -> Any:
+    """A restarted amplifier is listed twice for a moment, so the newest of a name counts."""
+    by_name = {each.name(): each for each in sorted(found, key=lambda each: each.created_at())}
+    eeg = sorted(key for key, each in by_name.items() if each.type().casefold() == "eeg")
+    if name is None and len(eeg) > 1:
+        raise InputError(f"there are several EEG streams: {', '.join(eeg)}", "Give --stream NAME.")
+    if (chosen := name or next(iter(eeg), None)) in by_name:
+        return by_name[chosen]
+    others = ", ".join(f"'{key}' ({by_name[key].type()})" for key in sorted(by_name))
+    wanted = f"named '{name}'" if name else "of type EEG"
+    cause = f"there is no LSL stream {wanted}" + f", only {others}" * bool(others)
+    raise InputError(cause, "Start it, or try one from a file: leanbci replay FILE --publish.")
+
+
+def _rate(info: Any, options: LslOptions) -> float:
+    if info.channel_format() == pylsl().cf_string:
+        raise InputError(f"stream '{info.name()}' holds text", "Give --stream the EEG's name.")
+    if not (sfreq := options.sfreq or info.nominal_srate()):
+        raise InputError(f"stream '{info.name()}' has no sampling rate", "Give it with --sfreq.")
+    check_rate(sfreq)
+    return sfreq
+
+
+def _rows(info: Any, wanted: Sequence[str], given: Sequence[str]) -> list[int]:
+    labels, count = given or _described(info, "label"), info.channel_count()
+    fix = f"Name all {count} in order with --labels, or use another stream or model."
+    if len(labels) != count or not any(labels):
+        named = f"{sum(map(bool, labels))} are named"
+        raise InputError(f"stream '{info.name()}' has {count} channels, but {named}", fix)
+    names = channel_names(labels)
+    if absent := [name for name in wanted if find_channel(name, names) is None]:
+        cause = f"stream '{info.name()}' lacks the channel(s) {', '.join(absent)}"
+        raise InputError(f"{cause}; it has {', '.join(names)}", fix)
+    return channel_indices(wanted, names)
+
+
+def _scales(info: Any, unit: str | None) -> Floats:
+    """(channels,): the microvolts in one of the stream's values, as far as anyone says."""
+    count, stated = info.channel_count(), _described(info, "unit")
+    if unit or len(stated) != count:
+        return np.full(count, given_scale(unit) if unit else 1.0)
+    powers = {"-3": 1e3, "-9": 1e-3}  # of a volt, as MNE-LSL states units; its 0 is also "none"
+    return np.array([microvolts_per(each) or powers.get(each, 1.0) for each in stated])
+
+
+def _described(info: Any, key: str) -> list[str]:
+    values, channel = [], info.desc().child("channels").child("channel")
+    while not channel.empty():
+        values.append(channel.child_value(key))
+        channel = channel.next_sibling("channel")
+    return values

@@ -1,0 +1,135 @@
+"""The whole live chain: conditioning, the decoder and a feedback rule."""
+
+from collections import Counter, deque
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from leanbci.errors import InputError
+from leanbci.methods.base import Decoder
+from leanbci.methods.classifiers import probabilities
+from leanbci.methods.live import LearningDecoder, live_pace, steering_classes
+from leanbci.methods.model import Model
+from leanbci.online.conditioning import in_microvolts, resampled, without_faults
+from leanbci.online.decoder import SETTLING, StreamDecoder, Update
+from leanbci.online.feedback import MIDDLE, ROUNDING, Move, Rule
+from leanbci.online.stream import Chunk, Marker, Note, Pause, Stream
+from leanbci.records import Floats, Window
+
+MIDDLE_NAME = "middle"
+_EARLIEST_GAME, _GAME_LENGTH = 1.0, 3.0  # s
+
+
+class Output(NamedTuple):
+    time: float
+    kind: Literal["update", "trial"]  # the sliding window, or the one decision after a cue
+    probabilities: Floats  # (classes,)
+    predicted: str
+    cursor: float
+    command: str  # "" unless the feedback rule has just selected something
+    label: str  # the class of the cue being answered; "" if none or not known
+
+
+def game_span(decoder: Decoder) -> Window:
+    """When a cued game is played: three seconds, once the sliding window is clear of the cue."""
+    start = max(_EARLIEST_GAME, live_pace(decoder)[0] + SETTLING)
+    return start, start + _GAME_LENGTH
+
+
+def check_two_classes(decoder: Decoder) -> None:
+    if (count := len(steering_classes(decoder))) != 2:
+        cause = f"a cursor is steered by two classes, and the model has {count}"
+        raise InputError(cause, "Calibrate on two, or use the feedback 'evidence'.")
+
+
+class Session:
+    """With `cued`, a game is played after each marker; without, games follow one another."""
+
+    def __init__(self, model: Model, rule: Rule, *, cued: bool, learns: bool = False) -> None:
+        _check(model, rule, cued, learns)
+        self.model, self.rule, self._cued = model, rule, cued
+        self.stream_decoder = StreamDecoder(model, learns=learns)
+        self.trials: Counter[str] = Counter()  # right, wrong, unlabelled, lost
+        self.games: Counter[str] = Counter()  # played, hit, miss; only for known targets
+        self._steering, self._span = steering_classes(model.decoder), game_span(model.decoder)
+        self._cues: deque[Marker] = deque()
+        self._game: Marker | None = None
+        self._cursor = 0.0
+
+    def run(self, stream: Stream, *, unit_given: bool = False) -> Iterator[Output | Pause | Note]:
+        """`stream` holds the model's electrodes, and markers named by class ("" if not known)."""
+        electrodes, trained = self.model.inputs.electrodes, self.model.calibration.get("amplitudes")
+        reference = np.array([trained[name] for name in electrodes]) if trained else None
+        stream = in_microvolts(without_faults(stream, electrodes), reference, not unit_given)
+        for item in resampled(stream, self.model.sfreq):
+            if isinstance(item, Chunk):
+                yield from map(self._answer, self.stream_decoder.push(item))
+            elif isinstance(item, Marker):
+                self.stream_decoder.expect(item)
+                self._cues += [item] * (self.rule.moves_on != "trials")
+            else:
+                if isinstance(item, Pause):
+                    self.stream_decoder.reset()
+                    self.rule.reset()
+                    self._cursor = 0.0
+                yield item
+
+    def _answer(self, update: Update) -> Output | Note:
+        if update.scores is None:
+            self.trials["lost"] += 1
+            return Note("a cue got no decision, since its window was not wholly received in time")
+        classes, steering = self.model.decoder.classes, update.scores[self._steering]
+        predicted = classes[int(update.scores.argmax())]
+        if update.cue:
+            label = update.cue.name
+            self.trials["right" if label == predicted else "wrong" if label else "unlabelled"] += 1
+            move = None if self.rule.moves_on == "updates" else self.rule.trial(steering, label)
+        else:
+            move = self._slide(steering, update.time)
+            label = self._game.name if self._game else ""
+        command = self._apply(move, label) if move else ""
+        kind: Literal["update", "trial"] = "trial" if update.cue else "update"
+        shares = probabilities(update.scores)
+        return Output(update.time, kind, shares, predicted, self._cursor, command, label)
+
+    def _slide(self, scores: Floats, time: float) -> Move | None:
+        if self.rule.moves_on == "trials":
+            return None
+        while self._cues and time >= self._cues[0].time + self._span[0] - ROUNDING:
+            self._game = self._cues.popleft()
+            self.rule.reset()
+            if self.rule.moves_on == "updates" and self._is_target(self._game.name):
+                self.games["played"] += 1
+        if self._game and time > self._game.time + self._span[1] + ROUNDING:
+            self._game, self._cursor = None, 0.0
+        is_playing = self._game or not self._cued or self.rule.moves_on == "anything"
+        return self.rule.update(scores, time) if is_playing else None
+
+    def _apply(self, move: Move, label: str) -> str:
+        self._cursor, command = move.cursor, ""
+        if move.command == MIDDLE:
+            command = MIDDLE_NAME
+        elif move.command is not None:
+            command = self.model.decoder.classes[self._steering[move.command]]
+        if move.ends_game:
+            self._game = None
+            if self._is_target(label):
+                self.games["played"] += self.rule.moves_on == "trials"
+                if move.command not in (None, MIDDLE):
+                    self.games["hit" if command == label else "miss"] += 1
+        return command
+
+    def _is_target(self, label: str) -> bool:
+        return any(self.model.decoder.classes[index] == label for index in self._steering)
+
+
+def _check(model: Model, rule: Rule, cued: bool, learns: bool) -> None:
+    if rule.needs_two_classes:
+        check_two_classes(model.decoder)
+    if learns and not isinstance(model.decoder, LearningDecoder):
+        cause = f"a model of the method '{model.method}' cannot be retrained trial by trial"
+        raise InputError(cause, "Calibrate with --method helsinki, or leave out --retrain.")
+    if not cued and (learns or rule.moves_on == "trials"):
+        what = "retraining" if learns else "the circle game"
+        raise InputError(f"{what} needs cues", "Use a file with events, or give --markers.")
