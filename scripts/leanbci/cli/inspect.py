@@ -14,6 +14,8 @@ import click
 from leanbci.cli.reading import RECORDING, reading_options
 from leanbci.datasets.mark import is_simulated
 from leanbci.datasets.runs import read_signals
+from leanbci.errors import blame
+from leanbci.online.mu_indicator import mu_indicator
 from leanbci.recordings.events import list_events
 from leanbci.recordings.formats import ReadOptions
 from leanbci.recordings.formats.companions import recordings_in
@@ -25,8 +27,9 @@ _INDENT, _WIDTH = 12, 88
 @click.command("inspect")
 @click.argument("file", type=RECORDING)
 @click.option("--json", "as_json", is_flag=True, help="Print the facts as JSON.")
+@click.option("--rest", is_flag=True, help="FILE is a minute of rest: measure its mu rhythm.")
 @reading_options
-def command(file: Path, as_json: bool, reading: ReadOptions) -> None:
+def command(file: Path, as_json: bool, rest: bool, reading: ReadOptions) -> None:
     """Say what FILE holds, what looks wrong in it, and how to calibrate on it.
 
     FILE is EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, OpenBCI text or CSV; ready-cut epochs as
@@ -37,7 +40,13 @@ def command(file: Path, as_json: bool, reading: ReadOptions) -> None:
       leanbci inspect monday.edf
     """
     first, *others = recordings_in(file)
-    facts = {"file": str(first), **describe(read_signals(first, reading))}
+    content = read_signals(first, reading)
+    facts = {"file": str(first), **describe(content)}
+    if rest:
+        with blame(first):
+            facts["mu_indicator"] = mu_indicator(
+                content.data, content.sfreq, content.channels
+            )._asdict()
     facts["origin"] = "simulated" if is_simulated(first) else "real"
     facts["notes"] += [f"this is the first of {len(others) + 1} recordings"] * bool(others)
     facts["command"] = _calibrate_command(file, reading, facts)
@@ -91,6 +100,12 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for title, key in (("set aside", "set_aside"), ("problems", "problems")):
         if facts[key]:
             yield title, "; ".join(f"{name}: {why}" for name, why in facts[key].items())
+    if mu := facts.get("mu_indicator"):
+        sites = ", ".join(f"{name} {area:.1f}" for name, area in mu["areas"].items())
+        said = (
+            f"{mu['value']:.1f} dB·Hz above the noise floor in 7-15 Hz, 0 being no peak ({sites})"
+        )
+        yield "mu rhythm", "; ".join([said, *mu["notes"]])
     for note in facts["notes"]:
         yield "note", note
 

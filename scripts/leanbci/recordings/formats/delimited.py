@@ -206,23 +206,24 @@ def _events(columns: _Columns, layout: Layout, markers: list[int], sfreq: float)
     events = []
     trials = [at for at in columns.labels if column_key(layout.titles[at]) == "trial"]
     for at in markers:
-        changes = columns.labels[at]
-        if trials and trials[0] != at:
-            changes = _split_by_trial(changes, columns.labels[trials[0]])
+        found = marker_events(columns.labels[at], columns.data.shape[1], sfreq)
+        if trials:
+            found = _split_by_trial(found, columns.labels[at], columns.labels[trials[0]])
         prefix = f"{layout.titles[at]}/" * (len(markers) > 1)
         is_openvibe = column_key(layout.titles[at]) == "eventid"
-        for sample, name in marker_events(changes, columns.data.shape[1], sfreq):
+        for sample, name in found:
             parts = name.split(":") if is_openvibe else [name]
             events += [Event(sample, prefix + part) for part in parts]
     return events
 
 
-def _split_by_trial(changes: list[Event], trials: list[Event]) -> list[Event]:
+def _split_by_trial(events: list[Event], changes: list[Event], trials: list[Event]) -> list[Event]:
     """Two trials of one class with no pause between them differ only in their number."""
-    starts = [change.sample for change in changes]
-    samples = sorted({*starts, *(trial.sample for trial in trials if trial.name not in ("", "0"))})
-    latest = np.searchsorted(starts, samples, side="right") - 1
-    return [Event(sample, changes[at].name) for sample, at in zip(samples, latest, strict=True)]
+    starts = [trial.sample for trial in trials if trial.name]
+    latest = np.searchsorted([change.sample for change in changes], starts, side="right") - 1
+    names = {event.name for event in events}
+    again = (Event(start, changes[at].name) for start, at in zip(starts, latest, strict=True))
+    return sorted({*events, *(event for event in again if event.name in names)})
 
 
 def _column_notes(columns: _Columns, layout: Layout, markers: list[int]) -> list[str]:
