@@ -106,6 +106,12 @@ ERD = Section(
     "that are not flagged; no model learns from them.",
     60,
 )
+RIVALS = Section("Method against method", order=62)
+COURSES = Section(
+    "Kappa along the trial",
+    "The trained model, applied to a window that slides over the test trials.",
+    64,
+)
 MODELS = Section(
     "The models",
     order=90,

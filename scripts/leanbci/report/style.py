@@ -6,6 +6,7 @@ from math import ceil
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -13,6 +14,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+
+from leanbci.records import Floats
 
 COLOURS = (
     *("#332288", "#CC6677", "#117733", "#88CCEE", "#882255"),
@@ -130,6 +133,12 @@ def diagonal(ax: Axes, values: Sequence[float]) -> None:
     limits = min(values) - margin, max(values) + margin
     ax.plot(limits, limits, color=GREY, linewidth=0.7, zorder=0)
     ax.set(xlim=limits, ylim=limits)
+
+
+def edges(centres: Floats) -> Floats:
+    """Of the evenly spaced cells of a map; a single cell gets a width too."""
+    step = centres[1] - centres[0] if len(centres) > 1 else 0.2
+    return np.append(centres, centres[-1] + step) - step / 2
 
 
 def short(name: str, longest: int = _LONGEST_NAME) -> str:

@@ -1,0 +1,173 @@
+"""Every accuracy with its interval and its chance threshold, the optimistic beside the unbiased."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from leanbci.evaluation.base import Score
+from leanbci.evaluation.splits import Split
+from leanbci.evaluation.statistics import accuracy_interval, chance_threshold, mean_interval
+from leanbci.recordings.trials import Identity, TrialInfo
+from leanbci.report import style
+from leanbci.report.blocks import Explained, Placed, Plot, Study
+from leanbci.report.figures.common import dataset, origin
+from leanbci.report.results import Results, Run
+from leanbci.report.sections import ACCURACY
+from leanbci.report.tables.table import Cell, Number, Table, cell
+
+_PLOT_GUIDE = (
+    "The large point is the mean, with its 95 % interval; small points are subjects. Guessing "
+    "stays in the grey range 95 % of the time, for one subject with the median number of trials."
+)
+_MEANS_GUIDE = (
+    "The interval is Student's over subjects, or Wilson's over trials for a single subject. 'Above "
+    "chance' counts the subjects whose unbiased accuracy exceeds their own threshold."
+)
+_SUBJECTS_GUIDE = (
+    "Wilson's interval over trials. Guessing the commonest class exceeds the threshold at most 5 % "
+    "of the time."
+)
+_NOTES = (
+    "Optimistic: beside nested_cv, the published cv, which selects before it folds; beside "
+    "transfer, the peak over time on the test trials.",
+    "Folds and random splits share trials, so their intervals and thresholds are approximate.",
+)
+_COLUMNS = ("Trials", "Accuracy", "95 % interval", "Chance threshold")
+_ROWS_IN_A_PLOT = 30
+
+
+class Accuracy(NamedTuple):
+    """Of one subject under one protocol."""
+
+    run: Run
+    n_trials: int
+    threshold: float
+    unbiased: float | None
+    optimistic: float | None
+
+
+Groups = Mapping[tuple[str, str], Sequence[Accuracy]]  # by analysis and protocol
+
+
+def accuracy(study: Study) -> Iterator[Placed]:
+    by_dataset: dict[str, dict[tuple[str, str], Sequence[Accuracy]]] = defaultdict(dict)
+    for key, group in accuracies(study.results).items():
+        by_dataset[dataset(group[0].run)][key] = group
+    for name, groups in by_dataset.items():
+        data = origin(each.run for group in groups.values() for each in group)
+        items = list(groups.items())
+        for first in range(0, len(items), _ROWS_IN_A_PLOT):
+            draw = partial(_draw, dict(items[first : first + _ROWS_IN_A_PLOT]))
+            title = f"Accuracy on {name}" + ", continued" * bool(first)
+            yield ACCURACY, Plot(f"accuracy-{name}", title, _PLOT_GUIDE, data, draw)
+        header = ("Analysis", "Protocol", "Subjects", *_COLUMNS, "Above chance", "Optimistic")
+        rows = tuple((*key, *_mean_row(group)) for key, group in items)
+        table = Table(f"Mean accuracy on {name}", header, rows, data, _NOTES)
+        yield ACCURACY, Explained(table, _MEANS_GUIDE, folded=len(by_dataset) > 1)
+        header = ("Analysis", "Protocol", "Subject", *_COLUMNS, "Optimistic")
+        rows = tuple((*key, *_subject_row(each)) for key, group in items for each in group)
+        table = Table(f"Each subject's accuracy on {name}", header, rows, data, _NOTES)
+        yield ACCURACY, Explained(table, _SUBJECTS_GUIDE, folded=True)
+
+
+def accuracies(results: Results) -> Groups:
+    infos = {trials.identity: trials.info for trials in results.trials}
+    groups = defaultdict(list)
+    for run in results.runs():
+        for protocol in run.outcomes:
+            if protocol == "cv" and "nested_cv" in run.outcomes:
+                continue
+            unbiased, optimistic = scores_by_bias(run, protocol)
+            if n_trials := sum(score.n_trials for score in unbiased or optimistic):
+                threshold = chance_threshold(n_trials, _commonest_share(run, protocol, infos))
+                values = _mean([s.value for s in unbiased]), _mean([s.value for s in optimistic])
+                groups[run.analysis, protocol].append(Accuracy(run, n_trials, threshold, *values))
+    return groups
+
+
+def scores_by_bias(run: Run, protocol: str) -> tuple[list[Score], list[Score]]:
+    """A protocol's unbiased accuracies, one a session, and their optimistic counterparts."""
+    scores = run.outcomes[protocol].scores
+    twin = run.outcomes["cv"].scores if protocol == "nested_cv" and "cv" in run.outcomes else ()
+    wanted = ("accuracy", "accuracy_peak")
+    return (
+        [score for score in scores if score.metric == "accuracy" and not score.optimistic],
+        [score for score in (*scores, *twin) if score.metric in wanted and score.optimistic],
+    )
+
+
+def _commonest_share(run: Run, protocol: str, infos: Mapping[Identity, TrialInfo]) -> float:
+    """The best that guessing can do: with unequal classes, more than one in their number."""
+    labels = run.outcomes[protocol].details.get("truth")
+    if labels is None and run.identity in infos:
+        info = infos[run.identity].take(np.isin(infos[run.identity].labels, run.classes))
+        in_training = run.stored_model and protocol in ("cv", "nested_cv")
+        labels = info.labels[Split.of(run.model).train_rows(info)] if in_training else info.labels
+    if labels is None or len(labels) == 0:
+        return 1 / len(run.classes)
+    return np.unique(labels, return_counts=True)[1].max() / len(labels)
+
+
+def _mean(values: Sequence[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return float(np.mean(known)) if known else None
+
+
+def _interval(group: Sequence[Accuracy]) -> tuple[float, float] | None:
+    """Of the unbiased accuracy, or of the optimistic one where there is no other."""
+    values = [e.unbiased for e in group if e.unbiased is not None]
+    values = values or [e.optimistic for e in group if e.optimistic is not None]
+    if len(values) == 1:
+        return accuracy_interval(values[0], group[0].n_trials)
+    low, high = mean_interval(values)
+    return max(low, 0.0), min(high, 1.0)
+
+
+def _cells(group: Sequence[Accuracy]) -> tuple[Cell, ...]:
+    unbiased, interval = _mean([each.unbiased for each in group]), str(cell(_interval(group)))
+    counts = sorted({each.n_trials for each in group})
+    return (
+        Number(counts[0], 0) if len(counts) == 1 else cell((counts[0], counts[-1]), 0),
+        "no unbiased run" if unbiased is None else Number(unbiased, 3),
+        interval + " (optimistic)" * (unbiased is None),
+        Number(float(np.median([each.threshold for each in group])), 3),
+    )
+
+
+def _mean_row(group: Sequence[Accuracy]) -> tuple[Cell, ...]:
+    above = [each.unbiased > each.threshold for each in group if each.unbiased is not None]
+    optimistic = cell(_mean([each.optimistic for each in group]), 3)
+    return Number(len(group), 0), *_cells(group), cell(sum(above) if above else None, 0), optimistic
+
+
+def _subject_row(each: Accuracy) -> tuple[Cell, ...]:
+    return each.run.identity.subject, *_cells([each]), cell(each.optimistic, 3)
+
+
+def _draw(groups: Groups) -> Figure:
+    figure, (ax,) = style.panels(size=(6.3, 0.24 * len(groups) + 0.2))
+    for row, group in enumerate(groups.values()):
+        ax.barh(row, np.median([each.threshold for each in group]), 1, color="#e9ebef")
+        values = [each.unbiased for each in group if each.unbiased is not None]
+        spread = np.linspace(-0.3, 0.3, len(values) + 2)[1:-1]
+        ax.plot(values, row + spread, ".", color=style.COLOURS[6], markersize=4, mew=0)
+        ax.plot(_interval(group), [row, row], color=style.COLOURS[0], linewidth=1)
+        for column, optimistic in (
+            ([e.unbiased for e in group], False),
+            ([e.optimistic for e in group], True),
+        ):
+            if (mean := _mean(column)) is not None:
+                ax.plot(mean, row, markersize=6, clip_on=False, **style.series(0, optimistic))
+    labels = [f"{style.short(analysis)}, {protocol}" for analysis, protocol in groups]
+    ax.set_yticks(range(len(groups)), labels)
+    ax.set(xlim=(0, 1.01), ylim=(len(groups) - 0.5, -0.5), xlabel="Accuracy (share of trials)")
+    ax.set_xticks(np.linspace(0, 1, 11))
+    ax.tick_params(axis="y", length=0)
+    keys = {"a subject": style.key(marker=".", color=style.COLOURS[6])}
+    chance = {"chance": style.key(marker="s", color="#dfe2e7", markersize=9)}
+    style.legend(figure, {**style.bias_keys(), **keys, **chance})
+    return figure

@@ -1,0 +1,112 @@
+"""Our values against the published ones."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from leanbci.recordings.trials import ORIGINS
+from leanbci.report import style
+from leanbci.report.blocks import Placed, Plot, Study
+from leanbci.report.sections import AGREEMENT
+from leanbci.report.tables.overview import centre
+from leanbci.report.tables.table import Number, Table
+from leanbci.report.tables.view import UNBIASED
+
+_GUIDE = (
+    "Each point is one value of a table; on the diagonal it equals the published one. Bands and "
+    "windows are compared by their centres."
+)
+_BIAS = (
+    " Hollow points follow the thesis's optimistic protocol, so they are the like-for-like "
+    "comparison; a line joins each to our unbiased value."
+)
+_MOST_ROWS = 4
+
+
+class Point(NamedTuple):
+    table: str
+    row: str
+    published: float
+    ours: float
+    unbiased: float | None  # only where ours is optimistic
+
+
+def agreement(study: Study) -> Iterator[Placed]:
+    if points := points_by_quantity(study.tables):
+        compared = (table for table in study.tables.values() if table.comparisons)
+        origin = max((table.origin for table in compared), key=ORIGINS.index)
+        has_bias = any(point.unbiased is not None for each in points.values() for point in each)
+        title, guide = "Our values against the published ones", _GUIDE + _BIAS * has_bias
+        yield AGREEMENT, Plot("agreement", title, guide, origin, partial(_draw, points, has_bias))
+    elif "agreement" in study.tables and study.tables["agreement"].origin == "simulated":
+        text = "Simulated subjects are not the thesis's, so nothing is plotted against its values."
+        yield AGREEMENT, f"{text} The tables print them only to show what a real run compares."
+
+
+def points_by_quantity(tables: Mapping[str, Table]) -> dict[str, list[Point]]:
+    """Kappas and accuracies first, since they are the answer."""
+    points = defaultdict(list)
+    for name, table in tables.items():
+        unbiased = _unbiased(table)
+        for label, subject, ours, published, quantity in table.comparisons:
+            values = centre(published), centre(ours), unbiased.get((label, subject))
+            points[quantity].append(Point(table.title.partition(":")[0] or name, label, *values))
+    order = sorted(
+        points, key=lambda key: (not key.startswith(("kappa", "acc")), -len(points[key]))
+    )
+    return {quantity: points[quantity] for quantity in order}
+
+
+def _unbiased(table: Table) -> dict[tuple[object, str], float]:
+    return {
+        (row[0], column): value.value
+        for row in table.rows
+        if row[1:2] == (UNBIASED,)
+        for column, value in zip(table.header, row, strict=True)
+        if isinstance(value, Number)
+    }
+
+
+def _draw(points: Mapping[str, list[Point]], has_bias: bool) -> Figure:
+    columns = 2 if len(points) in (2, 4) else 3
+    figure, axes = style.panels(len(points), columns, (3.0, 2.7) if columns == 2 else (2.4, 2.2))
+    for ax, (quantity, group) in zip(axes, points.items(), strict=True):
+        series = _series(group)
+        for index, each in enumerate(series.values()):
+            _points(ax, each, index)
+        style.diagonal(ax, [value for each in group for value in each[2:] if value is not None])
+        tables = {point.table for point in group}
+        title = style.short(*tables) if len(tables) == 1 else f"{len(tables)} tables"
+        ax.set(xlabel=f"Published {quantity}", ylabel=f"Our {quantity}", title=title)
+        if len(series) > 1:
+            keys = [style.key(markersize=3.5, **style.series(n)) for n in range(len(series))]
+            tight = {"handlelength": 0.8, "labelspacing": 0.15, "borderpad": 0.1}
+            ax.legend(keys, [*map(style.short, series)], fontsize=7, loc="best", **tight)
+    if has_bias:
+        style.legend(figure, style.bias_keys())
+    return figure
+
+
+def _series(points: list[Point]) -> dict[str, list[Point]]:
+    """By table, or by row if there is one table with few rows."""
+    by_row = (
+        len({each.table for each in points}) == 1 and len({e.row for e in points}) <= _MOST_ROWS
+    )
+    series = defaultdict(list)
+    for point in points:
+        series[point.row if by_row else point.table].append(point)
+    return series
+
+
+def _points(ax: Axes, points: list[Point], index: int) -> None:
+    published, ours, unbiased = np.array([point[2:] for point in points], dtype=float).T
+    biased, look = ~np.isnan(unbiased), style.series(index)
+    ax.vlines(published[biased], unbiased[biased], ours[biased], look["color"], linewidth=0.4)
+    ax.plot(published[biased], ours[biased], linestyle="none", mew=0.7, **style.series(index, True))
+    filled = np.where(biased, unbiased, ours)
+    ax.plot(published, filled, linestyle="none", markersize=3.2, alpha=0.75, **look)

@@ -1,0 +1,103 @@
+"""The number of CSP filter pairs (Fig. 4.5), and the patterns on the scalp (Figs. 4.7, 4.8)."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from leanbci.records import Floats
+from leanbci.report import style
+from leanbci.report.blocks import Placed, Plot, Study
+from leanbci.report.figures.common import Runs, bounded, first_open, origin, subject, with_evidence
+from leanbci.report.head import Cap, head_map
+from leanbci.report.results import Run
+from leanbci.report.sections import FILTERS
+
+_MOST_PAIRS = 3
+_MOST_WITH_MANY_CLASSES = 2  # subjects: each takes a whole figure
+_PAIRS_GUIDE = (
+    "Left: kappa in the cross-validation that chooses m, so its maximum is optimistic; the marker "
+    "is the m kept. Right: how well pair i separates the classes (the best class against the rest, "
+    "if there are several); m is searched only while FD stays above the dashed line."
+)
+_PATTERNS_GUIDE = (
+    f"Where on the scalp each filter's source shows, for up to {_MOST_PAIRS} of the pairs in use. "
+    "Motor imagery gives a focus over the sensorimotor cortex; the sign is arbitrary. 'Strong' and "
+    "'weak' say what the source does in the class named."
+)
+
+
+def pairs(study: Study) -> Iterator[Placed]:
+    plots = []
+    for name, runs in with_evidence(study, "kappa", "fd", "fd_threshold").items():
+        shown, note = bounded(runs)
+        title, draw = f"{name}: kappa and FD against m (as Fig. 4.5)", partial(_pairs, shown)
+        plots.append(Plot(f"pairs-{name}", title, _PAIRS_GUIDE + note, origin(shown), draw))
+    yield from first_open(FILTERS, plots, "Kappa and FD in other analyses")
+
+
+def patterns(study: Study) -> Iterator[Placed]:
+    plots = []
+    for name, runs in with_evidence(study, "patterns", "fd").items():
+        is_binary = all(len(run.classes) == 2 for run in runs)
+        shown, note = bounded(runs) if is_binary else bounded(runs, _MOST_WITH_MANY_CLASSES)
+        for group in [shown] if is_binary else [[run] for run in shown]:
+            which = name if is_binary else f"{name}, {subject(group[0])}"
+            title, draw = f"{which}: CSP patterns (as Figs. 4.7, 4.8)", partial(_patterns, group)
+            guide = _PATTERNS_GUIDE + note
+            plots.append(Plot(f"patterns-{which}", title, guide, origin(group), draw))
+    yield from first_open(FILTERS, plots, "CSP patterns of other analyses and subjects")
+
+
+def patterns_by_class(run: Run) -> dict[str, Floats]:
+    """(pairs, strong or weak, channels), scaled so that the largest entry of each is +1."""
+    evidence = run.model.decoder.evidence
+    stored = evidence["patterns"]
+    largest = np.take_along_axis(stored, np.abs(stored).argmax(axis=1)[:, None], axis=1)
+    scaled = (stored / largest).reshape(-1, len(evidence["fd"]), 2, stored.shape[-1])
+    return dict(zip(run.classes, scaled.swapaxes(0, 1), strict=False))
+
+
+def _pairs(runs: Runs) -> Figure:
+    figure, (left, right) = style.panels(2, size=(3.2, 2.0))
+    for index, run in enumerate(runs):
+        evidence, look = run.model.decoder.evidence, style.series(index)
+        kappas, fd = evidence["kappa"].mean(axis=1), evidence["fd"].max(axis=0)
+        kept = [run.model.decoder.choices["pairs"] - 1]
+        left.plot(np.arange(len(kappas)) + 1, kappas, markevery=kept, markersize=6, **look)
+        right.plot(np.arange(len(fd)) + 1, fd, markersize=3, **look)
+    threshold = right.axhline(evidence["fd_threshold"], color=style.INK, linestyle="--", lw=0.8)
+    left.set(xlabel="m (pairs of filters)", ylabel="Cross-validated kappa")
+    right.set(xlabel="i (rank of the pair)", ylabel="FD(i) (0 to 2)", ylim=(0, None))
+    for ax in (left, right):
+        ax.locator_params("x", integer=True, min_n_ticks=1, nbins=11)
+    keys = {
+        subject(run): style.key(linestyle="-", **style.series(index))
+        for index, run in enumerate(runs)
+    }
+    style.legend(figure, {**keys, f"FD = {evidence['fd_threshold']:g}": threshold})
+    return figure
+
+
+def _patterns(runs: Sequence[Run]) -> Figure:
+    groups = [
+        (run, name, maps[:_MOST_PAIRS].reshape(-1, maps.shape[-1]))
+        for run in runs
+        for name, maps in patterns_by_class(run).items()
+    ]
+    each = max(len(maps) for _, _, maps in groups)
+    side_by_side = min(2 * _MOST_PAIRS // each, len(groups)) if len(runs) > 1 else 1
+    columns, colours = each * side_by_side, f"{style.DIVERGING}_r"
+    figure, axes = style.panels(len(groups) * each, columns, (1.3, 1.05 if columns > 4 else 1.3))
+    for ax in axes:
+        ax.set_axis_off()
+    for index, (run, name, maps) in enumerate(groups):
+        cap = Cap.of_channels(run.model.derivation)
+        for ax, values in zip(axes[index * each :], maps, strict=False):
+            head_map(ax, cap, values, limits=(-1, 1), cmap=colours)
+        style.row_label(axes[index * each], f"{subject(run)}\n{style.short(name, 14)}")
+    for column, ax in enumerate(axes[:columns]):
+        ax.set_title(f"Pair {column % each // 2 + 1}, {('strong', 'weak')[column % 2]}", size=7.5)
+    style.colour_bar(axes, colours, (-1, 1), "Pattern / largest", ticks=[-1, 0, 1])
+    return figure
