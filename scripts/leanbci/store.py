@@ -129,15 +129,17 @@ def _encode(value: Any, file: h5py.File, name: str) -> Any:
         array = np.asarray(np.char.encode(value) if is_text else value, order="C")
         if is_text:  # an empty array of text encodes to floats
             array = array.astype("S")
-        file[name] = array
+        group, (*parents, leaf) = file, name.split("/")[1:]
+        for parent in parents:  # one by one: a group made on the way would record the time
+            group = group.require_group(parent)
+        group[leaf] = array
         return {"array": name, "text": is_text, "crc32": zlib.crc32(array.data)}
     if isinstance(value, Record) and dataclasses.is_dataclass(value):
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         kind = f"{type(value).__module__}:{type(value).__name__}"
         return {"record": kind, "fields": _encode(fields, file, name)["dict"]}
     if isinstance(value, Mapping):
-        parts = {key: key.replace("%", "%25").replace("/", "%2F") or "%" for key in value}
-        return {"dict": {key: _encode(value[key], file, f"{name}/{parts[key]}") for key in value}}
+        return {"dict": {key: _encode(value[key], file, _child(name, key)) for key in value}}
     if isinstance(value, tuple | list):
         return [_encode(item, file, f"{name}/{index}") for index, item in enumerate(value)]
     if isinstance(value, np.generic):
@@ -145,6 +147,12 @@ def _encode(value: Any, file: h5py.File, name: str) -> Any:
     if value is None or isinstance(value, str | int | float):
         return value
     raise TypeError(f"cannot store {type(value).__name__} at {name}")
+
+
+def _child(parent: str, key: str) -> str:
+    """An HDF5 path: a slash, a lone dot and an empty name all mean something else there."""
+    escaped = key.replace("%", "%25").replace("/", "%2F")
+    return f"{parent}/{escaped if escaped.strip('.') else '%' + escaped}"
 
 
 def _decode(node: Any, file: h5py.File, skip: Collection[str]) -> Any:

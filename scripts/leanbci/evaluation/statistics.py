@@ -52,7 +52,7 @@ def mardia(x: Floats) -> tuple[float, float]:
     n, d = x.shape
     centred = x - x.mean(axis=0)
     products = centred @ np.linalg.pinv(centred.T @ centred / n) @ centred.T
-    skewness, kurtosis = (products**3).mean(), (np.diag(products) ** 2).mean()
+    skewness, kurtosis = (products * products**2).mean(), (np.diag(products) ** 2).mean()
     z = (kurtosis - d * (d + 2)) / np.sqrt(8 * d * (d + 2) / n)
     return float(chdtrc(d * (d + 1) * (d + 2) / 6, n * skewness / 6)), float(2 * ndtr(-abs(z)))
 

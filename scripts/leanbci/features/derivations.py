@@ -84,7 +84,10 @@ def _possible_channels(trials: Trials, kind: str) -> tuple[str, ...]:
 def _weights(trials: Trials, kind: str, name: str) -> Floats:
     row = np.zeros(len(trials.channels))
     if kind == "bipolar" and "-" in name and find_channel(name, trials.channels) is None:
-        row[channel_indices(name.split("-", 1), trials.channels)] = 1, -1
+        plus, minus = channel_indices(name.split("-", 1), trials.channels)
+        if plus == minus:
+            raise InputError(f"channel '{name}' is an electrode minus itself", "Name two.")
+        row[[plus, minus]] = 1, -1
         return row
     (centre,) = channel_indices([name], trials.channels)
     if kind not in _STENCILS:

@@ -19,7 +19,7 @@ _SUMMARY_COLUMNS = {
 
 
 def summary(results: Results) -> Table:
-    rows = []
+    rows: list[tuple[Cell, ...]] = []
     for name, runs in results.analyses.items():
         first = next(iter(runs.values()))
         means = [_mean(runs, protocol, metric) for protocol, metric in _SUMMARY_COLUMNS.values()]
@@ -58,7 +58,7 @@ def selections(results: Results) -> Table:
 
 
 def trials(results: Results) -> Table:
-    rows = []
+    rows: list[tuple[Cell, ...]] = []
     for each in results.trials:
         info, dropped = each.info, each.dropped
         counts = (len(info), info.is_test.sum(), info.artefact.sum(), (~info.artefact).sum())

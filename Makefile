@@ -1,0 +1,37 @@
+PYTHON ?= python3
+# In an environment of your own, such as conda's: `make demo VENV=`.
+VENV ?= .venv
+BIN := $(if $(VENV),$(VENV)/bin/)
+READY := $(if $(VENV),$(VENV)/.ready)
+
+.PHONY: demo test setup lint bench faults
+
+demo: $(READY)
+	$(BIN)leanbci run demo
+
+test: $(READY)
+	$(BIN)pytest --numprocesses auto --dist loadfile
+
+setup: $(READY)
+
+lint: $(READY)
+	$(BIN)ruff check .
+	$(BIN)ruff format --check .
+	$(BIN)mypy
+	$(BIN)lint-imports
+	$(BIN)snakefmt --check Snakefile workflow
+
+bench: $(READY)
+	$(BIN)python -m tests.benchmarks
+
+faults: $(READY)
+	LEANBCI_TEST_KILLS=20 $(BIN)pytest tests/workflow/test_faults.py
+
+# Without compiled bytecode every job would start three times slower.
+$(VENV)/.ready: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit("leanbci needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	test -x $(BIN)python || $(PYTHON) -m venv $(VENV)
+	$(BIN)python -m pip install --quiet --constraint constraints.txt uv
+	$(BIN)uv pip install --quiet --python $(BIN)python --compile-bytecode --constraint constraints.txt --editable '.[dev]'
+	$(BIN)python -m compileall -q scripts
+	touch $@
