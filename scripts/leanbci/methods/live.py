@@ -25,10 +25,16 @@ class LearningDecoder(Decoder, ABC):
         """The decoder once it has been told the class of one more trial."""
 
 
+def own_pace(decoder: Decoder) -> PacedDecoder | None:
+    """The decoder if it is paced, also from inside one that only picks its channels."""
+    inner = getattr(decoder, "inner", decoder)
+    return inner if isinstance(inner, PacedDecoder) else None
+
+
 def live_pace(decoder: Decoder) -> tuple[float, float]:
     """The seconds of signal in one live output, and the seconds between two."""
-    if isinstance(decoder, PacedDecoder):
-        return decoder.live_length, decoder.live_step
+    if paced := own_pace(decoder):
+        return paced.live_length, paced.live_step
     return decoder.window[1] - decoder.window[0], STEP
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from leanbci.features.filters import BandPass
 from leanbci.features.recipes import span_of
-from leanbci.methods.live import LearningDecoder, PacedDecoder, live_pace
+from leanbci.methods.live import LearningDecoder, live_pace, own_pace
 from leanbci.methods.model import Model
 from leanbci.online.stream import Chunk, Marker
 from leanbci.records import Floats
@@ -34,7 +34,7 @@ class StreamDecoder:
         self._trial = span_of(self.decoder.window, 0.0, model.sfreq)
         self._trial_length = self._trial.stop - self._trial.start
         length, step = live_pace(self.decoder)
-        is_paced = isinstance(self.decoder, PacedDecoder)
+        is_paced = own_pace(self.decoder) is not None
         self._length = round(length * model.sfreq) if is_paced else self._trial_length
         self._step = max(step * model.sfreq, 1.0)
         shape = (len(self.decoder.bands) or 1, len(self._weights))
