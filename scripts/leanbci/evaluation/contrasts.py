@@ -1,4 +1,4 @@
-"""Madrid's two-sided tests of the first LDA coordinate, without and with feedback (sections 3-4)."""
+"""Madrid's two-sided tests of the first LDA coordinate, without and with feedback."""
 
 from dataclasses import dataclass
 from itertools import combinations

@@ -71,7 +71,7 @@ class Berlin(Method):
         return self._train(features, decoder.choices["pair"], decoder.bands[0], decoder.window)
 
     def _select(self, features: Features) -> tuple[Band, Window, dict[str, Any]]:
-        """Section 5.2 without the experimenter: the band in the first interval, then the interval."""
+        """Section 5.2 by rule: the band in the first interval, and then the interval."""
         block, y = features.blocks[BLOCK], encode_labels(features.info.labels)[1]
         powers = safe_log(np.diagonal(block.values[:, :, :, 0], axis1=-2, axis2=-1))
         explained = r_squared(powers, y)  # (bands, windows, channels)
@@ -105,7 +105,7 @@ class Berlin(Method):
         assert isinstance(plain.classifier, LinearClassifier)
         places = np.array(pair)[:, None] == np.array(classes)  # (2, classes)
         bias = np.where(places.any(axis=0), plain.classifier.bias @ places, _NEVER)
-        changes = {
+        changes: dict[str, Any] = {
             "classes": classes,
             "classifier": LinearClassifier(plain.classifier.weights @ places, bias),
             "choices": plain.choices | {"pair": pair, "band": band, "window": window},

@@ -86,7 +86,7 @@ class Helsinki(Method):
         return [(0, self.pieces().index(piece)) for piece in _FIRST_PIECES]
 
     def select(self, features: Features) -> tuple[list[Region], Floats]:
-        """The best regions that do not overlap, and the statistic (bands, pieces) that ranks them."""
+        """The best regions that do not overlap, and their ranking statistic (bands, pieces)."""
         _, y = encode_labels(features.info.labels, two_only=True)
         values = features.blocks[BLOCK].values[:, 0, 0]
         best = np.stack([ks_statistic(values[:, at], y == 0) for at in range(len(BANDS))]).max(-1)

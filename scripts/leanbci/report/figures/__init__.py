@@ -34,6 +34,7 @@ FIGURES: Registry[Part] = Registry(
         "rivals": "leanbci.report.figures.rivals:rivals",
         "time_courses": "leanbci.report.figures.courses:time_courses",
         "hybrid": "leanbci.report.figures.hybrid:hybrid",
+        "online_systems": "leanbci.report.figures.online_systems:online_systems",
         "provenance": "leanbci.report.figures.provenance:provenance",
     },
 )

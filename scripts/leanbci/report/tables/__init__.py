@@ -15,6 +15,14 @@ TABLES: Registry[Layout] = Registry(
             for chapter, numbers in _CHAPTERS.items()
             for n in numbers
         },
+        "table_berlin_training": "leanbci.report.tables.berlin:table_berlin_training",
+        "table_berlin_feedback": "leanbci.report.tables.berlin:table_berlin_feedback",
+        "table_helsinki": "leanbci.report.tables.helsinki:table_helsinki",
+        "table_helsinki_matching": "leanbci.report.tables.helsinki:table_helsinki_matching",
+        "table_padova_frames": "leanbci.report.tables.padova:table_padova_frames",
+        "table_padova_trials": "leanbci.report.tables.padova:table_padova_trials",
+        "table_madrid_windows": "leanbci.report.tables.madrid:table_madrid_windows",
+        "table_madrid_feedback": "leanbci.report.tables.madrid:table_madrid_feedback",
         **{f"table_3_{n}": f"leanbci.report.tables.chapter_3:table_3_{n}" for n in (1, 2, 3)},
     },
 )
