@@ -19,6 +19,7 @@ COMMANDS = {
         "replay": "Run a model over a file as if it were live.",
         "online": "Run a model on an LSL stream.",
         "hybrid-calibrate": "Learn your alpha switch, saccades and blink.",
+        "hybrid": "Run the interface of eyes and alpha on a file or on LSL.",
     },
     "Studies": {
         "init": "Write a commented study file to start from.",

@@ -43,10 +43,10 @@ class Switching(SignalProtocol):
         asleep, awake = shares_right(courses[0], courses[1], rule.threshold)
         as_printed = shares_right(courses[0], courses[1], decoder.evidence["midpoint"])
         values = {
-            "accuracy": (asleep + awake) / 2,
+            "share_right": (asleep + awake) / 2,
             "share_asleep": asleep,
             "share_awake": awake,
-            "accuracy_midpoint": sum(as_printed) / 2,
+            "share_right_midpoint": sum(as_printed) / 2,
             "wake_delay": _delay(closed, opened, rule, sfreq, wakes=True),
             "sleep_delay": _delay(opened, closed, rule, sfreq, wakes=False),
         }

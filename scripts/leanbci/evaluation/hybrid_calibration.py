@@ -121,6 +121,8 @@ class Learner:
             elif label == BLINK:
                 found["blinks"].append(("blink", "") in events)
         self._note_weak_points(found, [name for name in DIRECTIONS if name not in rules.lines])
+        if left_out := sum(line.left_out for line in rules.lines.values()):
+            self.notes.append(f"{left_out} cued saccade(s) had no plateau, and are left out")
         lines = {
             name: {"a": line.a, "b": line.b, "r_squared": _or_none(line.r_squared)}
             for name, line in rules.lines.items()

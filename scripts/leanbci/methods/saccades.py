@@ -30,6 +30,7 @@ from leanbci.records import Floats, Names, Record, Window
 AXES = {"left": HORIZONTAL, "right": HORIZONTAL, "up": VERTICAL, "down": VERTICAL}
 _BLOCK = "eye_movements"
 _THESIS_BLINK = (550.0, 0.1)  # µV, and asymmetry
+_LEAST_ANSWER = 0.25  # of the median amplitude a degree; with less, a cue was not answered
 _SHARE_OF_PEAK = 2 / 3  # of the cued blinks' median, for a learnt threshold
 _ASYMMETRY_MARGIN = 1.25  # over the most uneven cued blink
 _MOST_ASYMMETRY = 1.5  # beyond it, closing the eyes would pass for a blink
@@ -46,6 +47,7 @@ class AmplitudeLine(Record):
     p_repeat: float  # paired t-test of the first against the second saccade of each angle
     angles: Floats  # (saccades,) in degrees
     amplitudes: Floats  # (saccades,) in µV, times the polarity
+    left_out: int  # cues that no plateau answered
 
     def at(self, angle: float) -> float:
         return self.polarity * (self.a * angle + self.b)
@@ -170,16 +172,18 @@ class Saccades(Method):
 def fit_line(angles: Floats, plateaus: Floats) -> AmplitudeLine:
     """Eqs. 3.5-3.8 on one value an angle. With only one angle, the line passes through zero."""
     polarity = float(np.copysign(1, np.median(plateaus)))
-    amplitudes, distinct = polarity * plateaus, np.unique(angles)
+    gains = polarity * plateaus / angles
+    answered = gains >= _LEAST_ANSWER * np.median(gains)
+    angles, amplitudes = angles[answered], polarity * plateaus[answered]
+    distinct = np.unique(angles)
     repeats = [amplitudes[angles == angle] for angle in distinct]
-    # The median of two is their mean; of more, it passes over a cue that was missed.
     y = np.array([np.median(each) for each in repeats])
     a, b = np.polyfit(distinct, y, 1) if len(y) > 1 else (y[0] / distinct[0], 0.0)
     ss_err, ss_tot = np.sum((y - (a * distinct + b)) ** 2), np.sum((y - y.mean()) ** 2)
     r_squared = 1 - ss_err / ss_tot if len(y) > 2 and ss_tot else np.nan
     first, second = np.reshape([each[:2] for each in repeats if len(each) > 1], (-1, 2)).T
-    p = paired_t_test(first, second)
-    return AmplitudeLine(polarity, float(a), float(b), float(r_squared), p, angles, amplitudes)
+    fit = float(a), float(b), float(r_squared), paired_t_test(first, second)
+    return AmplitudeLine(polarity, *fit, angles, amplitudes, int(np.sum(~answered)))
 
 
 def _check_lines(lines: dict[str, AmplitudeLine], angle: float) -> None:

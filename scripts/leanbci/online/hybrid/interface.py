@@ -1,11 +1,8 @@
 """The state machine of thesis 3.3, on a stream of samples."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
-
-import numpy as np
 
 from leanbci.features.derivations import Derivation
 from leanbci.features.eye_movements import EogFilter
@@ -17,7 +14,6 @@ from leanbci.online.hybrid.detectors import (
     Detection,
     SaccadeDetector,
 )
-from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.trials import Origin
 from leanbci.records import Floats, Record
 
@@ -88,59 +84,36 @@ class StateMachine:
 
 
 class Interface:
-    """Samples in, messages out: the same ones however the samples are cut into chunks.
-
-    A missing sample puts it to sleep, and it starts afresh with the next one that is there.
-    """
+    """One unbroken signal in, messages out: the same ones however it is cut into chunks."""
 
     def __init__(self, model: HybridModel, channels: Sequence[str], sfreq: float) -> None:
-        self._model, self._sfreq = model, sfreq
-        self._rows = channel_indices(model.electrodes, channels)
+        self._model, self._channels = model, channels
         self._machine = StateMachine(round(PATIENCE * sfreq))
-        self._detectors: _Detectors | None = None
-        self._count = 0
-
-    def push(self, chunk: Floats) -> list[Message]:
-        """Take the next (channels, samples) in µV."""
-        chunk = chunk[self._rows].astype(float)
-        is_there = np.isfinite(chunk.sum(axis=0))
-        edges = {0, len(is_there), *(np.flatnonzero(np.diff(is_there)) + 1).tolist()}
-        said = []
-        for start, stop in pairwise(sorted(edges)):
-            said += self._follow(chunk[:, start:stop]) if is_there[start] else self.interrupt()
-            self._count += stop - start
-        return said
-
-    def interrupt(self) -> list[Message]:
-        """The signal broke off: what was seen before must not lead to a command."""
-        self._detectors = None
-        return self._machine.take(Detection(self._count, "closed", self._count))
-
-    def _follow(self, chunk: Floats) -> list[Message]:
-        self._detectors = self._detectors or _Detectors(self._model, self._sfreq, self._count)
-        said = [each for seen in self._detectors(chunk) for each in self._machine.take(seen)]
-        return said + self._machine.reach(self._count + chunk.shape[1] - 1)
-
-
-class _Detectors:
-    """A model's detectors, over one unbroken stretch of signal that begins at sample `first`."""
-
-    def __init__(self, model: HybridModel, sfreq: float, first: int) -> None:
-        self._model, self._first = model, first
         self._alpha = model.switch and AlphaDetector(model.switch, sfreq)
         self._filter = EogFilter(sfreq)
         kinds = (SaccadeDetector, BlinkDetector)
         self._ocular = [kind(model.eyes, sfreq) for kind in kinds] if model.eyes else []
-        self._opening = [] if model.switch else [Detection(0, "open", 0)]
+        self.count = 0  # samples so far
 
-    def __call__(self, chunk: Floats) -> list[Detection]:
-        model, found, self._opening = self._model, self._opening, []
-        if self._alpha and model.eeg:
-            found += self._alpha(model.eeg.apply(chunk, model.electrodes)[0])
-        if model.eog:
-            eog = self._filter(model.eog.apply(chunk, model.electrodes))
-            found += [each for detector in self._ocular for each in detector(eog)]
+    def push(self, chunk: Floats) -> list[Message]:
+        """Take the next (channels, samples) in µV, which are finite and at least one."""
         # The sort is stable, so on one sample the switch has the first word.
-        found.sort(key=lambda each: each.sample)
-        first = self._first
-        return [one._replace(sample=first + one.sample, since=first + one.since) for one in found]
+        found = sorted(self._detect(chunk.astype(float)), key=lambda seen: seen.sample)
+        self.count += chunk.shape[1]
+        said = [message for seen in found for message in self._machine.take(seen)]
+        return said + self._machine.reach(self.count - 1)
+
+    def close(self) -> list[Message]:
+        """The signal has ended or broken off, which counts as closing the eyes."""
+        return self._machine.take(Detection(self.count, "closed", self.count))
+
+    def _detect(self, chunk: Floats) -> Iterator[Detection]:
+        model = self._model
+        if self._alpha and model.eeg:
+            yield from self._alpha(model.eeg.apply(chunk, self._channels)[0])
+        elif not self.count:
+            yield Detection(0, "open", 0)
+        if model.eog:
+            eog = self._filter(model.eog.apply(chunk, self._channels))
+            for detector in self._ocular:
+                yield from detector(eog)

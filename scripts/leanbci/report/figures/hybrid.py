@@ -25,7 +25,7 @@ HYBRID = Section(
     "Opening the eyes wakes the interface, a saccade chooses a direction, and a blink confirms it.",
     30,
     {
-        "table_3_1": "An accuracy of 0.5 is guessing. D is how long after the eyes open it wakes.",
+        "table_3_1": "Being right half the time is guessing. D is how long it takes to wake.",
         "table_3_2": "An R² near 1 says that a saccade's size in the EOG tells its angle.",
         "table_3_3": "A missed step has to be repeated; a false one does nothing without a blink.",
     },

@@ -11,7 +11,7 @@ _SWITCH_METRICS = {
     "Delay to sleep (s)": "sleep_delay",
     "Asleep, eyes closed": "share_asleep",
     "Awake, eyes open": "share_awake",
-    "Accuracy": "accuracy",
+    "Right": "share_right",
 }
 _PATH_METRICS = {
     "TP": "true_positive_rate",
@@ -32,7 +32,7 @@ def table_3_1(view: View) -> Table:
                 *(cell(run.score("switching", metric)) for metric in _SWITCH_METRICS.values()),
                 "yes" if decoder.choices["overlap"] else "no",
                 cell(decoder.evidence["midpoint"], 1),
-                cell(run.score("switching", "accuracy_midpoint")),
+                cell(run.score("switching", "share_right_midpoint")),
             ]
         )
     rows += [[*who, cell(t, 1), cell(d)] for who, (t, d) in _published(view, ["T", "D"])]
@@ -40,12 +40,12 @@ def table_3_1(view: View) -> Table:
         "T is learnt on the training rests. It is Eq. 3.2 where their values of Eq. 3.1 do not "
         "overlap, and otherwise the threshold that is wrong for the least time; the last two "
         "columns apply Eq. 3.2 regardless.",
-        "Shares of time and delays are from held-out rests; accuracy is the mean of the two "
+        "Shares of time and delays are from held-out rests; Right is the mean of the two "
         "shares. D is the median time to wake after an eyes-open rest is spliced onto an "
         "eyes-closed one, so it holds no reaction time. It is blank where the switch mostly fails.",
     ]
     header = ("Subject", "Source", "T (µV²)", *_SWITCH_METRICS, "Overlap")
-    return _padded(view, (*header, "T by Eq. 3.2", "Accuracy by Eq. 3.2"), rows)
+    return _padded(view, (*header, "T by Eq. 3.2", "Right by Eq. 3.2"), rows)
 
 
 @layout("Table 3.2: saccade amplitude against angle, y = a × angle + b", ["saccades"])
@@ -56,15 +56,17 @@ def table_3_2(view: View) -> Table:
         for subject, run in view.first.items():
             if line := run.model.decoder.evidence["lines"].get(direction):
                 fit = (cell(line["a"]), cell(line["b"]), cell(line["r_squared"], 4))
-                rows.append([name, subject, OURS, *fit, cell(line["p_repeat"])])
+                counts = (cell(len(line["angles"]), 0), cell(line["left_out"], 0))
+                rows.append([name, subject, OURS, *fit, cell(line["p_repeat"]), *counts])
         printed = _published(view, [f"{name} / {part}" for part in ("a", "b", "R2")])
         rows += [[name, *who, cell(a), cell(b), cell(r, 4)] for who, (a, b, r) in printed]
     view.notes.append(
         "Fitted to one amplitude an angle, the median of its saccades; R² needs three angles. p is "
-        "the paired t-test of the first against the second saccade of each angle."
+        "the paired t-test of the first against the second saccade of each angle. Left out: cues "
+        "with under a quarter of the usual amplitude: a missed saccade, or one with no plateau."
     )
     header = ("Direction", "Subject", "Source", "a (µV/degree)", "b (µV)", "R²", "p")
-    return _padded(view, header, rows)
+    return _padded(view, (*header, "Saccades", "Left out"), rows)
 
 
 @layout("Table 3.3: saccades detected along the testing path", ["saccades"], ["saccade_path"])
