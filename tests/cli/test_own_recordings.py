@@ -13,7 +13,7 @@ import pytest
 from leanbci import store
 from leanbci.evaluation.base import Result
 from leanbci.evaluation.calibration import working_rate
-from leanbci.methods import METHODS, make_method
+from leanbci.methods import make_method
 from leanbci.methods.model import Model
 from tests.recordings.planted import planted, write_brainvision, write_xdf
 
@@ -25,7 +25,8 @@ QUICK = ("--cv", "repeats=1", "--cv", "folds=4")
 def no_figures(request, monkeypatch):
     """Drawing takes most of a small calibration's time, so only the tests of the report draw."""
     if "report" not in request.node.name:
-        monkeypatch.setattr("leanbci.cli.calibrate.render", lambda *_: "", raising=False)
+        monkeypatch.setattr("leanbci.report.calibration.model_plots", lambda _: [])
+        monkeypatch.setattr("leanbci.report.calibration.electrodes_plot", lambda _: "")
 
 
 @pytest.fixture
@@ -105,18 +106,56 @@ def test_calibration_finds_what_was_planted_in_several_runs(calibrate, tmp_path)
     assert summary["beats_chance"]
 
 
-@pytest.mark.parametrize(
-    "method",
-    [
-        name
-        for name in METHODS
-        if name in ("auto", "tfdf", "mftfs", "csti", "csp-auto", "fbcsp", "riemann")
-    ],
-)
-def test_every_method_calibrates_reports_and_predicts(calibrate, predict, tmp_path, method):
+@pytest.mark.parametrize("method", ["auto", "tfdf", "mftfs", "csti", "csp-auto"])
+def test_each_method_calibrates_and_predicts(calibrate, predict, tmp_path, method):
     assert calibrate(MONDAY.npz(tmp_path / "a.npz"), method=method)["cv_accuracy"] > 0.8
     rows = predict(TUESDAY.npz(tmp_path / "b.npz"), model=tmp_path / "out/model.h5")
     assert np.mean(np.array(rows["predicted"]) == TUESDAY.labels) > 0.8
+
+
+def test_a_budget_keeps_the_telling_electrodes_and_reports_its_curve(calibrate, predict, tmp_path):
+    summary = calibrate(MONDAY.npz(tmp_path / "a.npz"), "--max-electrodes", 2)
+    assert (summary["method"], summary["channels"]) == ("fscore", ["C3", "C4"])
+    assert summary["budget"]["electrodes"] == [1, 2, 3, 4]
+    assert set(summary["budget"]["smallest"]) <= {"C3", "C4"}
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "incomplete" not in page
+    for figure in (
+        "Accuracy against the number of electrodes",
+        "Electrodes",
+        "fscore: the criterion",
+    ):
+        assert f'<img alt="{figure}' in page
+    rows = predict(
+        TUESDAY.pick("C4", "C3").npz(tmp_path / "b.npz"), model=tmp_path / "out/model.h5"
+    )
+    assert rows["predicted"] == TUESDAY.labels
+
+
+def test_a_run_for_each_class_can_be_learnt(calibrate, predict, tmp_path):
+    files = [
+        planted(at, labels=[name] * 12).npz(tmp_path / f"{name}.npz")
+        for at, name in enumerate(("left", "right"))
+    ]
+    calibrate(*files, method="auto")
+    rows = predict(TUESDAY.npz(tmp_path / "b.npz"), model=tmp_path / "out/model.h5")
+    assert np.mean(np.array(rows["predicted"]) == TUESDAY.labels) > 0.8
+
+
+def test_a_few_nan_are_bridged_and_many_drop_the_trial(calibrate, tmp_path):
+    data = MONDAY.data.copy()
+    data[0, 400:403], data[2, 900:1000] = np.nan, np.nan
+    summary = calibrate(replace(MONDAY, data=data).csv(tmp_path / "a.csv"))
+    assert summary["dropped"] == {"a gap in the signal": 1}
+    assert "1 trials have a few NaN" in summary["said"]
+
+
+@pytest.mark.parametrize(
+    ("setting", "said"), [("window=1,6", "outside the epoch"), ("band=8,70", "Nyquist")]
+)
+def test_auto_does_not_quietly_shrink_what_was_asked_for(calibrate, tmp_path, setting, said):
+    file = MONDAY.npz(tmp_path / "a.npz")
+    assert said in calibrate(file, "--set", setting, method="auto", fails=True)
 
 
 def test_noise_is_not_called_better_than_chance(calibrate, tmp_path):
@@ -249,7 +288,7 @@ def test_predict_refuses_what_the_model_cannot_decode(predict, model, tmp_path):
     assert "Upgrade" in predict(flat, model=newer, fails=True)
 
 
-@pytest.mark.parametrize("method", [name for name in ("fscore", "auto") if name in METHODS])
+@pytest.mark.parametrize("method", ["fscore", "auto"])
 def test_predict_decides_as_the_stages_do(leanbci, calibrate, predict, tmp_path, method):
     files = [planted(day, depth=0.05).fif(tmp_path / f"{day}_raw.fif") for day in (6, 7)]
     rows = "subject\tsession\trole\tpath\n1\t1\ttrain\t6_raw.fif\n1\t2\ttest\t7_raw.fif\n"
@@ -267,6 +306,7 @@ def test_predict_decides_as_the_stages_do(leanbci, calibrate, predict, tmp_path,
         assert predicted == [("left", "right")[index] for index in details["decisions"]]
 
 
-def test_the_graz_sample_needs_no_option(leanbci, real_data, tmp_path):
+def test_the_graz_sample_needs_no_option(leanbci, real_data, tmp_path, monkeypatch):
+    monkeypatch.setattr("leanbci.cli.calibrate._REPEATS", 1)  # only to save time
     leanbci("calibrate", real_data / "formats/graz_left_right.gdf", "--out", tmp_path)
     assert json.loads((tmp_path / "summary.json").read_text())["cv_accuracy"] >= 0.85

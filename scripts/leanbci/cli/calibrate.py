@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from leanbci.cli.reading import RECORDING, classes_option, echo_notes, reading_o
 from leanbci.cli.stage import parameters_option
 from leanbci.datasets.runs import Run, RunReader
 from leanbci.errors import InputError, blame
+from leanbci.evaluation.budget import within_budget
 from leanbci.evaluation.calibration import Calibration, calibrate, prepare, working_rate
 from leanbci.evaluation.crossval import NestedCv
 from leanbci.features.derivations import DERIVATIONS
@@ -28,7 +30,7 @@ from leanbci.records import Window
 from leanbci.report.verdict import answer, dropped_in_words
 
 _OUTPUTS = ("model.h5", "report.html", "summary.json")
-_CV_DEFAULTS = {"repeats": 3}
+_REPEATS, _MANY_TRIALS = 3, 200  # with many trials, repeating the folds only costs time
 
 
 def _window(_: click.Context, __: click.Parameter, text: str | None) -> Window | None:
@@ -48,6 +50,11 @@ def _window(_: click.Context, __: click.Parameter, text: str | None) -> Window |
 @parameters_option
 @classes_option
 @names_option("--channels", help="The channels to choose from; by default, all EEG.")
+@click.option(
+    "--max-electrodes",
+    type=click.IntRange(min=1),
+    help="Use at most this many, and show the accuracy against their number.",
+)
 @click.option("--derivation", type=click.Choice(DERIVATIONS), default="none", show_default=True)
 @click.option(
     "--epoch", metavar="START,END", callback=_window, help="Seconds from the cue.  [default: -2,4]"
@@ -63,6 +70,7 @@ def command(
     parameters: dict[str, Any],
     classes: Classes,
     channels: tuple[str, ...],
+    max_electrodes: int | None,
     derivation: str,
     epoch: Window | None,
     cv: dict[str, Any],
@@ -81,7 +89,12 @@ def command(
     """
     if (out / _OUTPUTS[0]).exists() and not overwrite:
         raise InputError("exists", "Give another --out, or --overwrite.", out / _OUTPUTS[0])
-    chosen, protocol = make_method(method, parameters), build(NestedCv, _CV_DEFAULTS | cv, "--cv")
+    if max_electrodes:
+        method, parameters = within_budget(method, parameters, max_electrodes)
+    chosen, protocol = (
+        make_method(method, parameters),
+        build(NestedCv, {"repeats": _REPEATS} | cv, "--cv"),
+    )
     runs = _runs(files, reading)
     electrodes = channels if derivation == "none" else ()
     reader = RunReader(classes, epoch, electrodes, partial(working_rate, chosen))
@@ -90,9 +103,11 @@ def command(
             click.echo(f"Reading {run.path}", err=True)
             reader.add(run)
         prepared = prepare(reader.joined(), reader.classes_found(), chosen, derivation, channels)
+        if len(prepared.features) >= _MANY_TRIALS and "repeats" not in cv:
+            protocol = replace(protocol, repeats=1)
         result = calibrate(prepared, method, parameters, protocol, seed, _progress)
-    _write(out, result, [path for run in runs for path in run.files()], seed)
-    echo_notes([*dropped_in_words(result.dropped), *result.notes])
+    failures = _write(out, result, runs, seed)
+    echo_notes([*dropped_in_words(result.dropped), *result.notes, *failures])
     for title, sentence in answer(result.summary()):
         click.echo(f"{title:<11} {sentence}")
     click.echo(f"\nWrote {', '.join(_OUTPUTS)} in {out}")
@@ -112,16 +127,20 @@ def _runs(files: Sequence[Path], reading: ReadOptions) -> list[Run]:
 @contextmanager
 def _progress(step: str, parts: int) -> Iterator[Callable[[], object]]:
     """A bar on a terminal, and one line anywhere else."""
-    with click.progressbar(length=parts, label=f"{step}: {parts} fits", file=sys.stderr) as bar:
+    with click.progressbar(length=parts, label=f"{step}, {parts} folds", file=sys.stderr) as bar:
         yield partial(bar.update, 1)
 
 
-def _write(out: Path, result: Calibration, inputs: Sequence[Path], seed: int) -> None:
-    """All three files or none."""
+def _write(out: Path, result: Calibration, runs: Sequence[Run], seed: int) -> list[str]:
+    """All three files or none. Returns the figures that could not be drawn."""
+    from leanbci.report.calibration import write_calibration
+
+    inputs = [path for run in runs for path in run.files()]
+    title = f"Calibration on {runs[0].path.name}" + f" and {len(runs) - 1} more" * (len(runs) > 1)
     with ExitStack() as stack:
         model, report, summary = (
             stack.enter_context(store.atomic_path(out / name)) for name in _OUTPUTS
         )
         store.save(model, result.model, inputs=inputs, parameters={"seed": seed})
-        report.write_text("", encoding="utf-8")
-        summary.write_text(json.dumps(result.summary(), indent=2) + "\n", encoding="utf-8")
+        store.write_text(summary, json.dumps(result.summary(), indent=2) + "\n")
+        return write_calibration(report, result, title)

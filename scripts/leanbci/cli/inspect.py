@@ -99,7 +99,7 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "classes", "; ".join(cues)
     for title, key in (("set aside", "set_aside"), ("problems", "problems")):
         if facts[key]:
-            yield title, "; ".join(f"{name}: {why}" for name, why in facts[key].items())
+            yield title, _by_reason(facts[key])
     if mu := facts.get("mu_indicator"):
         sites = ", ".join(f"{name} {area:.1f}" for name, area in mu["areas"].items())
         said = (
@@ -108,6 +108,13 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "mu rhythm", "; ".join([said, *mu["notes"]])
     for note in facts["notes"]:
         yield "note", note
+
+
+def _by_reason(reasons: dict[str, str]) -> str:
+    names: dict[str, list[str]] = {}
+    for name, why in reasons.items():
+        names.setdefault(why, []).append(name)
+    return "; ".join(f"{', '.join(each)}: {why}" for why, each in names.items())
 
 
 def _wrapped(text: str) -> str:

@@ -72,6 +72,9 @@ class RunReader:
         """The trials of all runs, on the channels that all of them have. The runs are let go."""
         if not self._parts or set(self.classes) - set(self.cues.values()):
             raise self._no_cues(self._events)
+        if len(found := self.classes_found()) == 1:
+            cause = f"has one class only, '{min(found)}', in {list_events(self._events)}"
+            raise InputError(cause, f"Two are needed. {_NAME_THE_CLASSES}")
         parts = dict(zip(self._parts, _on_shared_channels(list(self._parts.values())), strict=True))
         first_run, first = next(iter(parts.items()))
         reference = amplitudes(first.data, first.sfreq)

@@ -93,6 +93,9 @@ def _cut_recording(recording: Recording, labels: Mapping[str, str], epoch: Windo
     trials = cut_trials(recording, cues, epoch)
     kept = np.flatnonzero([drop_reason(recording, cue.sample, epoch) is None for cue in cues])
     notes = trials.notes + doubling_notes(marked, sfreq)
+    spans = (recording.data[:, max(at, 0) : at + round(epoch[1] * sfreq)] for at in samples[kept])
+    if bridged := sum(not np.isfinite(span).all() for span in spans):
+        notes += (f"{bridged} trials have a few NaN samples, filled with the value before them",)
     if overlaps := np.count_nonzero(np.diff(samples) / sfreq < epoch[1] - _OVERLAP_TOLERANCE):
         notes += (
             f"{overlaps} trials run into the next cue, so trials share signal; "

@@ -17,6 +17,7 @@ from leanbci.records import Floats
 Classes: TypeAlias = Mapping[str, Sequence[str]]  # class name -> the events that cue it
 
 HIDDEN_CUE = "783"  # GDF's cue whose class is not told
+GDF_NOT_CUES = ("768", "781", HIDDEN_CUE, "785", "786", "800", "1023", "32766")
 # Of a column or channel that holds events, in lower case and without punctuation.
 MARKER_NAME = re.compile(
     r"(?:marker|event|trigger|trig|stim|stimulus|sti|label|class|annotation|cue)(?:e?s)?"

@@ -5,7 +5,7 @@ from typing import Any
 
 from leanbci.recordings.channels import standard_name
 from leanbci.recordings.cutting import default_classes, doubling_notes, event_counts, set_aside
-from leanbci.recordings.events import doubled
+from leanbci.recordings.events import GDF_NOT_CUES, doubled
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.quality import channel_problems
 from leanbci.recordings.recording import Event
@@ -40,7 +40,10 @@ def describe(content: FileRecording | Trials) -> dict[str, Any]:
 
 def likely_cues(counts: Mapping[str, int]) -> list[str]:
     """The two events most like a pair of classes: frequent, and about equally so."""
-    ranked = sorted((name for name in counts if counts[name] > 2), key=counts.__getitem__)
+    ranked = sorted(
+        (name for name in counts if counts[name] > 2 and name not in GDF_NOT_CUES),
+        key=counts.__getitem__,
+    )
     pairs = [ranked[at : at + 2] for at in range(len(ranked) - 1)]
     balanced = [pair for pair in pairs if 0.7 * counts[pair[1]] <= counts[pair[0]] >= 5]
     return sorted(balanced[0] if balanced else pairs[-1]) if pairs else []

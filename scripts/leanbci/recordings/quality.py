@@ -59,7 +59,7 @@ def _problem(signal: Floats, relative_amplitude: float) -> Problem | None:
     if relative_amplitude > _NOISY:
         return Problem("noisy", f"{relative_amplitude:.0f} times the typical channel")
     if values.size < signal.size:
-        return Problem("gaps", f"{signal.size - values.size} samples are NaN")
+        return Problem("gaps", f"{signal.size - values.size} samples are missing")
     steps = np.abs(np.diff(signal))
     usual = np.median(steps.ravel()[:: steps.size // _MOST_FOR_MEDIAN + 1])
     count = np.count_nonzero(np.diff(steps > _SPIKE * usual, prepend=False, append=False)) // 2

@@ -25,6 +25,11 @@ def answer(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         "Tested by",
         f"nested cross-validation: {folds} {order}folds, every choice made inside them",
     )
+    if budget := summary["budget"]:
+        points = zip(budget["electrodes"], budget["accuracy"], strict=True)
+        listed = ", ".join(f"{value:.2f} with {count}" for count, value in points)
+        yield "Budget", f"{listed} electrodes ({budget['folds']} folds)"
+        yield "Fewest", _fewest_in_words(budget, summary["chance_threshold"])
 
 
 def accuracy_in_words(scores: Mapping[str, Any]) -> str:
@@ -52,3 +57,12 @@ def _bands_in_words(bands: Sequence[Sequence[float]]) -> str:
         low, high = min(band[0] for band in bands), max(band[1] for band in bands)
         return f"{len(bands)} bands within {low:g}-{high:g} Hz"
     return ", ".join(f"{low:g}-{high:g} Hz" for low, high in bands) or "unfiltered"
+
+
+def _fewest_in_words(budget: Mapping[str, Any], chance: float) -> str:
+    smallest, full = budget["smallest"], budget["electrodes"][-1]
+    if budget["accuracy"][-1] <= chance:
+        return f"cannot be told, since all {full} electrodes do not beat chance"
+    if len(smallest) == full:
+        return f"all {full}: every smaller set was measurably worse"
+    return f"{len(smallest)} ({', '.join(smallest)}), not measurably worse than all {full}"
