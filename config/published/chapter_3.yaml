@@ -26,15 +26,15 @@ table_3_2:
     Down / R2: [0.9920, 0.9858, 0.9946, 0.9602, 0.9861]
   note: *others
 
-table_3_3:
+table_3_3: # printed as + and -
   columns: [1, 2, 3, 4, 5]
   rows:
-    1 right: ["+", "+", "+", "+", "+"]
-    2 down: ["+", "+", "+", "−", "+"]
-    3 left: ["+", "+", "+", "+", "+"]
-    4 down: ["+", "−", "+", "+", "+"]
-    5 right: ["+", "+", "+", "+", "+"]
-    6 up: ["+", "−", "+", "−", "+"]
+    1 right: ["yes", "yes", "yes", "yes", "yes"]
+    2 down: ["yes", "yes", "yes", "no", "yes"]
+    3 left: ["yes", "yes", "yes", "yes", "yes"]
+    4 down: ["yes", "no", "yes", "yes", "yes"]
+    5 right: ["yes", "yes", "yes", "yes", "yes"]
+    6 up: ["yes", "no", "yes", "no", "yes"]
     TP: [1.00, 0.67, 1.00, 0.67, 1.00]
     FP: [0.00, 0.00, 0.00, 0.00, 0.00]
   note: *others

@@ -78,7 +78,7 @@ def table_3_3(view: View) -> Table:
     steps = steps if is_shared and len(path) <= _LONGEST_PATH else []
     rows: list[list[Cell]] = []
     for subject, run in view.first.items():
-        marks = ["+" if found else "−" for found in details[subject]["found"]]
+        marks = ["yes" if found else "no" for found in details[subject]["found"]]
         rates = (cell(run.score("saccade_path", metric)) for metric in _PATH_METRICS.values())
         rows.append([subject, OURS, *marks[: len(steps)], cell(len(marks), 0), *rates])
     # The thesis's marks only stand under the path that they are of.
@@ -87,7 +87,7 @@ def table_3_3(view: View) -> Table:
         printed = values[:-2] if steps == its_steps else [""] * len(steps)
         rows.append([*who, *map(cell, printed), cell(len(its_steps), 0), *map(cell, values[-2:])])
     view.notes.append(
-        "TP: the share of steps whose saccade was detected (+). FP: the share of held-out trials "
+        "TP: the share of steps whose saccade was detected. FP: the share of held-out trials "
         "with any other saccade detected. Confirmed: the share of steps that a blink turned into "
         "the right command. The alpha switch is held awake."
     )
