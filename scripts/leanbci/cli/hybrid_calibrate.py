@@ -19,7 +19,7 @@ from leanbci.methods.alpha_switch import AlphaSwitch
 from leanbci.methods.saccades import Saccades
 from leanbci.options import build, option_names
 from leanbci.recordings.events import Classes, list_events, parse_classes
-from leanbci.recordings.eye_cues import CUE_NAMES, RESTS, cue_label, cue_labels
+from leanbci.recordings.eye_cues import CUE_NAMES, RESTS, cue_label, cue_labels, unused_notes
 from leanbci.recordings.formats import ReadOptions, read_recording
 from leanbci.recordings.recording import Event, Recording
 
@@ -105,7 +105,8 @@ def _with_cues(recording: Recording, classes: Classes, path: Path) -> Recording:
     if not events and len(named) != 1:
         cause = f"has no cue of the hybrid interface; its events are {list_events(counts)}"
         raise InputError(cause, f"The cues are {CUE_NAMES}; --classes maps other names to them.")
-    return replace(recording, events=tuple(events or named))
+    notes = recording.notes + unused_notes(labels, counts)
+    return replace(recording, events=tuple(events or named), notes=notes)
 
 
 def _check_cued(classes: Classes, cued: set[str]) -> None:

@@ -13,7 +13,7 @@ from leanbci.errors import InputError, blame, unknown
 from leanbci.recordings.cutting import DEFAULT_EPOCH
 from leanbci.recordings.epoching import Cue, cut_trials
 from leanbci.recordings.events import list_events
-from leanbci.recordings.eye_cues import CUE_NAMES, RESTS, cue_labels
+from leanbci.recordings.eye_cues import CUE_NAMES, RESTS, cue_labels, unused_notes
 from leanbci.recordings.formats import read_recording
 from leanbci.recordings.trials import Identity, Trials, concatenate
 
@@ -41,7 +41,8 @@ class _EogSessions(OwnFiles):
     def _read_run(self, run: Run) -> Trials:
         recording = read_recording(run.path, run.reading)
         counts = recording.event_counts()
-        labels = {e: cue for e, cue in cue_labels(self.cues, counts).items() if cue not in RESTS}
+        known = cue_labels(self.cues, counts)
+        labels = {event: cue for event, cue in known.items() if cue not in RESTS}
         if not labels:
             cause = f"has no cue of a saccade or blink; its events are {list_events(counts)}"
             raise InputError(cause, f"The cues are {CUE_NAMES}; 'cues' maps others.", run.path)
@@ -51,7 +52,8 @@ class _EogSessions(OwnFiles):
         # An unconnected channel would cost every trial.
         rows = np.flatnonzero(np.isfinite(recording.data).any(axis=1))
         names = tuple(recording.channels[row] for row in rows)
-        recording = replace(recording, data=recording.data[rows], channels=names)
+        notes = recording.notes + unused_notes(known, counts)
+        recording = replace(recording, data=recording.data[rows], channels=names, notes=notes)
         return cut_trials(recording, cues, self.epoch or DEFAULT_EPOCH, run.session)
 
 

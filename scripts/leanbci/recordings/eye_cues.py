@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from leanbci.errors import InputError
-from leanbci.recordings.events import Classes, class_of_event
+from leanbci.recordings.events import Classes, class_of_event, list_events
 
 EYES_CLOSED, EYES_OPEN, BLINK = "eyes_closed", "eyes_open", "blink"
 RESTS = (EYES_CLOSED, EYES_OPEN)
@@ -45,6 +45,12 @@ def cue_labels(classes: Classes, counts: Mapping[str, int]) -> dict[str, str]:
             raise InputError(f"'{name}' is no cue of the hybrid interface", f"Use {CUE_NAMES}.")
     named = {name: name for name in counts} | class_of_event(classes, counts)
     return {event: label for event, name in named.items() if (label := cue_label(name))}
+
+
+def unused_notes(labels: Mapping[str, str], counts: Mapping[str, int]) -> tuple[str, ...]:
+    """Names the events that `labels` passes over, since a misspelt cue would be one."""
+    others = {name: count for name, count in counts.items() if name not in labels}
+    return (f"events that are no cue: {list_events(others)}",) * bool(others)
 
 
 def _folded(name: str) -> str:

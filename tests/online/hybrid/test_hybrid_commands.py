@@ -81,6 +81,12 @@ def test_a_calibration_that_cannot_work_writes_nothing(leanbci, own, tmp_path, o
     assert not list(tmp_path.iterdir())
 
 
+def test_events_that_are_no_cue_are_named(leanbci, own, tmp_path):
+    result = leanbci("hybrid-calibrate", own / "learning.csv", "--sfreq", 128, "--out", tmp_path)
+    assert "events that are no cue: 9 (5)" in result.stderr
+    assert "no blink was cued" in result.stderr
+
+
 def test_short_rests_and_missing_electrodes_are_named(leanbci, sessions, own, tmp_path):
     file = (own / "testing.csv", "--sfreq", 128)
     refused = leanbci("hybrid-calibrate", *file, "--out", tmp_path, fails=True)
