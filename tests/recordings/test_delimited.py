@@ -96,6 +96,13 @@ def test_a_trial_number_separates_two_stretches_of_one_class(file):
     check(read(file, [[*HEADER[:-1], "label", "trial"], *rows]), ((0, "a"), (200, "a"), (400, "b")))
 
 
+def test_a_column_of_labels_never_becomes_a_channel(file):
+    rows = [[row[0], str(at // 200), *row[1:]] for at, row in enumerate(ROWS)]
+    recording = read(file, [["time", "target", *HEADER[1:]], *rows])
+    check(recording)
+    assert recording.notes == ("columns not used: target",)
+
+
 def test_a_pause_in_the_stamps_is_a_bad_span_and_not_a_lower_rate(file):
     rows = [[f"{at / 250 + 60 * (at >= 300):.3f}", *row[1:]] for at, row in enumerate(ROWS)]
     recording = read(file, [HEADER, *rows])

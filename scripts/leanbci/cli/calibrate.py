@@ -30,6 +30,7 @@ from leanbci.records import Window
 from leanbci.report.verdict import answer, dropped_in_words
 
 _OUTPUTS = ("model.h5", "report.html", "summary.json")
+_FEW_ELECTRODES = 8
 _REPEATS, _MANY_TRIALS = 3, 200  # with many trials, repeating the folds only costs time
 
 
@@ -110,6 +111,8 @@ def command(
     echo_notes([*dropped_in_words(result.dropped), *result.notes, *failures])
     for title, sentence in answer(result.summary()):
         click.echo(f"{title:<11} {sentence}")
+    if not result.curve and len(result.model.inputs.electrodes) > _FEW_ELECTRODES:
+        click.echo(f"\nTo see whether fewer will do, add --max-electrodes {_FEW_ELECTRODES}.")
     click.echo(f"\nWrote {', '.join(_OUTPUTS)} in {out}")
 
 

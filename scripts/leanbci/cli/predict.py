@@ -63,6 +63,8 @@ def command(
     if result.agreement:
         scores = accuracy_in_words(result.agreement.summary())
         click.echo(f"Accuracy on {len(result.agreement.truth)} labelled trials: {scores}")
+    else:
+        click.echo("No score: no trial is labelled with a class of the model (see --classes).")
     click.echo(f"Wrote {out}")
 
 

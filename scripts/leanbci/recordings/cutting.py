@@ -119,8 +119,8 @@ def _relabel(
 ) -> Cut:
     names = trials.info.labels.tolist()
     rows = np.flatnonzero([name in labels for name in names])
-    data = trials.data
-    if len(rows) < len(data) or len(picks) < data.shape[1]:
+    data, others = trials.data, len(names) - len(rows)
+    if others or len(picks) < data.shape[1]:
         data = data[rows[:, None], picks]
     if sfreq != trials.sfreq:
         data = resample(data, trials.sfreq, sfreq)
@@ -130,6 +130,7 @@ def _relabel(
         sfreq=sfreq,
         channels=tuple(trials.channels[pick] for pick in picks),
         info=TrialInfo.of([labels[names[row]] for row in rows]),
+        dropped={"of another class, or of none": others} if others else {},
     )
     return Cut(_cropped(trials, epoch) if epoch else trials, rows + 1, np.full(len(rows), np.nan))
 

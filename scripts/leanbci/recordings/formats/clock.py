@@ -65,9 +65,9 @@ def clock_of(stamps: Floats, unit: str, sfreq: float | None) -> Clock:
         row = int(np.isfinite(stamps).argmin()) + 1
         raise InputError(f"sample {row} has no time stamp", "Fill it in, or remove the column.")
     steps = np.diff(stamps)
-    span = float(np.clip(steps, 0, 1000 * np.percentile(steps, 99)).sum())
-    if span <= 0:
+    if not len(rising := steps[steps > 0]):
         raise InputError("its time stamps do not rise", "Sort the rows, or remove the column.")
+    span = float(np.minimum(rising, 1000 * np.median(rising)).sum())  # pauses count for little
     tick = seconds_per(unit) or _likely_tick(len(steps) / span, stamps, sfreq)
     if steps.min() * tick < -_LONGEST_STALL:
         cause = f"its time stamps jump back at sample {steps.argmin() + 2}"

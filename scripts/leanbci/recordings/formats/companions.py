@@ -6,6 +6,7 @@ from pathlib import Path
 from leanbci.errors import InputError
 
 _BIDS_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set", ".gdf", ".fif")
+_SIDECAR = re.compile(r"(?:[a-z]+-[^_]+_)*(?:events|channels)\.tsv")
 _EVENTS_ENDINGS = ("_events.tsv", "_events.csv", ".events.tsv", ".events.csv")
 
 
@@ -47,7 +48,8 @@ def bids_sidecar(path: Path, kind: str) -> Path | None:
         return None
     own = entities(path).items()
     for folder in path.absolute().parents[:4]:
-        fitting = [each for each in folder.glob(f"*{kind}.tsv") if entities(each).items() <= own]
+        named = [each for each in folder.glob(f"*{kind}.tsv") if _SIDECAR.fullmatch(each.name)]
+        fitting = [each for each in named if entities(each).items() <= own]
         if fitting:
             return max(fitting, key=lambda each: len(entities(each)))
         if (folder / "dataset_description.json").exists():

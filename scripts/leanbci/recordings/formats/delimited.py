@@ -57,6 +57,7 @@ def read(path: Path, options: ReadOptions) -> FileRecording:
     layout = find_layout(list(islice(_lines(path, encoding), HEAD_LINES)))
     columns = _sort_columns(layout, options.marker)
     _fill(columns, layout, path, encoding)
+    _move_steady_columns(columns, layout)
     clock = _clock(columns, layout, options.sfreq or layout.sfreq)
     sfreq, notes = _rate(options.sfreq or layout.sfreq, clock)
     markers = _marker_columns(columns, layout, options.marker)
@@ -187,19 +188,25 @@ def _marker_columns(columns: _Columns, layout: Layout, marker: str | None) -> li
     varying = [at for at in keys if len(columns.labels[at]) > 1 and keys[at] != "trial"]
     named = [at for at in varying if MARKER_NAME.fullmatch(keys[at])]
     steady = [at for at in varying if len(columns.labels[at]) < columns.data.shape[1] / 10]
-    return named or steady or _last_signal_if_labels(columns, layout)
+    return named or steady
 
 
-def _last_signal_if_labels(columns: _Columns, layout: Layout) -> list[int]:
-    at, values = columns.signals[-1], columns.data[-1]
-    if len(columns.signals) == 1 or standard_name(_name(layout.titles[at])[0]):
-        return []
+def _move_steady_columns(columns: _Columns, layout: Layout) -> None:
+    """A few whole numbers that seldom change are labels; as a channel they would leak the class."""
+    signals: list[int] = []
+    for at, values in zip(columns.signals, columns.data, strict=True):
+        if not standard_name(_name(layout.titles[at])[0]) and _are_labels(values):
+            columns.labels[at] = value_changes(values)
+        else:
+            columns.data[len(signals)] = values
+            signals.append(at)
+    columns.signals, columns.data = signals, columns.data[: len(signals)]
+    check_size(*columns.data.shape)
+
+
+def _are_labels(values: Floats) -> bool:
     is_steady = 0 < np.count_nonzero(np.diff(values)) < len(values) / 10
-    if not is_steady or (values % 1).any() or len(np.unique(values)) > _MOST_LABELS:
-        return []
-    columns.labels[at] = value_changes(values)
-    columns.signals, columns.data = columns.signals[:-1], columns.data[:-1]
-    return [at]
+    return bool(is_steady and not (values % 1).any() and len(np.unique(values)) <= _MOST_LABELS)
 
 
 def _events(columns: _Columns, layout: Layout, markers: list[int], sfreq: float) -> list[Event]:
