@@ -6,9 +6,13 @@ datasets:
   bci4_2b: {subjects: [1, 2, 3], simulate: {trials: 30}}
 
 analyses:
-  berlin: {dataset: bci4_2b, method: berlin, protocols: [pair_cv, cursor_games, resting_rhythm]}
+  berlin:
+    dataset: bci4_2b
+    method: berlin
+    parameters: {bands: [[7, 30], [7, 14], [14, 30]]}
+    protocols: [pair_cv, cursor_games, resting_rhythm]
   helsinki: {dataset: bci4_2b, method: helsinki, protocols: [sequential, matched_averages]}
-  padova: {dataset: bci4_2b, method: padova, parameters: {compare: true}, protocols: [accumulation]}
+  padova: {dataset: bci4_2b, method: padova, protocols: [accumulation]}
   madrid: {dataset: bci4_2b, method: madrid, protocols: {contrasts: {without_feedback: [1, 2]}}}
 
 tables:

@@ -26,6 +26,8 @@ from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.recording import Event
 from leanbci.report.verdict import origin_in_words
 
+_LAST_WORD = 0.3  # s for readers to learn that there is no decision any more
+
 
 @click.command("online")
 @click.argument("model_file", metavar="MODEL", type=FILE)
@@ -82,7 +84,8 @@ def command(
         raise InputError("--classes and --cues name markers", "Give their stream with --markers.")
     session = Session(model, rule, cued=bool(options.markers), learns=retrain is not None)
     columns = [*(f"p_{each}" for each in names), "decision", "cursor", "command", "trial"]
-    send = partial(_send, Outlet(name, "BCI", columns), names, options.max_delay)
+    outlet = Outlet(name, "BCI", columns)
+    send = partial(_send, outlet, names, options.max_delay)
     origin = origin_in_words("real", model.identity.origin)
     click.echo(f"Publishing stream '{name}'{origin}: {', '.join(columns)}. Ctrl-C stops.")
     stream = _for_seconds(lsl_stream(model.inputs.electrodes, options), duration)
@@ -91,6 +94,7 @@ def command(
         count, failure = live.follow(session, events, out, retrain, send)
     finally:
         send(Pause(clock(), "stopped"))
+        outlet.linger(_LAST_WORD)
     if count or not failure:
         click.echo(f"Published {count} outputs.")
         live.echo_scores(session, [out, retrain], recorded=False)

@@ -15,14 +15,14 @@ from leanbci.methods.base import FEWEST_TRIALS, Method, encode_labels
 from leanbci.methods.frames import as_samples, stored_frames
 from leanbci.methods.madrid import Madrid
 from leanbci.methods.scatter import discriminant_axes
-from leanbci.records import Floats, Ints
+from leanbci.records import Bools, Floats, Ints
 
 ALPHA = 0.025
 CONDITIONS = ("without", "with")  # feedback
 
 
 class Contrast(NamedTuple):
-    effect: float  # Cohen's d
+    effect: float  # Cohen's d; in a protocol's results always between frames, so that all compare
     p: float
 
 
@@ -31,7 +31,7 @@ class Contrasts(FeatureProtocol):
     """For each channel, taper and pair of classes. It trains no model, so it ignores the split.
 
     As published, the test runs on the frames that the projection was fitted to. Held out, half of
-    each class fits it, and the mean of each other trial is one sample.
+    each class fits it, and the test takes the mean of each other trial as one sample.
     """
 
     without_feedback: tuple[str, ...] = ()  # these sessions; none: all of them
@@ -93,22 +93,20 @@ def _all_tests(features: Features, n_classes: int) -> Floats:
     results = []
     for taper in TAPERS:
         by_channel = np.moveaxis(stored_frames(features, taper), -1, 0)
-        results.append([_tests(frames, y, np.flatnonzero(held_out)) for frames in by_channel])
+        results.append([_tests(frames, y, held_out) for frames in by_channel])
     return np.array(results)
 
 
-def _tests(frames: Floats, y: Ints, held_out: Ints) -> list[tuple[Contrast, Contrast]]:
+def _tests(frames: Floats, y: Ints, held_out: Bools) -> list[tuple[Contrast, Contrast]]:
     """(trials, frames, bands) -> by pair. A held-out effect is negative if it turns round."""
-    train = np.setdiff1d(np.arange(len(y)), held_out)
     fitted = frames @ discriminant_axes(*as_samples(frames, y))[:, 0]
-    means = frames.mean(axis=1) @ discriminant_axes(*as_samples(frames[train], y[train]))[:, 0]
+    halved = frames @ discriminant_axes(*as_samples(frames[~held_out], y[~held_out]))[:, 0]
     tests = []
     for pair in combinations(range(y.max() + 1), 2):
         whole = contrast(*(fitted[y == label].ravel() for label in pair))
-        seen, unseen = (
-            contrast(*(means[rows][y[rows] == label] for label in pair))
-            for rows in (train, held_out)
-        )
-        unseen = unseen._replace(effect=unseen.effect * np.sign(seen.effect))
-        tests.append((whole._replace(effect=abs(whole.effect)), unseen))
+        seen = [halved[~held_out & (y == label)].mean() for label in pair]
+        unseen = [halved[held_out & (y == label)] for label in pair]
+        effect = contrast(*map(np.ravel, unseen)).effect * np.sign(seen[0] - seen[1])
+        p = contrast(*(each.mean(axis=1) for each in unseen)).p
+        tests.append((Contrast(abs(whole.effect), whole.p), Contrast(effect, p)))
     return tests

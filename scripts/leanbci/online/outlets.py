@@ -10,7 +10,8 @@ from leanbci.online.liblsl import clock, pylsl
 from leanbci.online.stream import Chunk, Marker, Stream
 
 _POLL = 0.1  # s
-_LINGER = 5.0  # s for a reader to take the last samples, which closing the outlet would discard
+# Closing an outlet discards what its readers have not taken yet, so it stays open for a while.
+_LINGER, _LONGEST_LINGER = 2.0, 30.0  # s; the longest is for a file played faster than real time
 
 
 class Outlet:
@@ -35,6 +36,12 @@ class Outlet:
         stamps = origin + chunk.start + np.arange(chunk.data.shape[1]) / chunk.sfreq
         self._outlet.push_chunk(chunk.data.T, stamps.tolist())
 
+    def linger(self, seconds: float) -> None:
+        """Give readers that long to take the last samples."""
+        deadline = clock() + seconds
+        while self.is_read and clock() < deadline:
+            time.sleep(_POLL)
+
     @property
     def is_read(self) -> bool:
         return self._outlet.have_consumers()
@@ -52,12 +59,11 @@ def publish(
     signal = Outlet(name, "EEG", channels, sfreq, "microvolts")
     while not signal.is_read:
         time.sleep(_POLL)
-    origin = clock()
+    origin, played = clock(), 0.0
     for item in paced(stream, speed):
         if isinstance(item, Chunk):
             signal.push_chunk(item, origin)
+            played = item.end
         elif isinstance(item, Marker):
             markers.push([item.name], origin + item.time)
-    deadline = clock() + _LINGER
-    while signal.is_read and clock() < deadline:
-        time.sleep(_POLL)
+    signal.linger(min(max(origin + played - clock(), 0) + _LINGER, _LONGEST_LINGER))

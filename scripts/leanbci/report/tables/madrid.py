@@ -12,9 +12,10 @@ from leanbci.report.tables.view import View, layout
 
 _KINDS = {"fitted": "optimistic", "held_out": "held out"}
 _NOTE = (
-    "d is the distance between the classes on the first LDA coordinate, in standard deviations. "
-    "Optimistic: on the frames that LDA was fitted to, each taken as independent, as published. "
-    "Held out: on the later half of each class, with a trial's mean as one sample."
+    "d is the distance between the classes' frames on the first LDA coordinate, in standard "
+    "deviations. Optimistic: on the frames that LDA was fitted to, each tested as independent, as "
+    "published. Held out: on the later half of each class, with a trial's mean as one sample of "
+    "the test."
 )
 _SMALLEST_P = 1e-99
 
@@ -51,13 +52,16 @@ def table_madrid_feedback(view: View) -> Table:
             for run in view.first.values()
         ]
     )
-    rows = [(name, *map(Number, row)) for name, row in zip(view.first, effects, strict=True)]
+    rows: list[tuple[Cell, ...]] = [
+        (name, *map(Number, row)) for name, row in zip(view.first, effects, strict=True)
+    ]
     header = ["Subject", *(f"d {condition} ({_KINDS[kind]})" for condition, kind in columns)]
     notes = [_NOTE, "Means over channels and pairs of classes, under the model's window."]
     if len(both := effects[np.isfinite(effects).all(axis=1)]) > 1:
+        p = paired_t_test(*both.T[2:])
         notes.append(
-            f"Held out, without against with feedback: p = {paired_t_test(*both.T[2:]):.3f} (paired "
-            f"t-test, {len(both)} subjects). The feedback was that of the original recording. It "
+            f"Held out, without against with feedback: p = {p:.3f} (paired t-test, {len(both)} "
+            "subjects). The feedback was that of the original recording. It "
             "came in later sessions, so its effect cannot be told from that of practice."
         )
     return marked(view, header, with_mean(rows), *notes)

@@ -19,7 +19,7 @@ from leanbci.report.tables.view import View, layout
 def table_padova_frames(view: View) -> Table:
     names = list(next(iter(view.first.values())).outcome("accumulation").details["curves"])
     columns = [(name, part) for name in names for part in ("train", "test")]
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (
             subject,
             _features(run),

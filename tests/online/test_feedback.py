@@ -1,0 +1,121 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
+
+from leanbci.errors import InputError
+from leanbci.online.feedback import MIDDLE, RULES, make_rule
+from leanbci.online.mu_indicator import mu_indicator
+from leanbci.recordings.formats import read_recording
+
+PAIRS = ("FC3", "CP3", "FCz", "CPz", "FC4", "CP4")
+
+
+def play(rule, log_odds):
+    return [rule.update(np.array([0, each]), 0.04 * at) for at, each in enumerate(log_odds)]
+
+
+def commands(moves):
+    return {at: move.command for at, move in enumerate(moves) if move.command is not None}
+
+
+@given(st.lists(st.floats(-3, 3), min_size=8, max_size=40), st.integers(1, 8), st.floats(-1, 1))
+def test_the_cursors_follow_the_reports_formulas(outputs, n, bias):
+    padded = np.array([bias] * (n - 1) + outputs)
+    control = 0.005 * (np.convolve(padded, np.ones(n) / n, "valid") - bias)
+    for name, expected in (("absolute", control), ("relative", control.cumsum())):
+        moves = play(make_rule(name, {"scale": 0.005, "bias": bias, "integrate": n}), outputs)
+        np.testing.assert_allclose([move.cursor for move in moves], expected, atol=1e-12)
+
+
+def test_the_absolute_cursor_must_return_to_the_centre_between_hits():
+    rule = make_rule("absolute", {"scale": 1, "integrate": 1})
+    assert commands(play(rule, [0, 2, 2, 0.8, 2, 0.1, 2, -2, 0, -2])) == {1: 1, 6: 1, 9: 0}
+
+
+def test_the_relative_cursor_is_held_in_the_centre_after_a_hit():
+    moves = play(make_rule("relative", {"scale": 0.25, "integrate": 1, "pause": 0.2}), [-1] * 12)
+    assert commands(moves) == {3: 0, 11: 0}
+    assert [move.cursor for move in moves[3:9]] == [-1, 0, 0, 0, 0, -0.25]
+
+
+@pytest.mark.parametrize(("output", "basket"), [(-5, 0), (0.1, MIDDLE), (0.3, 1)])
+def test_the_ball_lands_when_it_has_fallen_and_not_at_an_edge(output, basket):
+    assert commands(play(make_rule("basket"), [output] * 60)) == {50: basket}
+
+
+@given(st.lists(st.floats(0.01, 0.98), min_size=2, max_size=30), st.floats(0, 0.99))
+def test_accumulation_is_a_first_order_filter_from_the_first_posterior(posteriors, alpha):
+    rule = make_rule("evidence", {"smoothing": alpha, "threshold": 0.995, "start": "first"})
+    moves = play(rule, np.log(np.divide(posteriors, np.subtract(1, posteriors))))
+    expected = signal.lfilter([1 - alpha], [1, -alpha], posteriors, zi=[alpha * posteriors[0]])[0]
+    np.testing.assert_allclose([(move.cursor * 0.99 + 1) / 2 for move in moves], expected)
+
+
+def test_evidence_chooses_among_many_classes_and_then_starts_again():
+    rule = make_rule("evidence", {"smoothing": 0.5, "threshold": 0.8, "pause": 0.1})
+    moves = [rule.update(np.array([0, 0, 50.0]), 0.04 * at) for at in range(8)]
+    assert commands(moves) == {1: 2, 5: 2}  # 1/3, 2/3, 5/6
+
+
+def test_the_circle_game_ends_in_a_hit_a_miss_or_the_limit():
+    def game(probability):
+        rule, scores = make_rule("circle"), np.log([1 - probability + 1e-300, probability + 1e-300])
+        moves = [rule.trial(scores, "right") for _ in range(10)]
+        return next((at + 1, move.command) for at, move in enumerate(moves) if move.ends_game)
+
+    assert [game(each) for each in (1.0, 0.95, 0.1, 0.55)] == [(2, 1), (3, 1), (3, 0), (10, None)]
+
+
+@pytest.mark.parametrize("name", RULES)
+@given(outputs=st.lists(st.floats(-1e6, 1e6), max_size=60))
+def test_no_output_takes_the_cursor_off_the_screen(name, outputs):
+    assert all(abs(move.cursor) <= 1 for move in play(make_rule(name), outputs))
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "said"),
+    [
+        ("evidence", {"treshold": 0.8}, "Did you mean 'threshold'"),
+        ("evidence", {"smoothing": 1}, "below 1"),
+        ("basket", {"fall": 0}, "positive"),
+        ("relative", {"integrate": 0}, "1 to 1000"),
+    ],
+)
+def test_wrong_options_are_refused(name, options, said):
+    with pytest.raises(InputError, match=said):
+        make_rule(name, options)
+
+
+def rest(peak, seconds=60, sfreq=200):
+    """1/f noise whose spectrum is `peak` dB higher from 9 to 12 Hz."""
+    frequencies = np.fft.rfftfreq(seconds * sfreq, 1 / sfreq)
+    gain = np.where((frequencies > 9) & (frequencies < 12), 10 ** (peak / 20), 1)
+    noise = np.fft.rfft(np.random.default_rng(0).normal(size=(6, seconds * sfreq)))
+    return np.fft.irfft(noise * gain / np.sqrt(frequencies + 0.01))
+
+
+@pytest.mark.parametrize("peak", [0, 6, 12])
+def test_the_mu_indicator_is_the_planted_area_in_any_unit(peak):
+    found = mu_indicator(rest(peak), 200, PAIRS)
+    assert found.value == pytest.approx(3 * peak, abs=3, rel=0.15)
+    assert (list(found.areas), found.notes) == (["FC3-CP3", "FCz-CPz", "FC4-CP4"], ())
+    assert mu_indicator(rest(peak) * 1e-6 + 1e-3, 200, PAIRS).value == pytest.approx(found.value)
+
+
+def test_the_mu_indicator_says_what_it_had_to_do_without():
+    data = rest(12)[:3]
+    data[0, :6000], data[1] = np.nan, 0
+    found = mu_indicator(data, 200, ("c3", "C4", "Oz"))
+    assert found.value > 25
+    assert [note.split(", where")[0] for note in found.notes] == ["from C3", "from 30 s"]
+    with pytest.raises(InputError, match="motor cortex"):
+        mu_indicator(data, 200, ("O1", "O2", "Oz"))
+    with pytest.raises(InputError, match="needs 10 s"):
+        mu_indicator(rest(6, seconds=4), 200, PAIRS)
+
+
+def test_real_rest_has_a_mu_peak(real_data):
+    content = read_recording(real_data / "eegmmidb" / "S001" / "S001R01.edf")
+    assert mu_indicator(content.data, content.sfreq, content.channels).value > 10
