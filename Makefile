@@ -4,13 +4,16 @@ VENV ?= .venv
 BIN := $(if $(VENV),$(VENV)/bin/)
 READY := $(if $(VENV),$(VENV)/.ready)
 
-.PHONY: demo test setup lint bench faults
+.PHONY: demo test regression setup lint bench faults
 
 demo: $(READY)
 	$(BIN)leanbci run demo
 
 test: $(READY)
 	$(BIN)pytest --numprocesses auto --dist loadfile
+
+regression: $(READY)
+	$(BIN)pytest -m regression
 
 setup: $(READY)
 

@@ -16,6 +16,7 @@ wildcard_constraints:
     subject="[^/]+",
 
 
+include: "workflow/rules/download.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/features.smk"
 include: "workflow/rules/models.smk"

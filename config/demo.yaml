@@ -1,6 +1,7 @@
 # The thesis study on a few small simulated subjects. It needs no network and no files.
-extends: thesis
+extends: [thesis, demo-hybrid, demo-online]
 title: Demo on simulated data
+headline: table_6_5
 
 datasets:
   bci4_2a: {subjects: [1, 2], simulate: {trials: 24}}

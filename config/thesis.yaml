@@ -1,4 +1,5 @@
 # Every table of Yang (2013) that is a result. docs/thesis.md says where we had to choose.
+extends: hybrid # chapter 3
 title: Yang (2013), rerun
 published: true
 headline: table_6_5

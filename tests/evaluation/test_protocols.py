@@ -143,6 +143,12 @@ def test_the_second_half_of_each_class_is_held_out():
     )
 
 
+def test_auto_holds_out_test_recordings_or_else_the_second_half():
+    split = Split(hold_out="auto")
+    assert split.test_rows(TrialInfo.of(list("abab"), is_test=[0, 0, 0, 1])).tolist() == [3]
+    assert split.test_rows(TrialInfo.of(list("abab"))).tolist() == [2, 3]
+
+
 def test_blocks_and_drift_fool_shuffled_folds_which_warn_and_offer_time_order():
     accuracies = {"shuffled": [], "time": []}
     for seed in range(8):

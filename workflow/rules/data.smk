@@ -1,24 +1,3 @@
-onstart:
-    with plain_errors():
-        pending = [job for job in workflow.dag.needrun_jobs() if job.rule.name == "download"]
-        jobs.check_downloads(plan, [job.wildcards.path for job in pending])
-
-
-# Only files that are missing have this rule, so not even --forceall deletes a user's recordings.
-rule download:
-    output:
-        "{path}",
-    log:
-        R / "logs/download/{path}.log",
-    wildcard_constraints:
-        path=one_of(plan.downloads),
-    localrule: True
-    params:
-        arguments=lambda w: jobs.download(plan, w.path),
-    shell:
-        "{LEANBCI} download {params.arguments:q} 2>&1 | tee {log:q}"
-
-
 rule simulate:
     output:
         directory(R / "simulated/{dataset}/{subject}"),

@@ -17,7 +17,7 @@ method_option = click.option("--method", help="By default, the one the features 
 analysis_option = click.option("--analysis", help="A name for the results; the method's if none.")
 split_option = settings_option(
     "--split",
-    help="Which trials train: hold_out=dataset|second_half|none, sessions=all|best, "
+    help="Which trials train: hold_out=dataset|second_half|none|auto, sessions=all|best, "
     "train_trials=all|clean, test_trials=clean|all.",
 )
 protocol_options_option = settings_option(

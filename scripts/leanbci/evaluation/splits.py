@@ -15,7 +15,8 @@ from leanbci.records import Bools, Ints
 @dataclass(frozen=True)
 class Split:
     # The dataset's own test trials, the later half of each class (thesis 5.3), or nothing.
-    hold_out: Literal["dataset", "second_half", "none"] = "dataset"
+    # "auto" is the first of these where there are any, and the second otherwise.
+    hold_out: Literal["dataset", "second_half", "none", "auto"] = "dataset"
     # All training sessions pooled, or the one with the best cross-validation (thesis 6.5.1).
     sessions: Literal["all", "best"] = "all"
     # "clean" leaves out trials flagged as artefacts; the competitions score only clean ones.
@@ -33,7 +34,7 @@ class Split:
     def test_rows(self, info: TrialInfo) -> Ints:
         rows = np.flatnonzero(self.held_out(info) & _usable(info, self.test_trials))
         if len(rows) == 0:
-            fix = "Add a test recording, hold out the second half, or use cross-validation."
+            fix = "Give a recording the role 'test', or set the split's hold_out to second_half."
             raise InputError("no trial is held out for testing", fix)
         return rows
 
@@ -48,10 +49,10 @@ class Split:
         return {name: rows[sessions == name] for name in dict.fromkeys(sessions.tolist())}
 
     def held_out(self, info: TrialInfo) -> Bools:
-        if self.hold_out == "dataset":
+        if self.hold_out == "dataset" or (self.hold_out == "auto" and info.is_test.any()):
             return info.is_test
         held_out = np.zeros(len(info), dtype=bool)
-        if self.hold_out == "second_half":
+        if self.hold_out != "none":
             for name in info.class_names():
                 rows = np.flatnonzero(info.labels == name)
                 held_out[rows[(len(rows) + 1) // 2 :]] = True

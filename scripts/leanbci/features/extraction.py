@@ -8,14 +8,14 @@ import numpy as np
 
 from leanbci.errors import InputError
 from leanbci.features.derivations import Derivation
-from leanbci.features.filters import band_pass
+from leanbci.features.filters import band_pass, time_major
 from leanbci.features.recipes import Recipe, span_of
 from leanbci.recordings.trials import Identity, TrialInfo, Trials
 from leanbci.records import Band, Bools, Floats, Ints, Record, Window
 
 MOST_VALUES = 2**28  # in one block: 2 GB
 _SHORTEST_WINDOW = 4  # samples; the variance of a second derivative needs as many
-_SAMPLES_AT_ONCE = 2**16  # a batch this small stays in the processor's cache
+_SAMPLES_AT_ONCE = 2**20  # trials are filtered in batches, to bound the memory
 
 
 @dataclass(frozen=True)
@@ -100,6 +100,8 @@ def filter_bank(signals: Floats, bands: Sequence[Band], sfreq: float) -> Iterato
     """`signals` in each band in turn; with no bands, `signals` itself."""
     if not bands:
         yield signals.astype(np.float64)
+        return
+    signals = time_major(signals)
     for band in bands:
         yield band_pass(signals, band, sfreq)
 

@@ -9,7 +9,7 @@ so the effect of a whole block on the output and on the state has a closed form.
 """
 
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,15 +18,8 @@ from leanbci.errors import InputError
 from leanbci.records import Band, Floats
 
 ORDER = 5  # thesis 2.7.1
-_BLOCK = 32  # samples; longer blocks cost more products, shorter ones more state updates
+_BLOCK = 22  # samples; with the state's 10 rows, a product is 32 x 32, which BLAS likes
 _Complex: TypeAlias = NDArray[np.complex128]
-
-
-class _BlockResponse(NamedTuple):
-    input_to_output: Floats  # (block, block)
-    state_to_output: Floats  # (2 * modes, block); real and imaginary parts alternate
-    input_to_state: Floats  # (block, 2 * modes)
-    poles: _Complex  # (modes,)
 
 
 class BandPass:
@@ -36,27 +29,31 @@ class BandPass:
     """
 
     def __init__(self, band: Band, sfreq: float) -> None:
-        self._response = _block_response(float(band[0]), float(band[1]), float(sfreq))
-        self._state: _Complex | None = None
+        self._design = float(band[0]), float(band[1]), float(sfreq)
+        self._whole_block = _transition(*self._design, _BLOCK)
+        self._state: Floats | float = 0.0
         self._offset: Floats | None = None
 
     def __call__(self, chunk: Floats) -> Floats:
-        """Filter the next (..., samples) along the last axis."""
+        """Filter the next (..., samples). It is fastest on, and returns, `time_major` arrays."""
         if chunk.size == 0:
             return np.zeros(chunk.shape)
+        n_samples, n_states = chunk.shape[-1], len(self._whole_block) - _BLOCK
+        samples = chunk.reshape(-1, n_samples).T
         if self._offset is None:
-            self._offset = chunk[..., :1].astype(np.float64)
-        signals = (chunk - self._offset).reshape(-1, chunk.shape[-1])
-        if self._state is None:
-            self._state = np.zeros((len(signals), len(self._response.poles)), np.complex128)
-        whole = signals.shape[1] // _BLOCK * _BLOCK
-        parts = []
-        for piece, length in ((signals[:, :whole], _BLOCK), (signals[:, whole:], None)):
-            if piece.size:
-                blocks = piece.reshape(len(signals), -1, length or piece.shape[1])
-                output, self._state = _filter_blocks(blocks, self._state, self._response)
-                parts.append(output)
-        return (parts[0] if len(parts) == 1 else np.hstack(parts)).reshape(chunk.shape)
+            self._offset = samples[0].astype(np.float64)
+        rows = np.empty((n_states + n_samples, samples.shape[1]))
+        rows[:n_states] = self._state
+        np.subtract(samples, self._offset, out=rows[n_states:])
+        # [state, input] becomes [output, state] in place, which leaves the state before its block.
+        whole, rest = divmod(n_samples, _BLOCK)
+        for first in range(0, whole * _BLOCK, _BLOCK):
+            block = rows[first : first + _BLOCK + n_states]
+            block[:] = self._whole_block @ block
+        if rest:
+            rows[whole * _BLOCK :] = _transition(*self._design, rest) @ rows[whole * _BLOCK :]
+        self._state = rows[n_samples:].copy()
+        return rows[:n_samples].T.reshape(chunk.shape)
 
 
 def band_pass(data: Floats, band: Band, sfreq: float) -> Floats:
@@ -64,35 +61,25 @@ def band_pass(data: Floats, band: Band, sfreq: float) -> Floats:
     return BandPass(band, sfreq)(data)
 
 
-def _filter_blocks(
-    blocks: Floats, state: _Complex, response: _BlockResponse
-) -> tuple[Floats, _Complex]:
-    """(signals, blocks, length) and the state before -> (signals, samples) and the state after."""
-    n_signals, n_blocks, length = blocks.shape
-    rows = blocks.reshape(-1, length)
-    drive = (rows @ response.input_to_state[-length:]).view(np.complex128)
-    drive = drive.reshape(n_signals, n_blocks, -1)
-    decay = response.poles**length
-    states = np.empty_like(drive)
-    for block in range(n_blocks):
-        states[:, block] = state
-        state = state * decay + drive[:, block]
-    output = rows @ response.input_to_output[:length, :length]
-    output += states.view(np.float64).reshape(len(rows), -1) @ response.state_to_output[:, :length]
-    return output.reshape(n_signals, -1), state
+def time_major(data: Floats) -> Floats:
+    """The same (..., samples) in double precision, with each moment's values together in memory."""
+    return np.moveaxis(np.ascontiguousarray(np.moveaxis(data, -1, 0), dtype=np.float64), 0, -1)
 
 
-@lru_cache(maxsize=512)
-def _block_response(low: float, high: float, sfreq: float) -> _BlockResponse:
+@lru_cache(maxsize=4096)
+def _transition(low: float, high: float, sfreq: float, length: int) -> Floats:
+    """[state, `length` inputs] -> [outputs, next state]. A state is real, then imaginary parts."""
     gain, poles, residues = _butterworth_modes(low, high, sfreq)
-    powers = poles ** np.arange(_BLOCK)[:, None]  # (block, modes)
+    powers = poles ** np.arange(length)[:, None]  # (length, modes)
     impulse = np.concatenate([[gain], (powers @ residues).real[:-1]])
-    lags = np.arange(_BLOCK) - np.arange(_BLOCK)[:, None]
-    return _BlockResponse(
-        input_to_output=np.where(lags >= 0, impulse[lags], 0.0),
-        state_to_output=np.conj(powers * residues).view(np.float64).T.copy(),
-        input_to_state=powers[::-1].copy().view(np.float64),
-        poles=poles,
+    lags = np.arange(length)[:, None] - np.arange(length)
+    ringing, decay, drive = powers * residues, np.diag(poles**length), powers[::-1].T
+    return np.block(
+        [
+            [ringing.real, -ringing.imag, np.where(lags >= 0, impulse[lags], 0.0)],
+            [decay.real, -decay.imag, drive.real],
+            [decay.imag, decay.real, drive.imag],
+        ]
     )
 
 

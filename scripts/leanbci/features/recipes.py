@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -63,11 +64,11 @@ def safe_log(variance: Floats) -> Floats:
 
 def log_variances(signals: Floats, spans: Sequence[slice], orders: int = 1) -> Floats:
     """(trials, channels, samples), band-passed -> (trials, spans, orders, channels)."""
-    starts, stops = np.array([(span.start, span.stop) for span in spans]).T
     variances = [
-        _window_variances(np.diff(signals, order), starts, stops - order) for order in range(orders)
+        _window_variances(np.diff(signals, p), tuple((span.start, span.stop - p) for span in spans))
+        for p in range(orders)
     ]
-    return safe_log(np.stack(variances).transpose(1, 3, 0, 2))
+    return safe_log(np.stack(variances)).transpose(2, 1, 0, 3)
 
 
 def covariances(signals: Floats, orders: int = 1) -> Floats:
@@ -80,12 +81,22 @@ def covariances(signals: Floats, orders: int = 1) -> Floats:
     return np.stack(matrices, axis=-3)
 
 
-def _window_variances(signals: Floats, starts: Floats, stops: Floats) -> Floats:
-    """Eq. 2.12 for overlapping windows, from sums over the pieces between their edges."""
-    edges = np.union1d(starts, stops).astype(int)
-    covers = ((edges[:-1, None] >= starts) & (edges[1:, None] <= stops)).astype(float)
-    used, pieces = signals[..., edges[0] : edges[-1]], edges[:-1] - edges[0]
-    sums = np.add.reduceat(used, pieces, axis=-1) @ covers
-    squares = np.add.reduceat(used * used, pieces, axis=-1) @ covers
-    counts = stops - starts
-    return (squares - sums**2 / counts) / (counts - 1)
+def _window_variances(signals: Floats, spans: tuple[tuple[int, int], ...]) -> Floats:
+    """Eq. 2.12, (..., samples) -> (spans, ...), from sums over the pieces between their edges."""
+    pieces, covers, counts = _pieces(spans)
+    samples = signals.reshape(-1, signals.shape[-1]).T
+    sums, squares = np.empty((2, len(pieces), samples.shape[1]))
+    for index, piece in enumerate(samples[each] for each in pieces):
+        np.matmul(np.ones(len(piece)), piece, out=sums[index])
+        np.einsum("ij,ij->j", piece, piece, out=squares[index])
+    variances = (covers @ squares - (covers @ sums) ** 2 / counts) / (counts - 1)
+    return variances.reshape(len(spans), *signals.shape[:-1])
+
+
+@lru_cache(maxsize=64)
+def _pieces(spans: tuple[tuple[int, int], ...]) -> tuple[list[slice], Floats, Floats]:
+    """The pieces, the (spans, pieces) mask of those in each span, and the spans' lengths."""
+    edges = np.unique(spans)
+    starts, stops = np.array(spans).T[..., None]
+    covers = (edges[:-1] >= starts) & (edges[1:] <= stops)
+    return list(map(slice, edges[:-1], edges[1:])), covers.astype(float), stops - starts

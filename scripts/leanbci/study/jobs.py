@@ -10,6 +10,7 @@ from leanbci.datasets.base import Remote
 from leanbci.evaluation import PROTOCOLS
 from leanbci.methods import METHODS, make_method
 from leanbci.report.tables import layout_of
+from leanbci.simulation import SIMULATORS
 from leanbci.study.code import fingerprint
 from leanbci.study.loading import Analysis
 from leanbci.study.plan import Plan, feature_parameters
@@ -20,30 +21,30 @@ class Job(NamedTuple):
     code: str
 
 
-def download(plan: Plan, path: str) -> list[str]:
-    name, remote = plan.downloads[Path(path)]
-    entry = plan.study.datasets[name]
+def download(plan: Plan, dataset: str) -> list[str]:
+    entry = plan.study.datasets[dataset]
     mirrors = [f"--mirror={url}" for url in entry.mirrors]
-    where = [f"--out={entry.folder}", f"--file={remote.name}"]
-    return [entry.source, *where, *mirrors, *_settings("--option", entry.options)]
+    return [entry.source, f"--out={entry.folder}", *mirrors, *_settings("--option", entry.options)]
 
 
-def check_downloads(plan: Plan, paths: Iterable[str]) -> None:
-    """Stop with one message, before any job starts, if these downloads cannot begin."""
+def check_downloads(plan: Plan, outputs: Iterable[str]) -> None:
+    """Stop with one message, before any job starts, if downloads among `outputs` cannot begin."""
     from leanbci.datasets.download import check_reachable, with_mirrors
 
+    needed = set(map(Path, outputs))
     wanted: dict[Path, list[Remote]] = {}
-    for path in sorted(paths):
-        name, remote = plan.downloads[Path(path)]
+    for name, remotes in plan.downloads.items():
         entry = plan.study.datasets[name]
-        wanted.setdefault(entry.folder, []).append(with_mirrors(remote, entry.mirrors))
+        for file, remote in remotes.items():
+            if entry.folder / file in needed:
+                wanted.setdefault(entry.folder, []).append(with_mirrors(remote, entry.mirrors))
     check_reachable(wanted)
 
 
 def simulate(plan: Plan, dataset: str) -> Job:
     entry = plan.study.datasets[dataset]
     options = _settings("--option", entry.simulate or {})
-    code = fingerprint("leanbci.cli.simulate", folders=("simulation",))
+    code = fingerprint("leanbci.cli.simulate", SIMULATORS.module(entry.source))
     return Job([entry.source, *options, f"--seed={plan.study.seed}"], code)
 
 

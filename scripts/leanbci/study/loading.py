@@ -17,6 +17,7 @@ from leanbci.methods import make_method
 from leanbci.options import build
 from leanbci.project import ROOT, STUDIES
 from leanbci.report.tables import labelled_rows, layout_of
+from leanbci.simulation import SIMULATORS
 from leanbci.study.yaml_file import read_yaml
 
 SCHEMA = ROOT / "workflow" / "schemas" / "study.schema.yaml"
@@ -165,6 +166,8 @@ def _dataset(name: str, entry: dict[str, Any] | None, data_dir: Path, file: Path
     )
     with within(f"datasets.{name}"):
         build(SOURCES[dataset.source], dataset.options, f"source '{dataset.source}'")
+        if dataset.simulate is not None:
+            build(SIMULATORS[dataset.source], dataset.simulate, "simulate")
     return dataset
 
 

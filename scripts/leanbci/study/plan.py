@@ -26,14 +26,8 @@ class Plan:
         self.data = {
             name: Data(study.datasets[name], self.root / "simulated" / name) for name in used
         }
-        # The files to download -> their dataset, and what to fetch.
-        self.downloads: dict[Path, tuple[str, Remote]] = {}
         with blame(study.file):
-            for name, data in self.data.items():
-                with within(f"datasets.{name}"):
-                    for subject in data.subjects:
-                        missing = data.missing(subject)
-                        self.downloads |= {path: (name, missing[path]) for path in missing}
+            self.downloads = self._downloads()
             self.subjects = {name: self._subjects(name) for name in study.analyses}
         self.feature_sets = {name: _feature_set(each) for name, each in study.analyses.items()}
         self.overviews = overview_names(study.published)
@@ -97,6 +91,19 @@ class Plan:
             if name.startswith("table_"):
                 targets.setdefault(f"chapter_{name.split('_')[1]}", []).extend(targets[name])
         return targets
+
+    def _downloads(self) -> dict[str, dict[str, Remote]]:
+        """Dataset -> file name -> what to fetch. Of datasets in one folder, the first fetches."""
+        downloads: dict[str, dict[str, Remote]] = {}
+        claimed: set[Path] = set()
+        for name, data in self.data.items():
+            with within(f"datasets.{name}"):
+                missing = [each for key in data.subjects for each in data.missing(key).items()]
+            for path, remote in missing:
+                if path not in claimed:
+                    claimed.add(path)
+                    downloads.setdefault(name, {})[remote.name] = remote
+        return downloads
 
     def _epochs(self, analyses: Iterable[str]) -> list[Path]:
         paths = (self.epochs_of(name, each) for name in analyses for each in self.subjects[name])

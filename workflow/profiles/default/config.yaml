@@ -4,4 +4,4 @@ rerun-incomplete: true
 show-failed-logs: true
 scheduler: greedy # the default solver takes longer than most of these jobs
 max-jobs-per-timespan: 1000/1s
-quiet: [rules, host]
+quiet: [host, reason] # not `rules`, which would hide the errors too

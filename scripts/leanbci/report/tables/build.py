@@ -22,8 +22,8 @@ def build_tables(results: Results, wanted: Mapping[str, Any], published: bool) -
         "summary": overview.summary(results),
         "selections": overview.selections(results),
         "trials": overview.trials(results),
-        "agreement": overview.agreement(tables),
-        "t_tests": overview.t_tests(tables),
+        "agreement": overview.agreement(results, tables),
+        "t_tests": overview.t_tests(results, tables),
     }
     return tables | {name: general[name] for name in overview_names(published)}
 

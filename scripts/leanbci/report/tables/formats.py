@@ -8,7 +8,7 @@ from pathlib import Path
 
 from leanbci import store
 from leanbci.report.results import Results
-from leanbci.report.tables.table import Cell, Number, Table
+from leanbci.report.tables.table import ORIGIN_COLUMN, Cell, Number, Table
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -44,7 +44,9 @@ def no_formula(text: str) -> str:
 def to_csv(table: Table) -> str:
     """Only the grid, so that it loads as it is; the last column says what the data were."""
     text = io.StringIO()
-    rows = [(*table.header, "Data"), *((*row, table.origin) for row in table.rows)]
+    rows = [table.header, *table.rows]
+    if table.header[-1] != ORIGIN_COLUMN:
+        rows = [(*table.header, ORIGIN_COLUMN), *((*row, table.origin) for row in table.rows)]
     csv.writer(text, lineterminator="\n").writerows(_escaped(row, no_formula) for row in rows)
     return text.getvalue()
 

@@ -1,14 +1,24 @@
 """The tables that every study gets."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
-from leanbci.recordings.trials import ORIGINS, Origin
+from leanbci.recordings.trials import Origin
 from leanbci.report.results import Results, Run, least_real
-from leanbci.report.tables.table import TEST_HEADER, Cell, Comparison, Number, Table, cell
+from leanbci.report.tables.table import (
+    ORIGIN_COLUMN,
+    TEST_HEADER,
+    Cell,
+    Comparison,
+    Number,
+    Table,
+    cell,
+)
 
+_Row: TypeAlias = tuple[Origin, tuple[Cell, ...]]
 _SUMMARY_COLUMNS = {
     "cv accuracy (optimistic)": ("cv", "accuracy"),
     "nested_cv accuracy": ("nested_cv", "accuracy"),
@@ -19,82 +29,100 @@ _SUMMARY_COLUMNS = {
 
 
 def summary(results: Results) -> Table:
-    rows: list[tuple[Cell, ...]] = []
+    rows: list[_Row] = []
     for name, runs in results.analyses.items():
         first = next(iter(runs.values()))
         means = [_mean(runs, protocol, metric) for protocol, metric in _SUMMARY_COLUMNS.values()]
-        rows.append((name, first.identity.dataset, first.method, Number(len(runs), 0), *means))
+        if any(means):
+            cells = (name, first.identity.dataset, first.method, Number(len(runs), 0), *means)
+            rows.append((least_real(run.identity for run in runs.values()), cells))
     notes = (
         "cv selects on all training trials before it folds them, and kappa_peak picks the best "
         "moment on the test trials, both as published. The other columns are unbiased.",
         *(note for run in results.runs() for each in run.outcomes.values() for note in each.notes),
     )
     header = ("Analysis", "Dataset", "Method", "Subjects", *_SUMMARY_COLUMNS)
-    origin = least_real(run.identity for run in results.runs())
-    return Table("Means over subjects", header, tuple(rows), origin, tuple(dict.fromkeys(notes)))
+    return _table("Means over subjects", header, rows, results, notes)
 
 
 def selections(results: Results) -> Table:
-    rows: list[tuple[Cell, ...]] = []
-    for run in results.runs():
-        if model := run.stored_model:
-            decoder, electrodes = model.decoder, model.inputs.electrodes
-            whole_cap = len(electrodes) == len(model.derivation.electrodes) > 16
-            names = "all" if whole_cap else " ".join(electrodes)
-            bands = [str(cell(band, 0)) for band in decoder.bands]
-            rows.append(
-                (
-                    *(run.analysis, run.identity.subject, model.session),
-                    *(Number(model.n_trials, 0), Number(len(electrodes), 0), names),
-                    " ".join(bands) if len(bands) <= 4 else f"{len(bands)} bands",
-                    cell(decoder.window, 1),
-                    Number(decoder.evidence.get("regions_left_out", 0), 0),
-                )
-            )
     header = ("Analysis", "Subject", "Session", "Training trials", "Electrodes", "Names")
     more = ("Bands (Hz)", "Window (s)", "Regions left out")
-    origin = least_real(run.identity for run in results.runs())
-    return Table("What each model uses", header + more, tuple(rows), origin)
+    rows = [(run.identity.origin, _selection(run)) for run in results.runs() if run.stored_model]
+    return _table("What each model uses", header + more, rows, results)
 
 
 def trials(results: Results) -> Table:
-    rows: list[tuple[Cell, ...]] = []
+    rows: list[_Row] = []
     for each in results.trials:
-        info, dropped = each.info, each.dropped
+        who, info, dropped = each.identity, each.info, each.dropped
         counts = (len(info), info.is_test.sum(), info.artefact.sum(), (~info.artefact).sum())
         numbers = (Number(count, 0) for count in (*counts, sum(dropped.values())))
         why = "; ".join(f"{count} {reason}" for reason, count in dropped.items())
-        who = each.identity
-        rows.append((who.dataset, who.subject, *numbers, why, " ".join(each.notes)))
+        rows.append((who.origin, (who.dataset, who.subject, *numbers, why, "; ".join(each.notes))))
     header = ("Dataset", "Subject", "Trials", "Test", "Flagged", "Clean", "Dropped", "Why", "Notes")
-    origin = least_real(each.identity for each in results.trials)
-    return Table("Trials used and dropped", header, tuple(rows), origin)
+    return _table("Trials used and dropped", header, rows, results)
 
 
-def agreement(tables: Mapping[str, Table]) -> Table:
-    rows = tuple(row for name, table in tables.items() for row in _agreement_rows(name, table))
+def agreement(results: Results, tables: Mapping[str, Table]) -> Table:
+    rows = [
+        (table.origin, row)
+        for name, table in tables.items()
+        for row in _agreement_rows(name, table)
+    ]
     header = ("Table", "Quantity", "Values", "Mean difference", "Largest difference", "Correlation")
-    notes = (
+    note = (
         "Ours minus the thesis's, under the published protocol, over subjects and rows. Bands and "
-        "windows are compared by their centres.",
+        "windows are compared by their centres."
     )
-    return Table("Agreement with the thesis", header, rows, _origin(tables), notes)
+    return _table("Agreement with the thesis", header, rows, results, [note])
 
 
-def t_tests(tables: Mapping[str, Table]) -> Table:
-    tests = {name: table.test_table() for name, table in tables.items()}
-    rows = tuple((name, *row) for name, table in tests.items() for row in table.rows)
-    header = ("Table", *TEST_HEADER)
-    notes = ("Two-sided and uncorrected, as in the thesis.",)
-    return Table("The paired t-tests of all tables", header, rows, _origin(tables), notes)
+def t_tests(results: Results, tables: Mapping[str, Table]) -> Table:
+    rows = [
+        (table.origin, (name, *row))
+        for name, table in tables.items()
+        for row in table.test_table().rows
+    ]
+    note = "Two-sided and uncorrected, as in the thesis."
+    return _table(
+        "The paired t-tests of all tables", ("Table", *TEST_HEADER), rows, results, [note]
+    )
 
 
 def centre(value: float | tuple[float, float]) -> float:
     return float(np.mean(value))
 
 
-def _origin(tables: Mapping[str, Table]) -> Origin:
-    return max((table.origin for table in tables.values()), key=ORIGINS.index, default="real")
+def _table(
+    title: str,
+    header: tuple[str, ...],
+    rows: Sequence[_Row],
+    results: Results,
+    notes: Iterable[str] = (),
+) -> Table:
+    """Where the rows come from different kinds of data, each says which."""
+    notes = tuple(dict.fromkeys(notes))
+    origins = {origin for origin, _ in rows} or {least_real(run.identity for run in results.runs())}
+    if len(origins) == 1:
+        return Table(title, header, tuple(cells for _, cells in rows), origins.pop(), notes)
+    marked = tuple((*cells, origin) for origin, cells in rows)
+    mixed = f"The last column says which rows come from {' or '.join(sorted(origins))} data."
+    return Table(title, (*header, ORIGIN_COLUMN), marked, "real", (mixed, *notes))
+
+
+def _selection(run: Run) -> tuple[Cell, ...]:
+    model, decoder = run.model, run.model.decoder
+    electrodes, bands = model.inputs.electrodes, [str(cell(band, 0)) for band in decoder.bands]
+    whole_cap = len(electrodes) == len(model.derivation.electrodes) > 16
+    return (
+        *(run.analysis, run.identity.subject, model.session),
+        *(Number(model.n_trials, 0), Number(len(electrodes), 0)),
+        "all" if whole_cap else " ".join(electrodes),
+        " ".join(bands) if len(bands) <= 4 else f"{len(bands)} bands",
+        cell(decoder.window, 1),
+        Number(decoder.evidence.get("regions_left_out", 0), 0),
+    )
 
 
 def _mean(runs: Mapping[str, Run], protocol: str, metric: str) -> Cell:

@@ -8,6 +8,7 @@ from leanbci.recordings.trials import Origin
 
 Value: TypeAlias = float | str | tuple[float, float] | None
 
+ORIGIN_COLUMN = "Data"
 TEST_HEADER = ("Paired t-test", "Pairs", "p (ours)", "p (ours, unbiased)", "p (thesis)")
 ORIGIN_NOTES: dict[Origin, str] = {
     "real": "",

@@ -1,0 +1,23 @@
+onstart:
+    with plain_errors():
+        needed = {path for job in workflow.dag.needrun_jobs() for path in job.output}
+        jobs.check_downloads(plan, needed)
+
+
+# Only files that are missing have a rule, so not even --forceall deletes a user's recordings.
+for name, remotes in plan.downloads.items():
+
+    rule:
+        name:
+            f"download_{name}"
+        output:
+            plan.study.datasets[name].folder / "{file}",
+        log:
+            R / f"logs/download/{name}/{{file}}.log",
+        wildcard_constraints:
+            file=one_of(remotes),
+        localrule: True
+        params:
+            arguments=jobs.download(plan, name),
+        shell:
+            "{LEANBCI} download {params.arguments:q} --file={wildcards.file:q} 2>&1 | tee {log:q}"
