@@ -1,5 +1,6 @@
 """`leanbci report`."""
 
+import gc
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ def command(
     """
     from leanbci.report.build import write_report  # Matplotlib is slow to import
 
+    gc.set_threshold(50_000)  # drawing makes millions of objects; the default costs a tenth more
     results = load_results(files)
     study = Study(results, build_tables(results, wanted, published), study_file)
     strict = bool(click.get_current_context().meta.get("debug"))

@@ -83,8 +83,8 @@ def differs_from_zero(values: Floats, generator: np.random.Generator) -> Bools:
     means = shares @ centred
     spreads = np.sqrt(np.maximum(shares @ centred**2 - means**2, 0))
     # Each resample's t against the sample's, multiplied out so that nothing is divided by zero.
-    above = (means * spread >= mean * spreads).mean(axis=0)
-    return (np.minimum(above, 1 - above) < SIGNIFICANCE / 2) & (spread > 0)
+    above = (means * spread >= mean * spreads).sum(axis=0)
+    return (np.minimum(above, RESAMPLES - above) < RESAMPLES * SIGNIFICANCE / 2) & (spread > 0)
 
 
 def _derived(trials: Trials, kind: str, channels: Sequence[str]) -> Derivation:

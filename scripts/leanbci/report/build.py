@@ -20,9 +20,9 @@ _FOLDED_TABLES = ("trials", "selections", "t_tests", "summary")
 def write_report(study: Study, title: str, out: Path, strict: bool = False) -> list[str]:
     """Write `out`/report.html and `out`/figures/. Returns the failures, as `write_page` does."""
     results = study.results
-    identities = [each.identity for each in (*results.runs(), *results.trials)]
-    others = (getattr(each, "identity", None) for each in results.others)
-    identities += [each for each in others if isinstance(each, Identity)]
+    records = (*results.runs(), *results.trials, *results.others)
+    found = (getattr(each, "identity", None) for each in records)
+    identities = [each for each in found if isinstance(each, Identity)]
     if not identities:
         cause = "none of the files holds epochs, a model, a result or ERD/ERS maps"
         raise InputError(cause, "Give the files that those stages wrote.")

@@ -3,20 +3,21 @@
 from collections.abc import Collection, Sequence
 from functools import cache, lru_cache
 from math import ceil, sqrt
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
 from leanbci.features.derivations import Derivation
 from leanbci.recordings.channels import standard_name
-from leanbci.records import Floats
+from leanbci.records import Bools, Floats
 from leanbci.report import style
 
 _FEWEST_FOR_A_FIELD = 8  # fewer channels are drawn as dots: a field would be mostly invention
 _MOST_NAMED = 16
-_PIXELS = 48
+_PIXELS = 96
 _RIM = 0.07  # of the head's radius: how far a field reaches beyond the outer electrodes
 
 
@@ -52,35 +53,83 @@ def head_map(
     bold: Collection[str] = (),
     crossed: Collection[str] = (),
     named: Collection[str] = (),
+    at: tuple[float, float] | None = None,
 ) -> None:
     """Draw `cap`, coloured by `values` (channels,); the last three mark channels by name.
 
     Channels with no known place stand in rows under the head, or in its stead if none has one.
+    The head fills `ax`, unless `at` is one of the places of a `head_grid`.
     """
-    is_placed = np.isfinite(cap.places).all(axis=1)
+    is_placed = np.isfinite(cap.places.sum(axis=1))
     points = _with_rows_of_unplaced(cap.places, is_placed)
+    centre, bottom = np.array(at or (0.0, 0.0)), _bottom(cap)
+    points += centre
     if is_placed.any():
-        _outline(ax)
-    as_dots = np.ones(len(points), dtype=bool)
+        _outline(ax, centre)
+    as_dots: Bools = np.ones(len(points), dtype=bool)
     if values is not None:
         low, high = limits or (values.min(), values.max())
         if field := _field(cap.places[is_placed].astype(float).tobytes()):
             as_dots = ~is_placed
             image = (field.weights @ values[is_placed]).reshape(_PIXELS, _PIXELS)
-            drawn = ax.imshow(image, cmap, vmin=low, vmax=high, origin="lower", extent=field.box)
-            drawn.set(interpolation="bilinear", interpolation_stage="data")
-            drawn.set_clip_path(Polygon(field.edge, transform=ax.transData))
+            box = tuple(np.repeat(centre, 2) + field.box)
+            drawn = ax.imshow(image, cmap, vmin=low, vmax=high, origin="lower", extent=box)
+            drawn.set_interpolation("none")  # a PDF then holds these few pixels, and no more
+            drawn.set_clip_path(Polygon(field.edge + centre, transform=ax.transData))
         if as_dots.any():
-            look = {"cmap": cmap, "vmin": low, "vmax": high, "edgecolors": style.GREY}
-            size = 90 if as_dots.sum() <= _MOST_NAMED else 30
-            ax.scatter(*points[as_dots].T, s=size, c=values[as_dots], linewidths=0.4, **look)
+            look: dict[str, Any] = {
+                "cmap": cmap,
+                "vmin": low,
+                "vmax": high,
+                "edgecolors": style.GREY,
+            }
+            size = 60 if as_dots.sum() <= _MOST_NAMED else 25
+            x, y = points[as_dots].T
+            ax.scatter(x, y, s=size, c=values[as_dots], linewidths=0.4, **look)
     _marks(ax, points, np.isin(cap.names, list(bold)), np.isin(cap.names, list(crossed)))
     for name, (x, y), placed in zip(cap.names, points, is_placed, strict=True):
         if name in named or (not placed and (~is_placed).sum() <= _MOST_NAMED):
             where = {"xytext": (0, -5), "textcoords": "offset points", "ha": "center", "va": "top"}
             ax.annotate(style.short(name, 7), (x, y), fontsize=6.5, **where)  # type: ignore[arg-type]
-    ax.set(xlim=(-1.12, 1.12), ylim=(min(-1.05, points[:, 1].min() - 0.3), 1.15), aspect="equal")
+    if at is None:
+        ax.set(xlim=(-1.12, 1.12), ylim=(bottom, 1.15), aspect="equal")
+        ax.set_axis_off()
+
+
+def head_grid(
+    caps: Sequence[Cap], columns: int, inches: float, title_lines: int = 1
+) -> tuple[Figure, Axes, list[tuple[float, float]]]:
+    """A place for each of `caps`, row by row, `inches` apart or as wide as the page allows.
+
+    They share one axes, which is many times faster to draw than one each.
+    """
+    columns = min(columns, len(caps))
+    rows, pitch = ceil(len(caps) / columns), 2.45
+    scale = min(inches, (style.WIDTH - 1.2) / columns) / pitch  # inches in a head's radius
+    top, bottom = 1.2 + 0.16 * title_lines / scale, min(map(_bottom, caps))
+    size = columns * pitch * scale + 1.2, max(rows * (top - bottom) * scale + 0.15, 1.6)
+    figure = Figure(size, layout="constrained")
+    ax = figure.add_subplot(aspect="equal")
+    ax.set(xlim=(-pitch / 2, (columns - 0.5) * pitch), ylim=(top - rows * (top - bottom), top))
     ax.set_axis_off()
+    cells = (divmod(index, columns) for index in range(len(caps)))
+    return figure, ax, [(column * pitch, row * (bottom - top)) for row, column in cells]
+
+
+def title_at(ax: Axes, at: tuple[float, float], text: str, boxed: bool = False) -> None:
+    box = {"facecolor": "none", "edgecolor": style.INK, "pad": 1.5} if boxed else None
+    ax.text(at[0], at[1] + 1.22, text, ha="center", va="bottom", size=7.5, bbox=box)
+
+
+def label_at(ax: Axes, at: tuple[float, float], text: str) -> None:
+    """To the left of a head."""
+    ax.text(at[0] - 1.15, at[1], text, rotation=90, ha="right", va="center", ma="center", size=8)
+
+
+def _bottom(cap: Cap) -> float:
+    is_placed = np.isfinite(cap.places.sum(axis=1))
+    lowest = _with_rows_of_unplaced(cap.places, is_placed)[:, 1].min()
+    return min(-1.1, lowest - (0.1 if is_placed.all() else 0.4))
 
 
 class _Field(NamedTuple):
@@ -108,7 +157,7 @@ def _field(place_bytes: bytes) -> _Field | None:
     return _Field(weights, (left, right, back, front), around[ConvexHull(around).vertices])
 
 
-def _with_rows_of_unplaced(places: Floats, is_placed: Floats) -> Floats:
+def _with_rows_of_unplaced(places: Floats, is_placed: Bools) -> Floats:
     points, count = places.astype(float), int((~is_placed).sum())
     if count:
         across = ceil(sqrt(count) * (2 if is_placed.any() else 1))
@@ -120,16 +169,16 @@ def _with_rows_of_unplaced(places: Floats, is_placed: Floats) -> Floats:
     return points
 
 
-def _outline(ax: Axes) -> None:
+def _outline(ax: Axes, centre: Floats) -> None:
     gap, ear = [(np.nan, np.nan)], _circle(17)[:9, ::-1] * (0.08, 0.17) + (0.99, 0)
     nose = [(-0.13, 0.99), (0, 1.13), (0.13, 0.99)]
     line = np.vstack([_circle(73), gap, nose, gap, ear, gap, ear * (-1, 1)])
-    ax.plot(*line.T, color=style.GREY, linewidth=0.7)
+    ax.plot(*(line + centre).T, color=style.GREY, linewidth=0.7)
 
 
-def _marks(ax: Axes, points: Floats, is_bold: Floats, is_crossed: Floats) -> None:
+def _marks(ax: Axes, points: Floats, is_bold: Bools, is_crossed: Bools) -> None:
     for chosen, marker, size, edge in (
-        (~is_bold & ~is_crossed, "o", 1.2 if len(points) > 30 else 2, 0),
+        (~is_bold & ~is_crossed, "o", 1.1 if len(points) > 30 else 1.6, 0),
         (is_bold & ~is_crossed, "o", 4.2, 0.6),
         (is_crossed, "X", 8, 0.5),
     ):

@@ -71,9 +71,12 @@ def unused_stem(name: str, used: set[str]) -> str:
 def _lay_out(figure: Figure, stamp: str) -> None:
     """Once for both formats, under a strip for the stamp: a figure travels without its page."""
     engine = figure.get_layout_engine()
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        if not axis.get_label_text():
+            axis.set_label_coords(0.5, 0.5)  # finding a place for an empty label is slow
     if stamp:
         figure.set_figheight(height := figure.get_figheight() + _STAMP_HEIGHT)
-        look = {"color": "#9a3412", "size": 7.5, "weight": "bold", "ha": "right", "va": "top"}
+        look = {"color": "#9a3412", "size": 8.5, "ha": "right", "va": "top"}
         figure.text(0.99, 1 - 0.04 / height, stamp, fontdict=look)
         if engine:
             engine.set(rect=(0, 0, 1, 1 - _STAMP_HEIGHT / height))  # type: ignore[call-arg]

@@ -6,7 +6,6 @@ from math import ceil
 from typing import Any
 
 import matplotlib.style
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -24,6 +23,7 @@ COLOURS = (
 MARKERS = "os^DvP<X>"
 INK, GREY, FAINT = "#1c2430", "#6b7480", "#c9ced6"
 SEQUENTIAL = "viridis"
+LIGHT_TO_DARK = "YlOrBr"  # sequential too, for maps under black marks
 DIVERGING = "RdBu"  # always with limits that are symmetric about zero
 WIDTH = 7.2  # inches: two columns of a journal
 _LONGEST_NAME = 26
@@ -38,6 +38,7 @@ _SETTINGS: dict[str, Any] = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": f"cycler('color', {list(COLOURS)})",
+    "figure.constrained_layout.h_pad": 0.06,
     "figure.labelsize": 9,
     "figure.titlesize": 9,
     "xtick.labelsize": 8,
@@ -48,14 +49,17 @@ _SETTINGS: dict[str, Any] = {
     "legend.fontsize": 8.5,
     "legend.columnspacing": 1.2,
     "legend.handletextpad": 0.4,
+    "image.composite_image": False,
+    "image.interpolation_stage": "rgba",
     "image.cmap": SEQUENTIAL,
     "pdf.fonttype": 42,  # journals refuse Type 3
+    "axes.unicode_minus": False,  # like bold type, it would cost every PDF a second, slow, font
 } | dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), INK)
 
 
 def applied() -> AbstractContextManager[None]:
     """The style, whatever the user's matplotlibrc says. The page draws each `Plot` inside it."""
-    return matplotlib.style.context(["default", _SETTINGS])  # type: ignore[list-item]
+    return matplotlib.style.context(["default", _SETTINGS])
 
 
 def panels(
@@ -80,8 +84,9 @@ def panels(
         ax.set(xlabel=labels[0] * is_low, ylabel=labels[1] * is_left)
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        if share:
-            ax.tick_params(labelleft=is_left, labelbottom=is_low)
+        if share:  # ticks are the slowest thing to draw
+            ax.xaxis.set_visible(is_low)
+            ax.yaxis.set_visible(is_left)
     return figure, axes
 
 
@@ -94,7 +99,8 @@ def series(index: int, optimistic: bool = False) -> dict[str, Any]:
 
 def key(**look: Any) -> Line2D:
     """A legend's sample; without `linestyle`, only the marker."""
-    return Line2D([], [], **({"linestyle": "none", "color": INK} | look))
+    look = {"linestyle": "none", "color": INK} | look
+    return Line2D([], [], **look)
 
 
 def bias_keys() -> dict[str, Artist]:
@@ -120,13 +126,6 @@ def colour_bar(
     figure.colorbar(scale, ax=list(axes), label=label, shrink=shrink, pad=0.02, **options)
 
 
-def row_label(ax: Axes, text: str) -> None:
-    """Left of `ax`, also where its axes are off, as on a head map."""
-    ax.text(
-        -0.04, 0.5, text, transform=ax.transAxes, rotation=90, ha="right", va="center", ma="center"
-    )
-
-
 def diagonal(ax: Axes, values: Sequence[float]) -> None:
     """Equal limits on both axes that hold `values`, and the line on which x equals y."""
     margin = 0.07 * (max(values) - min(values)) or 0.5
@@ -135,10 +134,11 @@ def diagonal(ax: Axes, values: Sequence[float]) -> None:
     ax.set(xlim=limits, ylim=limits)
 
 
-def edges(centres: Floats) -> Floats:
-    """Of the evenly spaced cells of a map; a single cell gets a width too."""
-    step = centres[1] - centres[0] if len(centres) > 1 else 0.2
-    return np.append(centres, centres[-1] + step) - step / 2
+def heat_map(ax: Axes, x: Floats, y: Floats, values: Floats, **look: Any) -> None:
+    """`values` (y, x) at evenly spaced centres; NaN is blank. Far quicker than `pcolormesh`."""
+    halves = [(each[1] - each[0] if len(each) > 1 else 0.2) / 2 for each in (x, y)]
+    box = x[0] - halves[0], x[-1] + halves[0], y[0] - halves[1], y[-1] + halves[1]
+    ax.imshow(values, origin="lower", extent=box, aspect="auto", interpolation="none", **look)
 
 
 def short(name: str, longest: int = _LONGEST_NAME) -> str:

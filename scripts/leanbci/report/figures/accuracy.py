@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from statistics import harmonic_mean
 from typing import NamedTuple
 
 import numpy as np
@@ -19,13 +20,15 @@ from leanbci.report.results import Results, Run
 from leanbci.report.sections import ACCURACY
 from leanbci.report.tables.table import Cell, Number, Table, cell
 
+_FEWEST_FOR_STUDENT = 5  # subjects; the spread of fewer is too uncertain to build on
 _PLOT_GUIDE = (
     "The large point is the mean, with its 95 % interval; small points are subjects. Guessing "
     "stays in the grey range 95 % of the time, for one subject with the median number of trials."
 )
 _MEANS_GUIDE = (
-    "The interval is Student's over subjects, or Wilson's over trials for a single subject. 'Above "
-    "chance' counts the subjects whose unbiased accuracy exceeds their own threshold."
+    f"The interval is Student's over subjects. With fewer than {_FEWEST_FOR_STUDENT} it is Wilson's over "
+    "their trials, and says nothing about other people. 'Above chance' counts the subjects whose "
+    "unbiased accuracy exceeds their own threshold."
 )
 _SUBJECTS_GUIDE = (
     "Wilson's interval over trials. Guessing the commonest class exceeds the threshold at most 5 % "
@@ -37,6 +40,8 @@ _NOTES = (
     "Folds and random splits share trials, so their intervals and thresholds are approximate.",
 )
 _COLUMNS = ("Trials", "Accuracy", "95 % interval", "Chance threshold")
+_MEANS_HEADER = ("Analysis", "Protocol", "Subjects", *_COLUMNS, "Above chance", "Optimistic")
+_SUBJECTS_HEADER = ("Analysis", "Protocol", "Subject", *_COLUMNS, "Optimistic")
 _ROWS_IN_A_PLOT = 30
 
 
@@ -64,13 +69,11 @@ def accuracy(study: Study) -> Iterator[Placed]:
             draw = partial(_draw, dict(items[first : first + _ROWS_IN_A_PLOT]))
             title = f"Accuracy on {name}" + ", continued" * bool(first)
             yield ACCURACY, Plot(f"accuracy-{name}", title, _PLOT_GUIDE, data, draw)
-        header = ("Analysis", "Protocol", "Subjects", *_COLUMNS, "Above chance", "Optimistic")
         rows = tuple((*key, *_mean_row(group)) for key, group in items)
-        table = Table(f"Mean accuracy on {name}", header, rows, data, _NOTES)
+        table = Table(f"Mean accuracy on {name}", _MEANS_HEADER, rows, data, _NOTES)
         yield ACCURACY, Explained(table, _MEANS_GUIDE, folded=len(by_dataset) > 1)
-        header = ("Analysis", "Protocol", "Subject", *_COLUMNS, "Optimistic")
         rows = tuple((*key, *_subject_row(each)) for key, group in items for each in group)
-        table = Table(f"Each subject's accuracy on {name}", header, rows, data, _NOTES)
+        table = Table(f"Each subject's accuracy on {name}", _SUBJECTS_HEADER, rows, data, _NOTES)
         yield ACCURACY, Explained(table, _SUBJECTS_GUIDE, folded=True)
 
 
@@ -117,12 +120,13 @@ def _mean(values: Sequence[float | None]) -> float | None:
     return float(np.mean(known)) if known else None
 
 
-def _interval(group: Sequence[Accuracy]) -> tuple[float, float] | None:
+def _interval(group: Sequence[Accuracy]) -> tuple[float, float]:
     """Of the unbiased accuracy, or of the optimistic one where there is no other."""
     values = [e.unbiased for e in group if e.unbiased is not None]
     values = values or [e.optimistic for e in group if e.optimistic is not None]
-    if len(values) == 1:
-        return accuracy_interval(values[0], group[0].n_trials)
+    if len(values) < _FEWEST_FOR_STUDENT:
+        as_many = len(values) * harmonic_mean([each.n_trials for each in group])  # same variance
+        return accuracy_interval(float(np.mean(values)), round(as_many))
     low, high = mean_interval(values)
     return max(low, 0.0), min(high, 1.0)
 
@@ -149,12 +153,19 @@ def _subject_row(each: Accuracy) -> tuple[Cell, ...]:
 
 
 def _draw(groups: Groups) -> Figure:
-    figure, (ax,) = style.panels(size=(6.3, 0.24 * len(groups) + 0.2))
+    figure, (ax,) = style.panels(size=(5.0, 0.24 * len(groups) + 0.2))
     for row, group in enumerate(groups.values()):
         ax.barh(row, np.median([each.threshold for each in group]), 1, color="#e9ebef")
         values = [each.unbiased for each in group if each.unbiased is not None]
         spread = np.linspace(-0.3, 0.3, len(values) + 2)[1:-1]
-        ax.plot(values, row + spread, ".", color=style.COLOURS[6], markersize=4, mew=0)
+        ax.plot(
+            values,
+            row + spread,
+            ".",
+            color=style.COLOURS[6],
+            markersize=6 if len(values) < 20 else 3.5,
+            mew=0,
+        )
         ax.plot(_interval(group), [row, row], color=style.COLOURS[0], linewidth=1)
         for column, optimistic in (
             ([e.unbiased for e in group], False),
@@ -165,7 +176,7 @@ def _draw(groups: Groups) -> Figure:
     labels = [f"{style.short(analysis)}, {protocol}" for analysis, protocol in groups]
     ax.set_yticks(range(len(groups)), labels)
     ax.set(xlim=(0, 1.01), ylim=(len(groups) - 0.5, -0.5), xlabel="Accuracy (share of trials)")
-    ax.set_xticks(np.linspace(0, 1, 11))
+    ax.set_xticks(np.linspace(0, 1, 6))
     ax.tick_params(axis="y", length=0)
     keys = {"a subject": style.key(marker=".", color=style.COLOURS[6])}
     chance = {"chance": style.key(marker="s", color="#dfe2e7", markersize=9)}

@@ -81,7 +81,7 @@ def _draw(points: Mapping[str, list[Point]], has_bias: bool) -> Figure:
             _points(ax, each, index)
         style.diagonal(ax, [value for each in group for value in each[2:] if value is not None])
         tables = {point.table for point in group}
-        title = style.short(*tables) if len(tables) == 1 else f"{len(tables)} tables"
+        title = style.short(group[0].table) if len(tables) == 1 else f"{len(tables)} tables"
         ax.set(xlabel=f"Published {quantity}", ylabel=f"Our {quantity}", title=title)
         if len(series) > 1:
             keys = [style.key(markersize=3.5, **style.series(n)) for n in range(len(series))]

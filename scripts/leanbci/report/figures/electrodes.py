@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from itertools import compress
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from leanbci.report.figures.common import (
     where,
     with_evidence,
 )
-from leanbci.report.head import Cap, head_map
+from leanbci.report.head import Cap, head_grid, head_map, label_at, title_at
 from leanbci.report.results import Run
 from leanbci.report.sections import CHANNELS
 from leanbci.report.tables.table import cell
@@ -53,7 +54,7 @@ def f_scores(study: Study) -> Iterator[Placed]:
         has_segments = any(len(run.model.decoder.evidence["windows"]) > 1 for run in shown)
         title = f"{name}: F score and chosen electrodes (as Fig. 5.{2 if has_segments else 4})"
         guide = (
-            "Bright areas separate the classes best in training; bold points are the electrodes "
+            "Dark areas separate the classes best in training; bold points are the electrodes "
             "chosen, counted in brackets. Each subject is scaled to their own largest F score."
             + " The boxed title is the segment that was kept."
             * has_segments
@@ -70,7 +71,7 @@ def random_splits(study: Study) -> Iterator[Placed]:
         shown, note = bounded(runs)
         if len({tuple(each) for run in runs for each in _splits(run)["windows"]}) > 1:
             title = f"{name}: segments chosen over the random splits (as Fig. 5.5)"
-            guide = "One tall bar means that the same segment wins whichever trials train."
+            guide = "One long bar means that the same segment wins whichever trials train."
             draw = partial(_segments, shown)
             yield CHANNELS, Plot(f"segments-{name}", title, guide + note, origin(shown), draw)
         title = f"{name}: electrodes chosen over the random splits (as Fig. 5.6)"
@@ -86,28 +87,23 @@ def _splits(run: Run) -> dict[str, Any]:
 def _f_score_maps(runs: Runs, has_segments: bool) -> Figure:
     most = max(len(run.model.decoder.evidence["windows"]) for run in runs)
     columns = min(most, _MOST_SEGMENTS) if has_segments else 3
-    each = -(-most // columns) * columns if has_segments else 1  # a subject starts a new row
-    size = (1.3, 1.3) if has_segments else (1.9, 1.9)
-    figure, axes = style.panels(len(runs) * each, columns, size)
-    for ax in axes:
-        ax.set_axis_off()
-    for index, run in enumerate(runs):
-        decoder, cap = run.model.decoder, Cap.of_channels(run.model.derivation)
-        scores, rivals = decoder.evidence["f_scores"], list(decoder.alternatives.values())
-        for ax, values, rival in zip(
-            axes[index * each :], scores, rivals or [decoder], strict=False
-        ):
-            chosen = [cap.names[channel] for channel in rival.channels]
-            head_map(ax, cap, values / (scores.max() or 1), limits=(0, 1), bold=chosen)
+    each = ceil(most / columns) * columns if has_segments else 1  # a subject starts a new row
+    caps = [Cap.of_channels(run.model.derivation) for run in runs]
+    repeated = [cap for cap in caps for _ in range(each)]
+    figure, ax, places = head_grid(repeated, columns, 1.9, title_lines=1 if has_segments else 2)
+    for index, (run, cap) in enumerate(zip(runs, caps, strict=True)):
+        decoder = run.model.decoder
+        scores, rivals = decoder.evidence["f_scores"], [*decoder.alternatives.values()] or [decoder]
+        label = f"{subject(run)}\nmax F {scores.max():.2f}"
+        for at, values, rival in zip(places[index * each :], scores, rivals, strict=False):
+            chosen, shares = [cap.names[n] for n in rival.channels], values / (scores.max() or 1)
+            head_map(ax, cap, shares, limits=(0, 1), cmap=style.LIGHT_TO_DARK, bold=chosen, at=at)
             title = f"{cell(rival.window, 0)} s ({len(chosen)})"
-            if has_segments:
-                box = {"fc": "none", "ec": style.INK, "pad": 2, "linewidth": 0.9}
-                ax.set_title(title, size=8, bbox=box if rival.window == decoder.window else None)
-            else:
-                ax.set_title(f"{subject(run)}\n{title}, F ≤ {scores.max():.2f}")
+            is_kept = has_segments and rival.window == decoder.window
+            title_at(ax, at, title if has_segments else f"{label}, {title}", boxed=is_kept)
         if has_segments:
-            style.row_label(axes[index * each], f"{subject(run)}\nF ≤ {scores.max():.2f}")
-    style.colour_bar(axes, style.SEQUENTIAL, (0, 1), "F score / largest")
+            label_at(ax, places[index * each], label)
+    style.colour_bar([ax], style.LIGHT_TO_DARK, (0, 1), "F score / largest")
     return figure
 
 
@@ -118,8 +114,8 @@ def _popularity(runs: Runs) -> Figure:
     cap = Cap(tuple(places), np.array(list(places.values())))
     shares = np.array([100 * counts[name] / len(runs) for name in cap.names])
     figure, axes = style.panels(size=(3.2, 2.6))
-    head_map(axes[0], cap, shares, limits=(0, shares.max()))
-    style.colour_bar(axes, style.SEQUENTIAL, (0, shares.max()), "Subjects (%)")
+    head_map(axes[0], cap, shares, limits=(0, shares.max()), cmap=style.LIGHT_TO_DARK)
+    style.colour_bar(axes, style.LIGHT_TO_DARK, (0, shares.max()), "Subjects (%)")
     return figure
 
 
@@ -127,12 +123,12 @@ def _segments(runs: Runs) -> Figure:
     counts = [Counter(map(tuple, _splits(run)["windows"].tolist())) for run in runs]
     offered = (run.model.decoder.evidence.get("windows", ()) for run in runs if run.stored_model)
     windows = sorted({tuple(each) for group in (*counts, *offered) for each in group})
-    labels = ("Segment (s from the cue)", "Splits (count)")
+    labels = ("Splits (count)", "Segment (s)")
     figure, axes = style.panels(len(runs), 3, (2.4, 1.7), labels, share=True)
     for ax, run, count in zip(axes, runs, counts, strict=True):
-        ax.bar(range(len(windows)), [count[each] for each in windows])
-        ax.set_xticks(range(len(windows)), [f"{start:g}-\n{end:g}" for start, end in windows])
-        ax.locator_params("y", integer=True)
+        ax.barh(range(len(windows)), [count[each] for each in windows])
+        ax.set_yticks(range(len(windows)), [str(cell(each, 0)) for each in windows])
+        ax.locator_params("x", integer=True)
         ax.set_title(subject(run))
     return figure
 

@@ -20,7 +20,9 @@ from leanbci.report.results import Run, least_real, natural_order
 from leanbci.report.sections import ERD
 
 _LIMIT = 100  # per cent; power cannot fall further
+_COLOURS = {"cmap": style.DIVERGING, "vmin": -_LIMIT, "vmax": _LIMIT}
 _MOST_COLUMNS = 4
+_FEWEST_FOR_A_MEAN = 3  # subjects
 _OUTLINES = [
     {"color": colour, "linestyle": dashes}
     for colour, dashes in product(("black", style.COLOURS[2], style.COLOURS[8]), ("-", "--", ":"))
@@ -47,7 +49,7 @@ def erd(study: Study) -> Iterator[Placed]:
         mapped = [each for each in subjects if not each.why_none]
         shown, note = bounded(mapped)
         plots = [*_mean_plot(name, mapped), *(_subject_plot(each, runs, note) for each in shown)]
-        yield from first_open(ERD, plots, f"Maps of single subjects of {name}")
+        yield from first_open(ERD, plots, f"More maps of {name}")
 
 
 def mean_maps(subjects: Sequence[ErdMaps]) -> ErdMaps:
@@ -66,7 +68,7 @@ def _mean_plot(name: str, subjects: Sequence[ErdMaps]) -> Iterator[Plot]:
     for each in subjects:
         alike[each.channels, each.times.tobytes(), each.frequencies.tobytes()].append(each)
     group = max(alike.values(), key=len, default=[])
-    if len(group) > 1:
+    if len(group) >= _FEWEST_FOR_A_MEAN:
         others = f" {len(subjects) - len(group)} with other channels or epochs are left out."
         guide = f"{_SCALE} The mean of {len(group)} subjects, with no significance mask."
         guide += others * (len(group) < len(subjects)) + _derivation(group[0])
@@ -93,21 +95,18 @@ def _draw(maps: ErdMaps, runs: Mapping[str, Run]) -> Figure:
     columns = min(len(maps.channels), _MOST_COLUMNS) if len(maps.channels) > 1 else 2
     labels = ("Time (s from the cue)", "Frequency (Hz)")
     figure, axes = style.panels(len(cells), columns, (2.3, 1.45), labels, share=True)
-    x, y = style.edges(maps.times), style.edges(maps.frequencies)
     outlines = {name: _OUTLINES[index % len(_OUTLINES)] for index, name in enumerate(runs)}
     for ax, (name, (index, channel)) in zip(axes, cells, strict=True):
         values, unit = maps.percent[name][index], "subjects"
         if maps.significant:
-            values, unit = np.ma.masked_where(~maps.significant[name][index], values), "trials"
-        ax.pcolormesh(
-            x, y, values, cmap=style.DIVERGING, vmin=-_LIMIT, vmax=_LIMIT, rasterized=True
-        )
-        ax.vlines([*maps.reference, 0], y[0], y[-1], style.GREY, [":", ":", "-"], linewidth=0.8)
+            values, unit = np.where(maps.significant[name][index], values, np.nan), "trials"
+        style.heat_map(ax, maps.times, maps.frequencies, values, **_COLOURS)
+        for time, dashes in zip((*maps.reference, 0), "::-", strict=True):
+            ax.axvline(time, color=style.GREY, linestyle=dashes, linewidth=0.8)
         for analysis, run in runs.items():
             _box(ax, run, name, outlines[analysis])
         title = f"{style.short(name, 10)}, {style.short(channel, 9)} ({maps.n_trials[name]} {unit})"
         ax.set_title(title, size=8.5 if columns < _MOST_COLUMNS else 7)
-    axes[0].set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     style.colour_bar(axes, style.DIVERGING, (-_LIMIT, _LIMIT), "Change in power (%)", extend="max")
     if runs:
         style.legend(figure, {name: style.key(**look) for name, look in outlines.items()})

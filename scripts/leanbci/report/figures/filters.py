@@ -10,7 +10,7 @@ from leanbci.records import Floats
 from leanbci.report import style
 from leanbci.report.blocks import Placed, Plot, Study
 from leanbci.report.figures.common import Runs, bounded, first_open, origin, subject, with_evidence
-from leanbci.report.head import Cap, head_map
+from leanbci.report.head import Cap, head_grid, head_map, label_at, title_at
 from leanbci.report.results import Run
 from leanbci.report.sections import FILTERS
 
@@ -23,8 +23,8 @@ _PAIRS_GUIDE = (
 )
 _PATTERNS_GUIDE = (
     f"Where on the scalp each filter's source shows, for up to {_MOST_PAIRS} of the pairs in use. "
-    "Motor imagery gives a focus over the sensorimotor cortex; the sign is arbitrary. 'Strong' and "
-    "'weak' say what the source does in the class named."
+    "Motor imagery gives a focus over the sensorimotor cortex; the sign is arbitrary. A title gives "
+    "the pair, and whether the source is strong or weak in the class named on the left."
 )
 
 
@@ -87,17 +87,17 @@ def _patterns(runs: Sequence[Run]) -> Figure:
         for name, maps in patterns_by_class(run).items()
     ]
     each = max(len(maps) for _, _, maps in groups)
-    side_by_side = min(2 * _MOST_PAIRS // each, len(groups)) if len(runs) > 1 else 1
-    columns, colours = each * side_by_side, f"{style.DIVERGING}_r"
-    figure, axes = style.panels(len(groups) * each, columns, (1.3, 1.05 if columns > 4 else 1.3))
-    for ax in axes:
-        ax.set_axis_off()
-    for index, (run, name, maps) in enumerate(groups):
-        cap = Cap.of_channels(run.model.derivation)
-        for ax, values in zip(axes[index * each :], maps, strict=False):
-            head_map(ax, cap, values, limits=(-1, 1), cmap=colours)
-        style.row_label(axes[index * each], f"{subject(run)}\n{style.short(name, 14)}")
-    for column, ax in enumerate(axes[:columns]):
-        ax.set_title(f"Pair {column % each // 2 + 1}, {('strong', 'weak')[column % 2]}", size=7.5)
-    style.colour_bar(axes, colours, (-1, 1), "Pattern / largest", ticks=[-1, 0, 1])
+    side_by_side = 2 if each == 2 and len(runs) > 1 else 1
+    # An empty place parts the subjects of a row, and holds the next one's name.
+    stride, colours = each + (side_by_side > 1), f"{style.DIVERGING}_r"
+    caps = [Cap.of_channels(run.model.derivation) for run, _, _ in groups]
+    figure, ax, places = head_grid(
+        [cap for cap in caps for _ in range(stride)], stride * side_by_side, 1.3
+    )
+    for index, (cap, (run, name, maps)) in enumerate(zip(caps, groups, strict=True)):
+        for column, (at, values) in enumerate(zip(places[index * stride :], maps, strict=False)):
+            head_map(ax, cap, values, limits=(-1, 1), cmap=colours, at=at)
+            title_at(ax, at, f"{column // 2 + 1}, {('strong', 'weak')[column % 2]}")
+        label_at(ax, places[index * stride], f"{subject(run, 12)}\n{style.short(name, 12)}")
+    style.colour_bar([ax], colours, (-1, 1), "Pattern / largest", ticks=[-1, 0, 1])
     return figure

@@ -97,13 +97,16 @@ def _maps(runs: Sequence[Run]) -> Figure:
     labels = ("Window's start (s)", "Band's centre (Hz)")
     figure, axes = style.panels(len(cells), columns, (2.3, 1.75), labels, share=True)
     for ax, (label, (band, window), (starts, centres, values)) in zip(axes, cells, strict=True):
-        ax.pcolormesh(style.edges(starts), style.edges(centres), values, rasterized=True)
+        style.heat_map(ax, starts, centres, values)
         ring = {"mfc": "none", "mec": "#d11f3c", "markersize": 9, "mew": 1.5, "clip_on": False}
         ax.plot(window[0], np.mean(band), "o", **ring)  # type: ignore[arg-type]
         size = f"{band[1] - band[0]:g} Hz × {window[1] - window[0]:g} s"
         ax.set_title(
             f"{label}\n{size}: {values.min():.2f} to {values.max():.2f}", size=8 - (columns > 3)
         )
+    boxes = np.array([ax.images[0].get_extent() for ax in axes])
+    low, high = boxes.min(axis=0), boxes.max(axis=0)
+    axes[0].set(xlim=(low[0], high[1]), ylim=(low[2], high[3]))
     name = _CRITERIA.get(runs[0].method, "Criterion")
     style.colour_bar(axes, style.SEQUENTIAL, (0, 100), f"{name} (% of the range)")
     return figure

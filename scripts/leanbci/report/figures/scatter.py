@@ -34,7 +34,10 @@ _GUIDE = (
 _PROJECTED = (
     " With more than two features, the axes are the directions that the classifier uses most."
 )
-_APPROXIMATE = " With four or more classes, the boundary is exact only for trials in that plane."
+_APPROXIMATE = (
+    " With four or more classes, the lines are a cut through the boundary, and a class "
+    "that lies off that plane has no area in it."
+)
 
 
 class Plane(NamedTuple):
@@ -103,8 +106,8 @@ def _draw(runs: Runs) -> Figure:
     for ax, run, plane in zip(axes, runs, planes, strict=True):
         for label, name in enumerate(run.classes):
             points = plane.points[run.model.decoder.evidence["labels"] == label]
-            look = style.series(classes.index(name)) | {"ms": 3.6, "mew": 0, "alpha": 0.75}
-            ax.plot(*points.T, linestyle="none", **look)
+            look = style.series(classes.index(name))
+            ax.plot(*points.T, linestyle="none", ms=3.6, mew=0, alpha=0.75, **look)
         _boundary(ax, plane)
         ax.set_title(subject(run))
         if not alike:
