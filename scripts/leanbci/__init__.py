@@ -13,6 +13,9 @@ _ESTIMATORS = {
     "CSL": "leanbci.methods.estimators",
     "CSP": "leanbci.methods.estimators",
     "AutoCSP": "leanbci.methods.estimators",
+    "AutoDecoder": "leanbci.methods.modern_estimators",
+    "FBCSP": "leanbci.methods.modern_estimators",
+    "TangentSpaceLR": "leanbci.methods.modern_estimators",
 }
 __all__ = list(_ESTIMATORS)
 

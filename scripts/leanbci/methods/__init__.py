@@ -21,6 +21,8 @@ METHODS: Registry[type[Method]] = Registry(
         "helsinki": "leanbci.methods.helsinki:Helsinki",
         "padova": "leanbci.methods.padova:Padova",
         "madrid": "leanbci.methods.madrid:Madrid",
+        "fbcsp": "leanbci.methods.fbcsp:Fbcsp",
+        "riemann": "leanbci.methods.riemann:Riemann",
         "auto": "leanbci.methods.auto:Auto",
         "subset": "leanbci.methods.subset:Subset",
         "alpha-switch": "leanbci.methods.alpha_switch:AlphaSwitch",

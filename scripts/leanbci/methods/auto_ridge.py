@@ -8,7 +8,7 @@ from leanbci.methods.classifiers import LinearClassifier, probabilities
 from leanbci.methods.lda import membership
 from leanbci.records import Floats, Ints, Names
 
-_PENALTY = 3.0  # against features whose weighted variances sum to 1
+_PENALTY = 0.015  # a trial, against features whose weighted variances sum to 1
 _NO_SPREAD = 1e-12  # a variance of logarithms below this is rounding
 
 
@@ -40,7 +40,7 @@ def weighted_ridge(families: Sequence[Floats], y: Ints, sessions: Names) -> Line
     importance = np.sqrt(len(y) / len(members) / members.sum(axis=1))[y, None]  # equal priors
     scaled = np.hstack(centred) * scales * importance
     targets = (members.T - 1 / len(members)) * importance
-    dual = np.linalg.solve(scaled @ scaled.T + _PENALTY * np.eye(len(y)), targets)
+    dual = np.linalg.solve(scaled @ scaled.T + _PENALTY * len(y) * np.eye(len(y)), targets)
     weights = scales[:, None] * (scaled.T @ dual)
     centre = class_means(np.hstack(families), y).mean(axis=0)
     return LinearClassifier(weights, -centre @ weights)
