@@ -58,7 +58,7 @@ def check_in_browser(path):
             if page.evaluate("document.documentElement.scrollWidth") > size["width"]:
                 problems.append(f"the page is wider than a window of {size['width']} px")
         text = page.locator("body").text_content()
-    assert not problems, problems
+    assert not problems, "\n".join(problems)
     return text
 
 

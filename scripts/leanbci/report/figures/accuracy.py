@@ -26,9 +26,9 @@ _PLOT_GUIDE = (
     "stays in the grey range 95 % of the time, for one subject with the median number of trials."
 )
 _MEANS_GUIDE = (
-    f"The interval is Student's over subjects. With fewer than {_FEWEST_FOR_STUDENT} it is Wilson's over "
-    "their trials, and says nothing about other people. 'Above chance' counts the subjects whose "
-    "unbiased accuracy exceeds their own threshold."
+    f"The interval is Student's over subjects. With fewer than {_FEWEST_FOR_STUDENT} it is "
+    "Wilson's over their trials, and says nothing about other people. 'Above chance' counts the "
+    "subjects whose unbiased accuracy exceeds their own threshold."
 )
 _SUBJECTS_GUIDE = (
     "Wilson's interval over trials. Guessing the commonest class exceeds the threshold at most 5 % "

@@ -13,7 +13,8 @@ from leanbci.report.tables.table import Cell, Number, Table
 _HEADER = ("Dataset", "Data", "Subjects", "Trials kept", "Test", "Flagged", "Dropped", "Why")
 _GUIDE = (
     "Totals over subjects. Test and flagged trials are among those kept; flagged means that the "
-    "dataset marks an artefact. Each score below gives the number of trials it rests on."
+    "dataset marks an artefact, and an analysis may leave such trials out. Each accuracy below "
+    "gives the number of trials it rests on."
 )
 _MOST_NOTES = 5
 
@@ -48,6 +49,6 @@ def _row(name: str, subjects: Sequence[Trials]) -> tuple[Cell, ...]:
 
 
 def _notes(trials: Sequence[Trials]) -> tuple[str, ...]:
-    notes = list(dict.fromkeys(note for each in trials for note in each.notes))
-    more = f"{len(notes) - _MOST_NOTES} more notes are in the table of trials by subject."
-    return *notes[:_MOST_NOTES], more * (len(notes) > _MOST_NOTES)
+    count = sum(bool(each.notes) for each in trials)
+    text = f"Reading the files gave notes on {count} of the subjects: see the next table."
+    return (text,) if count else ()

@@ -23,8 +23,8 @@ _PAIRS_GUIDE = (
 )
 _PATTERNS_GUIDE = (
     f"Where on the scalp each filter's source shows, for up to {_MOST_PAIRS} of the pairs in use. "
-    "Motor imagery gives a focus over the sensorimotor cortex; the sign is arbitrary. A title gives "
-    "the pair, and whether the source is strong or weak in the class named on the left."
+    "Motor imagery gives a focus over the sensorimotor cortex; the sign is arbitrary. A title "
+    "gives the pair, and whether the source is strong or weak in the class named on the left."
 )
 
 

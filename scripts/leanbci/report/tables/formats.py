@@ -3,7 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Sequence
+import textwrap
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from leanbci import store
@@ -20,7 +23,12 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "[": "{[}",  # after a line break, LaTeX would take a bracket or a star as its option
     "*": "{*}",
 }
-_ROWS_ON_A_PAGE = 48
+# What pdflatex sets with no further package: these signs, and Latin letters with these accents.
+_LATEX_SIGNS = "ßæÆøØœŒłŁµ×±°²–—…"
+_LATEX_ACCENTED = re.compile("[A-Za-z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]")
+_ROWS_ON_A_PAGE = 40
+_COLUMNS_ON_A_PAGE = 14
+_HEADER_WIDTH = 12  # characters; a longer heading takes several lines
 _LONGEST_UNWRAPPED = 48  # characters in a LaTeX cell
 
 
@@ -99,28 +107,56 @@ def _markdown_grid(table: Table) -> str:
 
 
 def _latex_text(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
+    return "".join(map(_latex_character, " ".join(text.split())))
+
+
+def _latex_character(character: str) -> str:
+    """Other scripts stop pdflatex, so it prints their code; XeLaTeX and LuaLaTeX get the letter."""
+    code = f"(U+{ord(character):04X})"
+    if not character.isprintable():
+        return code
+    parts = unicodedata.normalize("NFD", character)
+    is_accented = character < "\u0180" and _LATEX_ACCENTED.fullmatch(parts)
+    if character.isascii() or character in _LATEX_SIGNS or is_accented:
+        return _LATEX.get(character, character)
+    return rf"{{\ifdefined\Umathchar{{}}{character}\else{code}\fi}}"
 
 
 def _latex_floats(table: Table, caption: str, notes: Sequence[str]) -> list[str]:
-    """One float for each pageful of rows, shrunk to the line's width if need be."""
-    header, *rows = (
-        " & ".join(_escaped(row, _latex_text)) + r" \\" for row in (table.header, *table.rows)
-    )
+    """One float for each pageful of rows and columns, shrunk to the line's width if need be."""
+    pages = list(_pages(table))
     lines = []
-    for first in range(0, max(len(rows), 1), _ROWS_ON_A_PAGE):
-        is_last = first + _ROWS_ON_A_PAGE >= len(rows)
+    for index, page in enumerate(pages):
+        header = " & ".join(map(_latex_heading, page.header)) + r" \\"
+        rows = (" & ".join(_escaped(row, _latex_text)) + r" \\" for row in page.rows)
         lines += [
             r"\begin{table}[htbp]\centering\footnotesize",
-            rf"\textbf{{{caption}{', continued' * bool(first)}}}\par\smallskip",
+            rf"\textbf{{{caption}{', continued' * bool(index)}}}\par\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            rf"\begin{{tabular}}{{{_latex_columns(table)}}}",
-            *(r"\toprule", header, r"\midrule", *rows[first : first + _ROWS_ON_A_PAGE]),
+            rf"\begin{{tabular}}{{{_latex_columns(page)}}}",
+            *(r"\toprule", header, r"\midrule", *rows),
             r"\bottomrule\end{tabular}}",
-            *(rf"\par\smallskip\raggedright {note}" for note in notes if is_last),
+            *(rf"\par\smallskip\raggedright {note}" for note in notes if page is pages[-1]),
             r"\end{table}",
         ]
     return lines
+
+
+def _pages(table: Table) -> Iterator[Table]:
+    """Where the columns are split, the first two are repeated, since they name the row."""
+    columns, step = range(len(table.header)), _COLUMNS_ON_A_PAGE - 2
+    for left in range(2, max(len(columns), 3), step):
+        kept = [*columns[:2], *columns[left : left + step]]
+        for top in range(0, max(len(table.rows), 1), _ROWS_ON_A_PAGE):
+            rows = (table.header, *table.rows[top : top + _ROWS_ON_A_PAGE])
+            header, *body = (tuple(row[index] for index in kept) for row in rows)
+            yield replace(table, header=tuple(map(str, header)), rows=tuple(body))
+
+
+def _latex_heading(text: str) -> str:
+    lines = textwrap.wrap(text, _HEADER_WIDTH, break_long_words=False, break_on_hyphens=False)
+    stacked = r"\\".join(map(_latex_text, lines))
+    return rf"\begin{{tabular}}[b]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}" if lines[1:] else stacked
 
 
 def _latex_columns(table: Table) -> str:
