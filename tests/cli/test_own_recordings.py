@@ -11,10 +11,13 @@ import numpy as np
 import pytest
 
 from leanbci import store
+from leanbci.evaluation import calibration
 from leanbci.evaluation.base import Result
 from leanbci.evaluation.calibration import working_rate
+from leanbci.evaluation.crossval import NestedCv
 from leanbci.methods import make_method
 from leanbci.methods.model import Model
+from leanbci.recordings.trials import TrialInfo, Trials
 from tests.recordings.planted import planted, write_brainvision, write_xdf
 
 MONDAY, TUESDAY = planted(0), planted(1)
@@ -106,7 +109,9 @@ def test_calibration_finds_what_was_planted_in_several_runs(calibrate, tmp_path)
     assert summary["beats_chance"]
 
 
-@pytest.mark.parametrize("method", ["auto", "tfdf", "mftfs", "csti", "csp-auto"])
+@pytest.mark.parametrize(
+    "method", ["auto", "tfdf", "mftfs", "csti", "csp-auto", "fbcsp", "riemann"]
+)
 def test_each_method_calibrates_and_predicts(calibrate, predict, tmp_path, method):
     assert calibrate(MONDAY.npz(tmp_path / "a.npz"), method=method)["cv_accuracy"] > 0.8
     rows = predict(TUESDAY.npz(tmp_path / "b.npz"), model=tmp_path / "out/model.h5")
@@ -162,6 +167,18 @@ def test_noise_is_not_called_better_than_chance(calibrate, tmp_path):
     summary = calibrate(planted(3, 40, depth=0).npz(tmp_path / "a.npz"))
     assert not summary["beats_chance"]
     assert "NOT shown to beat chance" in summary["said"]
+
+
+def test_cross_validated_noise_beats_chance_about_one_time_in_twenty():
+    method, verdicts = make_method("fscore", {"window_starts": 4}), []
+    for seed in range(100):
+        generator = np.random.default_rng(seed)
+        info = TrialInfo.of(generator.permutation(["a", "b"] * 20))
+        trials = Trials(generator.normal(0, 10, (40, 2, 256)), 64.0, 0.0, ("C3", "C4"), info)
+        prepared = calibration.prepare(trials, {}, method)
+        result = calibration.calibrate(prepared, "fscore", {"window_starts": 4}, NestedCv(10, 1))
+        verdicts.append(result.summary()["beats_chance"])
+    assert sum(verdicts) <= 7
 
 
 def test_labels_in_blocks_get_a_warning_and_time_ordered_folds(calibrate, tmp_path):

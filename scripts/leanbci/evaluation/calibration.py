@@ -10,14 +10,14 @@ import numpy as np
 from leanbci.errors import InputError
 from leanbci.evaluation.budget import Budget, Curve, curves
 from leanbci.evaluation.crossval import NestedCv
+from leanbci.evaluation.scoring import Agreement
 from leanbci.evaluation.splits import Split
-from leanbci.evaluation.statistics import accuracy_interval, chance_threshold, labels_in_blocks
+from leanbci.evaluation.statistics import labels_in_blocks
 from leanbci.evaluation.training import train_model
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import Recipe
 from leanbci.methods import make_method
 from leanbci.methods.base import Method, encode_labels
-from leanbci.methods.metrics import accuracy, kappa
 from leanbci.methods.model import Model
 from leanbci.methods.subset import Subset
 from leanbci.recordings.channels import find_channel
@@ -25,7 +25,7 @@ from leanbci.recordings.events import Classes
 from leanbci.recordings.quality import by_kind, channel_problems
 from leanbci.recordings.trials import Trials
 from leanbci.recordings.units import amplitudes
-from leanbci.records import Ints, Window
+from leanbci.records import Window
 
 # Given a step's name and its number of parts, yields what to call after each part.
 Progress: TypeAlias = Callable[[str, int], AbstractContextManager[Callable[[], object]]]
@@ -37,32 +37,6 @@ BLOCK_WARNING = (
     "the classes come in blocks, so slow drift is confounded with class and can pass for decoding; "
     "the folds are therefore time-ordered, which lessens that, but only interleaved cues remove it"
 )
-
-
-@dataclass(frozen=True)
-class Agreement:
-    """Decisions beside the truth, as indices of `classes`."""
-
-    classes: tuple[str, ...]
-    truth: Ints  # (trials,)
-    decisions: Ints  # (repeats, trials)
-
-    def summary(self) -> dict[str, Any]:
-        n_trials = len(self.truth)
-        mean = float(accuracy(self.truth, self.decisions).mean())
-        guess = float(np.bincount(self.truth).max() / n_trials)  # always the commonest class
-        threshold = chance_threshold(n_trials, guess)
-        confusion = np.zeros((len(self.classes),) * 2)
-        np.add.at(confusion, (self.truth, self.decisions), 1)
-        return {
-            "accuracy": mean,
-            "interval": accuracy_interval(mean, n_trials),
-            "kappa": float(kappa(self.truth, self.decisions).mean()),
-            "chance": guess,
-            "chance_threshold": threshold,
-            "beats_chance": mean > threshold,
-            "confusion": (confusion / len(self.decisions)).tolist(),  # true by decided, in trials
-        }
 
 
 @dataclass(frozen=True)
@@ -175,9 +149,8 @@ def calibrate(
     sizes = {electrode: prepared.amplitudes[electrode] for electrode in model.inputs.electrodes}
     how_read = {"cues": dict(prepared.cues), "epoch": prepared.epoch, "amplitudes": sizes}
     model = replace(model, calibration=how_read)
-    return Calibration(
-        model, protocol, Agreement(classes, *decided), curve, prepared.dropped, notes
-    )
+    held_out = Agreement(classes, *decided, cross_validated=True)
+    return Calibration(model, protocol, held_out, curve, prepared.dropped, notes)
 
 
 def _curve_summary(curve: Curve) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from leanbci.errors import InputError, unknown
 from leanbci.evaluation.base import class_indices
-from leanbci.evaluation.calibration import Agreement
+from leanbci.evaluation.scoring import Agreement
 from leanbci.methods.classifiers import probabilities
 from leanbci.methods.model import Model
 from leanbci.recordings.channels import channel_indices, find_channel

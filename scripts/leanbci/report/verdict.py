@@ -17,6 +17,12 @@ def answer(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Channels", ", ".join(derived)
     yield "Band", _bands_in_words(summary["bands"])
     yield "Window", "{:g} to {:g} s after the cue".format(*summary["window"])
+    choices = summary["choices"]
+    if "strongest_band" in choices:
+        place = *choices["strongest_band"], *choices["strongest_window"]
+        yield "Strongest", "{:g}-{:g} Hz, {:g} to {:g} s".format(*place)
+    if choices.get("recentre"):
+        yield "Adapts", "to each new recording, from its earlier trials and without their labels"
     scores = {key.removeprefix("cv_"): value for key, value in summary.items()}
     yield "Accuracy", accuracy_in_words(scores)
     folds = f"{cv['repeats']} × " * (cv["repeats"] > 1) + f"{cv['folds']}"
