@@ -23,6 +23,7 @@ PROTOCOLS: Registry[type[Protocol]] = Registry(
         "accumulation": "leanbci.evaluation.accumulation:Accumulation",
         "contrasts": "leanbci.evaluation.contrasts:Contrasts",
         "budget": "leanbci.evaluation.budget:Budget",
+        "timing": "leanbci.evaluation.timing:Timing",
         "switching": "leanbci.evaluation.hybrid:Switching",
         "saccade_path": "leanbci.evaluation.hybrid:SaccadePath",
     },

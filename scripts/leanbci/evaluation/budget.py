@@ -113,7 +113,6 @@ class Budget(FeatureProtocol):
             raise InputError("the protocol 'budget' needs a method that selects electrodes", fix)
         train = features.take(split.train_rows(features.info))
         budgets = self._budgets(method, train.derivation)
-        method = replace(method, max_electrodes=max(budgets[:-1], default=1))
         names = tuple(dict.fromkeys(self.selectors or (method.selector,)))
         assigned = NestedCv(self.folds, self.repeats, self.order).assign(train, seed)
         hits = np.zeros((len(names), len(budgets), len(train)))

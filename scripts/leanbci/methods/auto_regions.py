@@ -16,7 +16,7 @@ import numpy as np
 from leanbci.errors import InputError
 from leanbci.records import Floats, Ints, Record
 
-BAND_RUNS = ((2, 1), (4, 2))  # length and step, in frequencies
+_BAND_RUNS = ((2, 1), (4, 2))  # length and step, in frequencies
 _WINDOW_RUNS = ((5, 4), (9, 4))  # in frames
 _SOURCES = 4
 _SHRINKAGE = 0.01  # of each channel's own power: keeps any reference or duplicate invertible
@@ -75,7 +75,7 @@ class Regions(Record):
     @classmethod
     def fit(cls, covariances: Floats, n_frames: int) -> Self:
         """From the mean covariances (frequencies, channels, channels)."""
-        bands = runs(len(covariances), BAND_RUNS)
+        bands = runs(len(covariances), _BAND_RUNS)
         means = np.tensordot(averaging(bands), covariances, 1)
         powers = np.diagonal(means, axis1=1, axis2=2)
         alive = powers > _FLAT * powers.max()

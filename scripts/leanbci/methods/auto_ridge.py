@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from leanbci.methods.classifiers import LinearClassifier, probabilities
+from leanbci.methods.criteria import f_score
 from leanbci.methods.lda import membership
 from leanbci.records import Floats, Ints, Names
 
@@ -46,16 +47,22 @@ def weighted_ridge(families: Sequence[Floats], y: Ints, sessions: Names) -> Line
     return LinearClassifier(weights, -centre @ weights)
 
 
+def f_scores(x: Floats, y: Ints) -> Floats:
+    """(trials, features) -> (features,): the F score of each class against the rest, summed."""
+    centred = (x - x.mean(axis=0))[..., None]
+    labels = range(y.max() + 1 if y.max() > 1 else 1)
+    return np.sum([f_score(centred, y == label) for label in labels], axis=0)
+
+
 def _scales(centred: Floats, y: Ints) -> Floats:
     """Factors that give each feature a variance in proportion to its F score; they sum to 1."""
-    total = class_means(centred**2, y).mean(axis=0)
-    between = (class_means(centred, y) ** 2).mean(axis=0)
-    f_scores = np.where(total > _NO_SPREAD, between / np.maximum(total - between, _NO_SPREAD), 0)
-    return np.sqrt(f_scores / (f_scores.sum() or 1) / np.maximum(total, _NO_SPREAD))
+    variances = class_means(centred**2, y).mean(axis=0)
+    scores = np.where(variances > _NO_SPREAD, f_scores(centred, y), 0)
+    return np.sqrt(scores / (scores.sum() or 1) / np.maximum(variances, _NO_SPREAD))
 
 
 def sharpness(scores: Floats, y: Ints) -> float:
-    """The factor that turns held-out `scores` into log-probabilities, by Platt's (1999) method.
+    """The factor that turns held-out `scores` into log-probabilities, by Platt scaling.
 
     It is always positive, so it changes no decision.
     """

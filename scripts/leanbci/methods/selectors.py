@@ -30,17 +30,17 @@ def selector_recipes() -> dict[str, Recipe]:
     }
 
 
-def _forward(features: Features, y: Ints, budget: int) -> Ints:
+def _forward(features: Features, y: Ints) -> Ints:
     spectra = features.blocks[_SPECTRA].values[:, 0]
-    return forward_order(spectra, y, features.derivation.weights != 0, budget)
+    return forward_order(spectra, y, features.derivation.weights != 0)
 
 
-def _by_f_score(features: Features, y: Ints, budget: int) -> Ints:
+def _by_f_score(features: Features, y: Ints) -> Ints:
     """CSTI's order (Eq. 5.7)."""
     return np.argsort(-_best_segment(features, y)[1], kind="stable")
 
 
-def _by_riemannian_distance(features: Features, y: Ints, budget: int) -> Ints:
+def _by_riemannian_distance(features: Features, y: Ints) -> Ints:
     """Drop the channel that leaves the class means farthest apart (Eq. 2.27)."""
     from pyriemann.geometry.distance import distance_riemann
     from pyriemann.geometry.mean import mean_riemann
@@ -60,7 +60,7 @@ def _by_riemannian_distance(features: Features, y: Ints, budget: int) -> Ints:
     return _eliminate(len(features.channels), worth)
 
 
-def _by_recursive_elimination(features: Features, y: Ints, budget: int) -> Ints:
+def _by_recursive_elimination(features: Features, y: Ints) -> Ints:
     """Drop the channel with the least mean weight in a linear SVM (Eq. 2.35)."""
     tdp, _ = _best_segment(features, y)
 
@@ -92,7 +92,7 @@ def _eliminate(n_channels: int, worth: Callable[[Ints], Floats]) -> Ints:
     return np.array([*dropped, *kept][::-1])
 
 
-SELECTORS: dict[SelectorName, Callable[[Features, Ints, int], Ints]] = {
+SELECTORS: dict[SelectorName, Callable[[Features, Ints], Ints]] = {
     "forward": _forward,
     "fscore": _by_f_score,
     "riemann": _by_riemannian_distance,

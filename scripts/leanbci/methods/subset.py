@@ -64,9 +64,9 @@ class Subset(Method):
         return _wrapped(self.inner.refit(decoder.inner, picked, seed), decoder.offered)
 
     def rank(self, features: Features) -> Ints:
-        """Channels, best first: at least as many as `max_electrodes` can pay for."""
+        """Every channel, best first."""
         _, y = encode_labels(features.info.labels)
-        return SELECTORS[self.selector](features, y, self.max_electrodes)
+        return SELECTORS[self.selector](features, y)
 
     def fit_on(self, features: Features, channels: Sequence[int], seed: int) -> Decoder:
         offered = tuple(sorted(channels))

@@ -15,6 +15,9 @@ TABLES: Registry[Layout] = Registry(
             for chapter, numbers in _CHAPTERS.items()
             for n in numbers
         },
+        "leaderboard": "leanbci.report.tables.leaderboard:leaderboard",
+        "budget": "leanbci.report.tables.budget:budget",
+        "budget_sets": "leanbci.report.tables.budget:budget_sets",
         "table_berlin_training": "leanbci.report.tables.berlin:table_berlin_training",
         "table_berlin_feedback": "leanbci.report.tables.berlin:table_berlin_feedback",
         "table_helsinki": "leanbci.report.tables.helsinki:table_helsinki",

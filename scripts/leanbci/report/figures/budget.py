@@ -1,0 +1,84 @@
+"""Accuracy against the number of electrodes, and where to put the smallest set."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from leanbci.evaluation.budget import Curve, curves
+from leanbci.evaluation.statistics import chance_threshold
+from leanbci.report import style
+from leanbci.report.blocks import Placed, Plot, Section, Study
+from leanbci.report.figures.common import Runs, bounded, origin, subject, with_protocol
+from leanbci.report.head import Cap, head_map
+from leanbci.report.results import Run
+
+BUDGET = Section(
+    "How few electrodes will do",
+    "A budget counts physical electrodes: a bipolar channel takes two, a Laplacian five, and a "
+    "shared one counts once.",
+    26,
+    {
+        "budget": "Read along a row until it stops rising; All is the full cap.",
+        "budget_sets": "Selectors that name the same electrodes support each other.",
+    },
+)
+_CURVE_GUIDE = (
+    "Held-out accuracy, with the electrodes chosen inside each fold. The band is the first "
+    "selector's 95 % interval, and the last point is the full cap. A ring marks the smallest "
+    "budget within one standard error of the full cap."
+)
+_HEAD_GUIDE = (
+    "Seen from above, nose up. Bold points are the smallest set, chosen on all training trials; "
+    "the colour is the share of folds that chose an electrode at that budget."
+)
+_MOST_NAMED = 8
+
+
+def budget(study: Study) -> Iterator[Placed]:
+    for name, runs in with_protocol(study, "budget").items():
+        shown, note = bounded(runs)
+        title, draw = f"{name}: accuracy against electrodes", partial(_draw_curves, shown)
+        yield BUDGET, Plot(f"budget-{name}", title, _CURVE_GUIDE + note, origin(shown), draw)
+        title = f"{name}: where '{next(iter(_curves(runs[0])))}' puts the smallest set"
+        draw = partial(_draw_heads, shown)
+        yield BUDGET, Plot(f"budget_set-{name}", title, _HEAD_GUIDE + note, origin(shown), draw)
+
+
+def _curves(run: Run) -> dict[str, Curve]:
+    return curves(run.outcome("budget"))
+
+
+def _draw_curves(runs: Runs) -> Figure:
+    figure, axes = style.panels(len(runs), 3, (2.4, 2), ("Electrodes", "Held-out accuracy"))
+    keys = {}
+    for ax, run in zip(axes, runs, strict=True):
+        first = next(iter(_curves(run).values()))
+        places = np.arange(len(first.budgets))
+        ax.fill_between(places, *first.intervals.T, color=style.FAINT, alpha=0.5, linewidth=0)
+        for index, (name, curve) in enumerate(_curves(run).items()):
+            look, at = style.series(index), curve.budgets.index(curve.smallest)
+            (keys[name],) = ax.plot(places, curve.accuracy, ms=3, lw=1, zorder=9 - index, **look)
+            ax.scatter(at, curve.accuracy[at], 90, facecolors="none", edgecolors=look["color"])
+        chance = chance_threshold(first.hits.shape[1], 1 / len(run.classes))
+        keys["what chance can reach"] = ax.axhline(chance, color=style.GREY, ls="--", lw=0.8)
+        ax.set_xticks(places, [str(each) for each in first.budgets])
+        ax.set_title(subject(run))
+    for ax in axes:
+        ax.set_ylim(min(each.get_ylim()[0] for each in axes), 1.04)
+    style.legend(figure, keys)
+    return figure
+
+
+def _draw_heads(runs: Runs) -> Figure:
+    figure, axes = style.panels(len(runs), 3, (2.2, 2.2))
+    for ax, run in zip(axes, runs, strict=True):
+        curve = next(iter(_curves(run).values()))
+        worn = curve.electrodes_at(curve.smallest)
+        folds = 100 * curve.stability[curve.budgets.index(curve.smallest)]
+        cap, named = Cap.of_electrodes(curve.cap), worn if len(worn) <= _MOST_NAMED else ()
+        head_map(ax, cap, folds, limits=(0, 100), cmap=style.LIGHT_TO_DARK, bold=worn, named=named)
+        ax.set_title(f"{subject(run)}: {len(worn)} of {len(cap.names)}")
+    style.colour_bar(axes, style.LIGHT_TO_DARK, (0, 100), "Folds (%)")
+    return figure
