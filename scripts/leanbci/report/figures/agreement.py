@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from leanbci.recordings.trials import ORIGINS
+from leanbci.recordings.trials import ORIGINS, Origin
 from leanbci.report import style
-from leanbci.report.blocks import Placed, Plot, Study
+from leanbci.report.blocks import Fold, Placed, Plot, Study
 from leanbci.report.sections import AGREEMENT
 from leanbci.report.tables.overview import centre
 from leanbci.report.tables.table import Number, Table
@@ -26,6 +26,7 @@ _BIAS = (
     "comparison; a line joins each to our unbiased value."
 )
 _MOST_ROWS = 4
+_FIRST_PANELS = 4
 
 
 class Point(NamedTuple):
@@ -40,9 +41,11 @@ def agreement(study: Study) -> Iterator[Placed]:
     if points := points_by_quantity(study.tables):
         compared = (table for table in study.tables.values() if table.comparisons)
         origin = max((table.origin for table in compared), key=ORIGINS.index)
-        has_bias = any(point.unbiased is not None for each in points.values() for point in each)
-        title, guide = "Our values against the published ones", _GUIDE + _BIAS * has_bias
-        yield AGREEMENT, Plot("agreement", title, guide, origin, partial(_draw, points, has_bias))
+        first, rest = list(points.items())[:_FIRST_PANELS], list(points.items())[_FIRST_PANELS:]
+        yield AGREEMENT, _plot("agreement", "Our values", dict(first), origin)
+        if rest:
+            plot = _plot("agreement-more", "Further values", dict(rest), origin)
+            yield AGREEMENT, Fold(f"The other {len(rest)} quantities", [plot])
     elif "agreement" in study.tables and study.tables["agreement"].origin == "simulated":
         text = "Simulated subjects are not the thesis's, so nothing is plotted against its values."
         yield AGREEMENT, f"{text} The tables print them only to show what a real run compares."
@@ -60,6 +63,12 @@ def points_by_quantity(tables: Mapping[str, Table]) -> dict[str, list[Point]]:
         points, key=lambda key: (not key.startswith(("kappa", "acc")), -len(points[key]))
     )
     return {quantity: points[quantity] for quantity in order}
+
+
+def _plot(name: str, what: str, points: Mapping[str, list[Point]], origin: Origin) -> Plot:
+    has_bias = any(point.unbiased is not None for each in points.values() for point in each)
+    title, guide = f"{what} against the published ones", _GUIDE + _BIAS * has_bias
+    return Plot(name, title, guide, origin, partial(_draw, points, has_bias))
 
 
 def _unbiased(table: Table) -> dict[tuple[object, str], float]:
@@ -85,8 +94,8 @@ def _draw(points: Mapping[str, list[Point]], has_bias: bool) -> Figure:
         ax.set(xlabel=f"Published {quantity}", ylabel=f"Our {quantity}", title=title)
         if len(series) > 1:
             keys = [style.key(markersize=3.5, **style.series(n)) for n in range(len(series))]
-            tight = {"handlelength": 0.8, "labelspacing": 0.15, "borderpad": 0.1}
-            ax.legend(keys, [*map(style.short, series)], fontsize=7, loc="best", **tight)
+            tight = {"handlelength": 0.8, "labelspacing": 0.15, "borderpad": 0.3}
+            ax.legend(keys, [*map(style.short, series)], fontsize=7, frameon=True, **tight)
     if has_bias:
         style.legend(figure, style.bias_keys())
     return figure

@@ -84,7 +84,7 @@ def _courses(analyses: Mapping[str, Runs], named: Mapping[str, Run]) -> Figure:
 def _course(ax: Axes, run: Run, index: int | None) -> None:
     times, kappas = (run.outcomes["transfer"].details[key] for key in ("times", "kappa"))
     if index is None:
-        ax.plot(times, kappas, color=style.GREY, alpha=0.3, linewidth=0.5)
+        ax.plot(times, kappas, color=style.GREY, alpha=0.3, linewidth=0.5, zorder=1)
         return
     peak = [int(kappas.argmax())]
     ax.plot(times, kappas, linewidth=0.9, markevery=peak, ms=6, **style.series(index, True))

@@ -25,7 +25,7 @@ _MOST_COLUMNS = 4
 _FEWEST_FOR_A_MEAN = 3  # subjects
 _OUTLINES = [
     {"color": colour, "linestyle": dashes}
-    for colour, dashes in product(("black", style.COLOURS[2], style.COLOURS[8]), ("-", "--", ":"))
+    for colour, dashes in product(("black", style.COLOURS[6]), ("-", "--", ":", "-."))
 ]
 _SCALE = "Red is less power than between the dotted lines, blue is more; the cue is at 0 s."
 _MASK = (
@@ -97,15 +97,16 @@ def _draw(maps: ErdMaps, runs: Mapping[str, Run]) -> Figure:
     figure, axes = style.panels(len(cells), columns, (2.3, 1.45), labels, share=True)
     outlines = {name: _OUTLINES[index % len(_OUTLINES)] for index, name in enumerate(runs)}
     for ax, (name, (index, channel)) in zip(axes, cells, strict=True):
-        values, unit = maps.percent[name][index], "subjects"
+        values, unit = maps.percent[name][index], "subject"
         if maps.significant:
-            values, unit = np.where(maps.significant[name][index], values, np.nan), "trials"
+            values, unit = np.where(maps.significant[name][index], values, np.nan), "trial"
         style.heat_map(ax, maps.times, maps.frequencies, values, **_COLOURS)
         for time, dashes in zip((*maps.reference, 0), "::-", strict=True):
             ax.axvline(time, color=style.GREY, linestyle=dashes, linewidth=0.8)
         for analysis, run in runs.items():
             _box(ax, run, name, outlines[analysis])
-        title = f"{style.short(name, 10)}, {style.short(channel, 9)} ({maps.n_trials[name]} {unit})"
+        count = f"{maps.n_trials[name]} {unit}{'s' * (maps.n_trials[name] > 1)}"
+        title = f"{style.short(name, 10)}, {style.short(channel, 9)} ({count})"
         ax.set_title(title, size=8.5 if columns < _MOST_COLUMNS else 7)
     style.colour_bar(axes, style.DIVERGING, (-_LIMIT, _LIMIT), "Change in power (%)", extend="max")
     if runs:

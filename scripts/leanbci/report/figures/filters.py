@@ -40,7 +40,7 @@ def pairs(study: Study) -> Iterator[Placed]:
 def patterns(study: Study) -> Iterator[Placed]:
     plots = []
     for name, runs in with_evidence(study, "patterns", "fd").items():
-        is_binary = all(len(run.classes) == 2 for run in runs)
+        is_binary = all(len(run.model.decoder.evidence["fd"]) == 1 for run in runs)
         shown, note = bounded(runs) if is_binary else bounded(runs, _MOST_WITH_MANY_CLASSES)
         for group in [shown] if is_binary else [[run] for run in shown]:
             which = name if is_binary else f"{name}, {subject(group[0])}"
@@ -56,7 +56,7 @@ def patterns_by_class(run: Run) -> dict[str, Floats]:
     stored = evidence["patterns"]
     largest = np.take_along_axis(stored, np.abs(stored).argmax(axis=1)[:, None], axis=1)
     scaled = (stored / largest).reshape(-1, len(evidence["fd"]), 2, stored.shape[-1])
-    return dict(zip(run.classes, scaled.swapaxes(0, 1), strict=False))
+    return dict(zip(run.model.decoder.classes, scaled.swapaxes(0, 1), strict=False))
 
 
 def _pairs(runs: Runs) -> Figure:
