@@ -56,7 +56,8 @@ def patterns_by_class(run: Run) -> dict[str, Floats]:
     stored = evidence["patterns"]
     largest = np.take_along_axis(stored, np.abs(stored).argmax(axis=1)[:, None], axis=1)
     scaled = (stored / largest).reshape(-1, len(evidence["fd"]), 2, stored.shape[-1])
-    return dict(zip(run.model.decoder.classes, scaled.swapaxes(0, 1), strict=False))
+    classes = run.model.decoder.choices.get("pair", run.classes)  # a method may use only two
+    return dict(zip(classes, scaled.swapaxes(0, 1), strict=False))
 
 
 def _pairs(runs: Runs) -> Figure:
