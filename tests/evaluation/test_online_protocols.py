@@ -78,7 +78,8 @@ def test_undecided_trials_cost_time_and_earn_nothing():
 def test_replayed_games_end_as_they_do_live(name):
     trials = make_trials(32, window=(0.3, 4), depth=0.1)
     model, test = fit(trials, "madrid"), trials.take(np.arange(16, 28))
-    options = {"evidence": {"threshold": 0.58}, "absolute": {"scale": 2}}.get(name, {})
+    options = {"scale": 2 if name == "absolute" else 0.04}
+    options = {"threshold": 0.58} if name == "evidence" else options
     session, _ = stream(model, test, 550, name, unit_given=True, **options)
     rule, course = make_rule(name, options), live_course(model, test)
     if name == "evidence":

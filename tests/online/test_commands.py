@@ -30,6 +30,8 @@ def folder(tmp_path_factory):
     write_csv(folder / "other.csv", replace(content, channels=("O1", "C4", "Cz")))
     content.data[0, 700:800] = np.nan
     write_csv(folder / "gap.csv", content)
+    content.data[0] = 5.0
+    write_csv(folder / "flat.csv", content)
     return folder
 
 
@@ -71,6 +73,7 @@ def test_the_circle_game_with_retraining_writes_a_model_that_has_learnt(leanbci,
     ("arguments", "said"),
     [
         ("berlin.h5 other.csv", "lacks the channel(s) C3"),
+        ("berlin.h5 flat.csv --out new.csv", "flat.csv: the model gave no output"),
         ("three.h5 day.csv --feedback relative", "steered by two classes"),
         ("helsinki.h5 uncued.csv --feedback circle", "needs cues"),
         ("berlin.h5 day.csv --retrain new.h5", "cannot be retrained"),
@@ -85,6 +88,7 @@ def test_replay_refuses_with_the_cause(leanbci, folder, monkeypatch, arguments, 
     monkeypatch.chdir(folder)
     monkeypatch.setitem(sys.modules, "pylsl", None)
     assert said in leanbci("replay", *arguments.split(), fails=True).stderr
+    assert not list(folder.glob("*new.*"))
 
 
 @pytest.mark.parametrize("arguments", ["online berlin.h5", "replay day.csv --publish"])

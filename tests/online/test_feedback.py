@@ -29,6 +29,14 @@ def test_the_cursors_follow_the_reports_formulas(outputs, n, bias):
         np.testing.assert_allclose([move.cursor for move in moves], expected, atol=1e-12)
 
 
+@pytest.mark.parametrize("name", ["absolute", "relative", "basket"])
+def test_without_a_scale_a_confident_model_steers_like_a_timid_one(name):
+    outputs = 0.5 + np.random.default_rng(0).normal(size=200)
+    timid, confident = (play(make_rule(name), size * outputs) for size in (0.1, 30))
+    np.testing.assert_allclose([m.cursor for m in timid], [m.cursor for m in confident], atol=1e-9)
+    assert 0 < len(commands(timid)) < 10
+
+
 def test_the_absolute_cursor_must_return_to_the_centre_between_hits():
     rule = make_rule("absolute", {"scale": 1, "integrate": 1})
     assert commands(play(rule, [0, 2, 2, 0.8, 2, 0.1, 2, -2, 0, -2])) == {1: 1, 6: 1, 9: 0}
@@ -42,7 +50,7 @@ def test_the_relative_cursor_is_held_in_the_centre_after_a_hit():
 
 @pytest.mark.parametrize(("output", "basket"), [(-5, 0), (0.1, MIDDLE), (0.3, 1)])
 def test_the_ball_lands_when_it_has_fallen_and_not_at_an_edge(output, basket):
-    assert commands(play(make_rule("basket"), [output] * 60)) == {50: basket}
+    assert commands(play(make_rule("basket", {"scale": 0.04}), [output] * 60)) == {50: basket}
 
 
 @given(st.lists(st.floats(0.01, 0.98), min_size=2, max_size=30), st.floats(0, 0.99))

@@ -52,6 +52,22 @@ def test_sliding_outputs_are_those_that_the_games_are_replayed_on(method):
     np.testing.assert_allclose(streamed, probabilities(course.scores[0]), rtol=1e-6, atol=1e-9)
 
 
+def test_the_sliding_window_is_re_centred_with_the_trials():
+    model, trials = model_of("auto"), held_out(3)
+    trials = replace(trials, data=trials.data * [[1.5], [1], [1]])
+    together, alone = (
+        stream(model, each, unit_given=True)[1] for each in (trials, trials.take([2]))
+    )
+
+    def log_odds(events, kind):
+        return np.diff(np.log(shares(events, kind)))[:, 0]
+
+    shift = log_odds(together, "trial")[-1] - log_odds(alone, "trial")[0]
+    sliding = log_odds(alone, "update")
+    assert abs(shift) > 0.01
+    np.testing.assert_allclose(log_odds(together, "update")[-len(sliding)] - sliding[0], shift)
+
+
 def test_a_continuous_recording_gives_the_decisions_of_its_cut_trials():
     model, content = model_of("fscore"), recording()
     trials = cut_trials(content, [Cue(*event) for event in content.events], (-2.0, 4.0))

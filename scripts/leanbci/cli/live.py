@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -69,9 +70,9 @@ def follow(
     decoder = session.model.decoder
     watcher = _Watcher(Display(sys.stderr, decoder.classes, steering_classes(decoder)))
     failure = None
-    with _csv_rows(out, decoder.classes) as write, _stopped_like_ctrl_c():
+    with _csv_rows(out, decoder.classes) as write, _stop_requests() as stops:
         try:
-            for event in events:
+            for event in takewhile(lambda _: not stops, events):
                 if not isinstance(event, Note):
                     send(event)
                 if watcher.is_news(event) and not isinstance(event, Note):
@@ -82,6 +83,13 @@ def follow(
             failure = error
         finally:
             watcher.display.status("")
+        if stops and not watcher.outputs:
+            raise click.Abort
+        if not watcher.outputs:  # raised here, so that no file is left
+            fix = (
+                "It needs a stretch of signal longer than its window, with no flat or NaN channel."
+            )
+            raise failure or InputError("the model gave no output", fix)
     if retrain and (learnt := session.trials["right"] + session.trials["wrong"]):
         model = replace(session.model, decoder=session.stream_decoder.decoder)
         store.save(retrain, replace(model, n_trials=model.n_trials + learnt))
@@ -156,10 +164,21 @@ def _row(event: Output | Pause, n_classes: int) -> list[str]:
 
 
 @contextmanager
-def _stopped_like_ctrl_c() -> Iterator[None]:
-    """A session that is terminated still finishes its files."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+def _stop_requests() -> Iterator[list[int]]:
+    """Collects Ctrl-C and termination, so that the files are finished. Only a second interrupts.
+
+    An exception would be lost where it met the closing of an LSL inlet.
+    """
+    requests: list[int] = []
+
+    def note(number: int, _: object) -> None:
+        requests.append(number)
+        if len(requests) > 1:
+            raise KeyboardInterrupt
+
+    before = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        yield
+        yield requests
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -95,9 +95,8 @@ def command(
     finally:
         send(Pause(clock(), "stopped"))
         outlet.linger(_LAST_WORD)
-    if count or not failure:
-        click.echo(f"Published {count} outputs.")
-        live.echo_scores(session, [out, retrain], recorded=False)
+    click.echo(f"Published {count} outputs.")
+    live.echo_scores(session, [out, retrain], recorded=False)
     if failure:
         raise failure
 

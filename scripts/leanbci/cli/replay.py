@@ -104,10 +104,10 @@ def _decode(
         stream = (item for item in stream if not isinstance(item, Marker))
     stream = paced(stream, float(sys.stderr.isatty() and not out) if speed is None else speed)
     events = session.run(stream, unit_given=reading.unit is not None)
-    count, failure = live.follow(session, events, out, retrain)
-    if failure or not count:
-        fix = "It needs a stretch of signal with no flat or NaN channel, longer than the window."
-        raise failure or InputError("gave no output", fix, file)
+    with blame(file):
+        count, failure = live.follow(session, events, out, retrain)
+        if failure:
+            raise failure
     origin = origin_in_words("simulated" if is_simulated(file) else "real", model.identity.origin)
     click.echo(f"Replayed {file.name}{origin}: {count} outputs.")
     live.echo_scores(session, [out, retrain], recorded=True)

@@ -21,7 +21,7 @@ GAMES: dict[str, type[Cursor]] = {
     "basket": Basket,
 }
 RUN = 25  # trials
-_GAINS = (1, 0.5, 2, 0.25, 4, 0.125, 8)  # times a rule's own scale; a tie goes to the first
+_GAINS = (1, 0.7, 1.4, 0.5, 2, 0.35, 3)  # times a rule's own gain; a tie goes to the first
 _TUNING_TRIALS = 100  # the latest of training
 _PATHS_KEPT = 40
 
@@ -74,15 +74,16 @@ def bits_per_minute(verdicts: Floats, seconds: Floats) -> float:
 
 
 def _tuned(rule: Cursor, course: Course) -> Cursor:
-    outputs = (course.scores[..., 1] - course.scores[..., 0]).mean(axis=1)
+    outputs = course.scores[..., 1] - course.scores[..., 0]
     means = [outputs[course.truth == label].mean() for label in np.unique(course.truth)]
     bias = float(np.mean(means)) if len(means) == 2 else 0.0
+    scale = rule.gain / (float(np.sqrt(np.mean((outputs - bias) ** 2))) or 1.0)
 
     def rate(rival: Cursor) -> float:
         verdicts, seconds, _ = play(rival, course)
         return bits_per_minute(verdicts, seconds + rival.pause)
 
-    return max((replace(rule, scale=rule.scale * gain, bias=bias) for gain in _GAINS), key=rate)
+    return max((replace(rule, scale=scale * gain, bias=bias) for gain in _GAINS), key=rate)
 
 
 def _scores(game: str, verdicts: Floats, seconds: Floats, pause: float) -> list[Score]:

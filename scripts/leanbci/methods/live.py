@@ -26,9 +26,13 @@ class LearningDecoder(Decoder, ABC):
 
 
 def own_pace(decoder: Decoder) -> PacedDecoder | None:
-    """The decoder if it is paced, also from inside one that only picks its channels."""
-    inner = getattr(decoder, "inner", decoder)
+    inner = _innermost(decoder)
     return inner if isinstance(inner, PacedDecoder) else None
+
+
+def adapts(decoder: Decoder) -> bool:
+    """Whether its scores may depend on a session's earlier trials."""
+    return type(_innermost(decoder)).scores is not Decoder.scores
 
 
 def live_pace(decoder: Decoder) -> tuple[float, float]:
@@ -41,3 +45,8 @@ def live_pace(decoder: Decoder) -> tuple[float, float]:
 def steering_classes(decoder: Decoder) -> list[int]:
     """The indices of the classes that give feedback: all, unless the method kept a pair."""
     return [decoder.classes.index(name) for name in decoder.choices.get("pair", decoder.classes)]
+
+
+def _innermost(decoder: Decoder) -> Decoder:
+    """Looks inside a decoder that only picks the channels of another."""
+    return getattr(decoder, "inner", decoder)

@@ -7,7 +7,7 @@ import numpy as np
 
 from leanbci.features.filters import BandPass
 from leanbci.features.recipes import span_of
-from leanbci.methods.live import LearningDecoder, live_pace, own_pace
+from leanbci.methods.live import LearningDecoder, adapts, live_pace, own_pace
 from leanbci.methods.model import Model
 from leanbci.online.stream import Chunk, Marker
 from leanbci.records import Floats
@@ -41,6 +41,7 @@ class StreamDecoder:
         self._filtered = _Ring(shape, max(self._length, self._trial_length))
         self._cues: list[Marker] = []
         self._past_trials: list[Floats] = []
+        self._shift = np.zeros(len(self.decoder.classes))
         self._warm_up()
         self.reset()
 
@@ -75,8 +76,7 @@ class StreamDecoder:
             if due in ends:
                 cue = self._cues.pop(ends.index(due))
                 ends.remove(due)
-                is_whole = is_fresh and due >= self._trial_length
-                yield Update(time, self._decide(cue.name) if is_whole else None, cue)
+                yield from self._decide(cue, time, is_fresh and due >= self._trial_length)
             else:
                 self._steps += 1
                 if is_fresh:
@@ -98,16 +98,24 @@ class StreamDecoder:
         return self.decoder.measure(self._filtered.latest(length)[None], self._sfreq)[0]
 
     def _scores(self, vector: Floats) -> Floats:
-        return self.decoder.scores(vector[None], np.array([""]))[0]
+        return self.decoder.scores(vector[None])[0] + self._shift
 
-    def _decide(self, label: str) -> Floats:
+    def _decide(self, cue: Marker, time: float, is_whole: bool) -> Iterator[Update]:
+        """The decision goes out first, and only then is the trial learnt from."""
+        if not is_whole:
+            yield Update(time, None, cue)
+            return
         vector = self._vector(self._trial_length)
-        self._past_trials.append(vector)
-        sessions = np.full(len(self._past_trials), "")
-        scores = self.decoder.scores(np.array(self._past_trials), sessions)[-1]
-        if label and self._learns and isinstance(self.decoder, LearningDecoder):
-            self.decoder = self.decoder.after(vector, label)
-        return scores
+        yield Update(time, self._scores(vector), cue)
+        if cue.name and self._learns and isinstance(self.decoder, LearningDecoder):
+            self.decoder = self.decoder.after(vector, cue.name)
+        if adapts(self.decoder):
+            # Re-centring shifts the scores by the earlier trials alone, so any next vector shows
+            # the shift, and the sliding window can share it at no cost.
+            self._past_trials.append(vector)
+            vectors = np.array([*self._past_trials, vector])
+            shifted = self.decoder.scores(vectors, np.full(len(vectors), ""))[-1]
+            self._shift = shifted - self.decoder.scores(vector[None])[0]
 
     def _warm_up(self) -> None:
         """Imports and caches fill now, and not while the first command is awaited."""

@@ -19,7 +19,8 @@ class Display:
     def __init__(self, screen: TextIO, classes: Sequence[str], steering: Sequence[int]) -> None:
         self._screen, self._is_live = screen, screen.isatty()
         self._classes, self._steering = classes, steering
-        self._drawn, self._command = 0.0, ("", 0.0)
+        self._drawn = 0.0
+        self._selected: Output | None = None  # the latest with a command
 
     def say(self, text: str) -> None:
         self._screen.write(f"{_CLEAR_LINE * self._is_live}{text}\n")
@@ -27,7 +28,9 @@ class Display:
 
     def show(self, output: Output) -> None:
         if output.command:
-            self._command = output.command, output.time + _COMMAND_SHOWN
+            self._selected = output
+        elif self._selected and output.time > self._selected.time + _COMMAND_SHOWN:
+            self._selected = None
         if self._is_live and (output.command or time.monotonic() > self._drawn + _FRAME):
             self._drawn = time.monotonic()
             self.status(self._line(output))
@@ -41,8 +44,9 @@ class Display:
     def _line(self, output: Output) -> str:
         names = [self._classes[index] for index in self._steering]
         shares, width = output.probabilities[list(self._steering)], max(map(len, self._classes))
-        command = self._command[0] if output.time < self._command[1] else ""
-        tail = f"  {f'cue {output.label}' * bool(output.label):<{width + 4}}"
+        command = self._selected.command if self._selected else ""
+        label = output.label or (self._selected.label if self._selected else "")
+        tail = f"  {f'cue {label}' * bool(label):<{width + 4}}"
         tail += f"  {f'=> {command}' * bool(command):<{max(width, 6) + 3}}"
         if len(names) != 2:
             pairs = zip(names, shares, strict=True)

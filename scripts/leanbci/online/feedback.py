@@ -17,6 +17,7 @@ from leanbci.records import Floats
 
 MIDDLE = -1  # the command of the basket between the two classes' own
 ROUNDING = 1e-6  # s; times are sums of steps
+_REMEMBERED = 1500  # outputs, for their typical size: a minute
 
 
 class Move(NamedTuple):
@@ -38,6 +39,9 @@ class Rule:
     def reset(self) -> None:
         """Forget all evidence: a trial begins, or the signal was interrupted."""
 
+    def watch(self, scores: Floats) -> None:
+        """Takes the place of `update` between two cued games."""
+
     def update(self, scores: Floats, time: float) -> Move:
         return Move(_lean(probabilities(scores)))
 
@@ -49,16 +53,20 @@ class Rule:
 class _Cursor(Rule):
     """Steps 5 and 6 of the translation (Blankertz et al. 2005, 4.4), on the log-odds."""
 
-    scale: float = 0.5
+    # None: `gain` over the outputs' root mean square so far. Log-odds differ tenfold between
+    # people, which is why the report's experimenter set the scale by hand.
+    scale: float | None = None
     bias: float = 0.0
     integrate: int = 8  # outputs that are averaged
 
     needs_two_classes: ClassVar[bool] = True
     moves_on: ClassVar[Literal["updates"]] = "updates"
+    gain: ClassVar[float] = 1.0  # a typical output reaches the edge
 
     def __post_init__(self) -> None:
-        require(self.scale > 0, "scale", self.scale, "a positive number")
+        require(self.scale is None or self.scale > 0, "scale", self.scale, "a positive number")
         require(1 <= self.integrate <= 1000, "integrate", self.integrate, "1 to 1000")
+        self._seen, self._mean_square = 0, 0.0
         self.reset()
 
     def reset(self) -> None:
@@ -67,9 +75,16 @@ class _Cursor(Rule):
         self._position, self._is_active = 0.0, True
         self._released: float | None = None
 
+    def watch(self, scores: Floats) -> None:
+        self._seen = min(self._seen + 1, _REMEMBERED)
+        square = float(scores[1] - scores[0] - self.bias) ** 2
+        self._mean_square += (square - self._mean_square) / self._seen
+
     def _control(self, scores: Floats) -> float:
+        self.watch(scores)
         self._outputs.append(float(scores[1] - scores[0]))
-        return self.scale * (sum(self._outputs) / self.integrate - self.bias)
+        scale = self.scale or self.gain / (self._mean_square**0.5 or 1.0)
+        return scale * (sum(self._outputs) / self.integrate - self.bias)
 
 
 @dataclass
@@ -96,8 +111,9 @@ class AbsoluteCursor(_Cursor):
 class RelativeCursor(_Cursor):
     """Section 3.2.2: the output is the cursor's speed. A hit puts it back in the centre."""
 
-    scale: float = 0.04
     pause: float = 1.0  # s that it is then held
+
+    gain: ClassVar[float] = 0.04  # a typical output reaches the edge in 25 steps
 
     def __post_init__(self) -> None:
         require(self.pause >= 0, "pause", self.pause, "0 or more seconds")
@@ -142,7 +158,7 @@ class Basket(RelativeCursor):
 class Evidence(Rule):
     """Exponential accumulation (Schiavon 2016, section 4), for any number of classes."""
 
-    smoothing: float = 0.9
+    smoothing: float = 0.95
     threshold: float = 0.7
     start: Literal["chance", "first"] = "chance"  # the report starts at the first posterior
     pause: float = 1.0  # s after a command

@@ -102,9 +102,11 @@ class Session:
             if self.rule.moves_on == "updates" and self._is_target(self._game.name):
                 self.games["played"] += 1
         if self._game and time > self._game.time + self._span[1] + ROUNDING:
-            self._game, self._cursor = None, 0.0
-        is_playing = self._game or not self._cued or self.rule.moves_on == "anything"
-        return self.rule.update(scores, time) if is_playing else None
+            self._game = None
+        if self._game or not self._cued or self.rule.moves_on == "anything":
+            return self.rule.update(scores, time)
+        self.rule.watch(scores)
+        return Move(0.0)
 
     def _apply(self, move: Move, label: str) -> str:
         self._cursor, command = move.cursor, ""

@@ -66,6 +66,6 @@ def _game(run: Run, game: str) -> list[Cell]:
     return [
         *(percent(score(metric)) for metric in ("hits", "misses", "undecided")),
         *(Number(score(key), 1) for key in ("seconds", "bits_per_minute", "bits_per_minute_peak")),
-        Number(rule["scale"], 3),
+        Number(rule["scale"], 4),
         Number(rule["bias"]),
     ]
