@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(if $(VENV),$(VENV)/bin/)
 READY := $(if $(VENV),$(VENV)/.ready)
 
-.PHONY: demo test regression setup lint bench faults
+.PHONY: demo test regression setup lint bench bench-studies faults slurm-test
 
 demo: $(READY)
 	$(BIN)leanbci run demo
@@ -27,8 +27,14 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)python -m tests.benchmarks
 
+bench-studies: $(READY)
+	$(BIN)python -m tests.benchmarks studies
+
 faults: $(READY)
 	LEANBCI_TEST_KILLS=20 $(BIN)pytest tests/workflow/test_faults.py
+
+slurm-test: $(READY)
+	$(BIN)pytest -m slurm
 
 # Without compiled bytecode every job would start three times slower.
 $(VENV)/.ready: pyproject.toml constraints.txt

@@ -1,0 +1,12 @@
+"""`make bench`, or `python -m tests.benchmarks studies`. Fails where a target is missed."""
+
+import os
+import sys
+from importlib import import_module
+
+from leanbci.cli import BLAS_THREADS
+
+os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
+names = sys.argv[1:] or ["ratios", "update_latency"]
+passed = [import_module(f"tests.benchmarks.{name}").main() for name in names]
+sys.exit(0 if all(passed) else "A target was missed.")
