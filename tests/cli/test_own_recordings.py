@@ -126,7 +126,7 @@ def test_a_budget_keeps_the_telling_electrodes_and_reports_its_curve(calibrate, 
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "incomplete" not in page
     for figure in (
-        "Accuracy against the number of electrodes",
+        "fscore: accuracy against electrodes",
         "Electrodes",
         "fscore: the criterion",
     ):

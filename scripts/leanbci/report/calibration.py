@@ -2,24 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from matplotlib.figure import Figure
-
+from leanbci.evaluation.base import Outcome
 from leanbci.evaluation.budget import Curve
 from leanbci.evaluation.calibration import Calibration
 from leanbci.methods.model import Model
 from leanbci.methods.subset import SubsetDecoder
 from leanbci.recordings.trials import Origin
-from leanbci.report import style
-from leanbci.report.blocks import Block, Explained, Plot, Section, Verbatim
+from leanbci.report.blocks import Block, Explained, Section, Study, Verbatim
 from leanbci.report.build import model_plots
+from leanbci.report.figures.budget import budget as budget_plots
 from leanbci.report.figures.electrodes import electrodes_plot
-from leanbci.report.head import Cap, head_map
 from leanbci.report.page import write_page
+from leanbci.report.results import Results, Run
 from leanbci.report.tables.table import Number, Table
 from leanbci.report.verdict import answer, dropped_in_words
 
@@ -31,12 +28,6 @@ _CONFUSION_GUIDE = (
     "Rows are the cued class and columns the decision, in trials that the decoder was not trained "
     "on, averaged over the repeats. Expect less on another day."
 )
-_BUDGET_GUIDE = (
-    "Left: held-out accuracy with its 95 % interval, the electrodes being chosen inside each fold. "
-    "The ring is the smallest set within one standard error of the full cap; it is picked from "
-    "this curve, so its own accuracy is slightly optimistic. Right: where that set lies, and the "
-    "share of folds that chose each electrode."
-)
 
 
 def write_calibration(path: Path, result: Calibration, title: str) -> list[str]:
@@ -44,7 +35,7 @@ def write_calibration(path: Path, result: Calibration, title: str) -> list[str]:
     summary, origin = result.summary(), result.model.identity.origin
     sections: dict[Section, list[Block]] = {
         _ANSWER: list(_answer(summary, origin)),
-        _BUDGET: list(_budget(result.curve, summary, origin)) if result.curve else [],
+        _BUDGET: list(_budget(result.curve, result.model)) if result.curve else [],
         _EVIDENCE: [electrodes_plot(result.model), *model_plots(_unwrapped(result.model))[1:]],
         _NEXT: [Verbatim("leanbci predict model.h5 ANOTHER_RECORDING --out predictions.csv")],
     }
@@ -62,9 +53,12 @@ def _answer(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
     yield Explained(table, _CONFUSION_GUIDE)
 
 
-def _budget(curve: Curve, summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
-    draw = partial(_draw_budget, curve, summary["chance_threshold"])
-    yield Plot("budget", "Accuracy against the number of electrodes", _BUDGET_GUIDE, origin, draw)
+def _budget(curve: Curve, model: Model) -> Iterator[Block]:
+    outcomes = {"budget": Outcome((), {"curves": {model.parameters["selector"]: curve}})}
+    name, origin = model.parameters["method"], model.identity.origin
+    run = Run(model.identity, name, model.method, model.decoder.classes, outcomes)
+    study = Study(Results({name: {model.identity.subject: run}}, [], [], []), {})
+    yield from (plot for _, plot in budget_plots(study))
     rows = tuple(
         (Number(budget, 0), Number(value), ", ".join(curve.electrodes_at(budget)))
         for budget, value in zip(curve.budgets, curve.accuracy, strict=True)
@@ -73,26 +67,6 @@ def _budget(curve: Curve, summary: dict[str, Any], origin: Origin) -> Iterator[B
         "The electrodes at each budget", ("Budget", "Accuracy", "Electrodes"), rows, origin
     )
     yield Explained(table, "", folded=True)
-
-
-def _draw_budget(curve: Curve, chance: float) -> Figure:
-    figure, (left, right) = style.panels(2, size=(3.1, 2.3))
-    places, at = np.arange(len(curve.budgets)), curve.budgets.index(curve.smallest)
-    left.fill_between(places, *curve.intervals.T, color=style.FAINT, linewidth=0)
-    left.plot(places, curve.accuracy, **style.series(0))
-    left.scatter(at, curve.accuracy[at], 150, facecolors="none", edgecolors=style.COLOURS[1])
-    line = left.axhline(chance, color=style.GREY, linestyle="--", linewidth=0.8)
-    left.set_xticks(places, [str(budget) for budget in curve.budgets])
-    left.set(xlabel="Electrodes", ylabel="Held-out accuracy")
-    worn = curve.electrodes_at(curve.smallest)
-    named = worn if len(worn) <= 12 else ()
-    cap = Cap.of_electrodes(curve.cap)
-    head_map(
-        right, cap, 100 * curve.stability[at], limits=(0, 100), cmap="Blues", bold=worn, named=named
-    )
-    style.colour_bar([right], "Blues", (0, 100), "Folds (%)")
-    style.legend(figure, {"what chance can reach": line})
-    return figure
 
 
 def _unwrapped(model: Model) -> Model:
