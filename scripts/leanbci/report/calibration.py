@@ -56,7 +56,8 @@ def _answer(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
 def _budget(curve: Curve, model: Model) -> Iterator[Block]:
     outcomes = {"budget": Outcome((), {"curves": {model.parameters["selector"]: curve}})}
     name, origin = model.parameters["method"], model.identity.origin
-    run = Run(model.identity, name, model.method, model.decoder.classes, outcomes)
+    titled = replace(model.identity, subject="Electrodes")  # panels are headed by the subject
+    run = Run(titled, name, model.method, model.decoder.classes, outcomes)
     study = Study(Results({name: {model.identity.subject: run}}, [], [], []), {})
     yield from (plot for _, plot in budget_plots(study))
     rows = tuple(
