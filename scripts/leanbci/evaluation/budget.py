@@ -172,7 +172,7 @@ def _worn(sets: list[list[tuple[int, ...]]], cap: Derivation) -> Bools:
     return np.array([[cap.weights[list(each)].any(axis=0) for each in row] for row in sets])
 
 
-def _scores(found: Mapping[str, Curve]) -> Iterator[Score]:
+def _scores(found: Mapping[SelectorName, Curve]) -> Iterator[Score]:
     for name, curve in found.items():
         n_trials = curve.hits.shape[1]
         for budget, value in zip(curve.budgets, curve.accuracy.tolist(), strict=True):

@@ -144,11 +144,12 @@ def _explained(decoder: SpectralDecoder, margins: Floats) -> SpectralDecoder:
     """`margins` (features,) is each feature's part in the distance between the classes' scores."""
     regions, recipe = decoder.regions, decoder.recipe
     shares = regions.by_channel(margins / (margins.sum() or 1), decoder.rotations)
-    spread = averaging(regions.bands).T @ shares.sum(axis=2) @ averaging(regions.windows)
-    frequency = recipe.frequencies[spread.sum(axis=1).argmax()]
+    spread = _spreading(regions.bands).T @ shares.sum(axis=2) @ _spreading(regions.windows)
+    low, high = (recipe.frequencies[index] for index in _around_peak(spread.sum(axis=1)))
+    first, last = (recipe.windows[index] for index in _around_peak(spread.sum(axis=0)))
     choices = {
-        "strongest_band": (frequency - _RESOLUTION / 2, frequency + _RESOLUTION / 2),
-        "strongest_window": recipe.windows[spread.sum(axis=0).argmax()],
+        "strongest_band": (low - _RESOLUTION / 2, high + _RESOLUTION / 2),
+        "strongest_window": (first[0], last[1]),
         "recentre": decoder.recentring is not None,
     }
     evidence = {
@@ -158,3 +159,16 @@ def _explained(decoder: SpectralDecoder, margins: Floats) -> SpectralDecoder:
         "times": np.mean(recipe.windows, axis=1),
     }
     return replace(decoder, choices=choices, evidence=evidence)
+
+
+def _spreading(spans: Ints) -> Floats:
+    """(runs, items): shares each run out among its items, with no ridge where runs overlap."""
+    weights = averaging(spans) / averaging(spans).sum(axis=0)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _around_peak(values: Floats) -> tuple[int, int]:
+    """The first and last index of the stretch that stays above half the peak."""
+    peak, low = int(values.argmax()), np.flatnonzero(values < values.max() / 2).tolist()
+    before, after = [n for n in low if n < peak], [n for n in low if n > peak]
+    return max(before, default=-1) + 1, min(after, default=len(values)) - 1

@@ -103,7 +103,7 @@ class Regions(Record):
             differences = differences[:1]
         by_band = np.tensordot(averaging(self.bands), differences, (1, 1))
         white = self.whiteners.swapaxes(1, 2)[:, None] @ by_band @ self.whiteners[:, None]
-        alive = np.count_nonzero(self.whiteners.any(axis=(0, 1)))
+        alive = int(self.whiteners.any(axis=(0, 1)).sum())
         return np.linalg.eigh((white @ white).sum(axis=1))[1][..., -min(_SOURCES, alive) :]
 
     def tangents(self, spectra: Floats, rotations: Floats) -> Floats:

@@ -74,7 +74,7 @@ class Subset(Method):
 
 
 def afford(order: Ints, derivation: Derivation, budget: int) -> tuple[int, ...]:
-    """Each channel of `order` in turn that still fits in `budget`; a shared electrode costs once."""
+    """Each channel of `order` that still fits in `budget`; a shared electrode costs once."""
     needs = derivation.weights != 0
     worn = np.zeros(needs.shape[1], dtype=bool)
     chosen = []

@@ -35,8 +35,8 @@ def _draw(runs: Runs) -> Figure:
     for run, grid, head in zip(runs, axes[::2], axes[1::2], strict=True):
         evidence = run.model.decoder.evidence
         regions, channels = evidence["region_shares"], evidence["channel_shares"]
-        edges = style.edges(evidence["times"]), style.edges(evidence["frequencies"])
-        grid.pcolormesh(*edges, regions / (regions.max() or 1), cmap=style.LIGHT_TO_DARK, vmin=0)
+        centres = evidence["times"], evidence["frequencies"]
+        grid.pcolormesh(*centres, regions / (regions.max() or 1), cmap=style.LIGHT_TO_DARK, vmin=0)
         grid.set(title=subject(run), xlabel="Time (s)", ylabel="Frequency (Hz)")
         cap = Cap.of_channels(run.model.inputs)
         best = np.argsort(-channels, kind="stable")[:_NAMED]

@@ -1,6 +1,7 @@
 """Methods on the same trials, each tested against the first."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from statistics import fmean
 
 import numpy as np
 
@@ -66,8 +67,8 @@ def _lines(rows: Mapping[str, Sequence[Run]], protocol: str) -> Iterator[tuple[C
     tests, labels = against_first(kappas), list(rows)
     for index in np.argsort(-kappas.mean(axis=1), kind="stable"):
         runs = rows[labels[index]]
-        electrodes = np.mean([len(run.model.inputs.electrodes) for run in runs])
-        accuracy = np.mean([run.score(protocol, "accuracy") for run in runs])
+        electrodes = fmean(len(run.model.inputs.electrodes) for run in runs)
+        accuracy = fmean(run.score(protocol, "accuracy") for run in runs)
         yield (
             *(labels[index], runs[0].analysis, protocol, Number(electrodes, 1)),
             *(Number(accuracy, 3), Number(kappas[index].mean(), 3), _interval(kappas[index])),
