@@ -99,6 +99,15 @@ def test_an_optimistic_accuracy_alone_never_passes_for_unbiased():
     assert "optimistic" in means["95 % interval"]
 
 
+def test_a_protocol_that_scores_a_pair_of_classes_has_a_pairs_chance_level():
+    trials = planted_trials(THREE)
+    run = run_of(trials, "a", "berlin", {}, {"pair_cv": {"folds": 2, "repeats": 1}})
+    ((found,),) = accuracies(study_of([run], [trials]).results).values()
+    assert found.threshold == stats.binom.ppf(0.95, found.n_trials, 0.5) / found.n_trials
+    assert found.unbiased == run.score("pair_cv", "accuracy_nested")
+    assert list(patterns_by_class(run)) == [run.model.decoder.choices["pair"][0]]
+
+
 def test_unequal_classes_raise_the_chance_threshold():
     run = scored(nested_cv=[Score("accuracy", 0.75, 48)])
     info = TrialInfo.of(["left"] * 36 + ["right"] * 12)

@@ -22,8 +22,9 @@ from leanbci.report.tables.table import Cell, Number, Table, cell
 
 _FEWEST_FOR_STUDENT = 5  # subjects; the spread of fewer is too uncertain to build on
 _PLOT_GUIDE = (
-    "The large point is the mean, with its 95 % interval; small points are subjects. Guessing "
-    "stays in the grey range 95 % of the time, for one subject with the median number of trials."
+    "The large point is the mean, and small points are subjects. The line is the 95 % interval "
+    f"over subjects, or over trials for fewer than {_FEWEST_FOR_STUDENT} subjects. One subject "
+    "who only guesses stays in the grey range 95 % of the time."
 )
 _MEANS_GUIDE = (
     f"The interval is Student's over subjects. With fewer than {_FEWEST_FOR_STUDENT} it is "
@@ -96,22 +97,28 @@ def scores_by_bias(run: Run, protocol: str) -> tuple[list[Score], list[Score]]:
     """A protocol's unbiased accuracies, one a session, and their optimistic counterparts."""
     scores = run.outcomes[protocol].scores
     twin = run.outcomes["cv"].scores if protocol == "nested_cv" and "cv" in run.outcomes else ()
-    wanted = ("accuracy", "accuracy_peak")
+    plain, wanted = (
+        [each for each in scores if each.metric == "accuracy"],
+        ("accuracy", "accuracy_peak"),
+    )
     return (
-        [score for score in scores if score.metric == "accuracy" and not score.optimistic],
+        [score for score in plain if not score.optimistic]
+        or [score for score in scores if score.metric == "accuracy_nested"],
         [score for score in (*scores, *twin) if score.metric in wanted and score.optimistic],
     )
 
 
 def _commonest_share(run: Run, protocol: str, infos: Mapping[Identity, TrialInfo]) -> float:
     """The best that guessing can do: with unequal classes, more than one in their number."""
-    labels = run.outcomes[protocol].details.get("truth")
+    labels, classes = run.outcomes[protocol].details.get("truth"), run.classes
+    if protocol == "pair_cv" and run.stored_model:  # it scores only the classes in use
+        classes = run.model.decoder.choices.get("pair", classes)
     if labels is None and run.identity in infos:
-        info = infos[run.identity].take(np.isin(infos[run.identity].labels, run.classes))
-        in_training = run.stored_model and protocol in ("cv", "nested_cv")
+        info = infos[run.identity].take(np.isin(infos[run.identity].labels, classes))
+        in_training = run.stored_model and protocol in ("cv", "nested_cv", "pair_cv")
         labels = info.labels[Split.of(run.model).train_rows(info)] if in_training else info.labels
     if labels is None or len(labels) == 0:
-        return 1 / len(run.classes)
+        return 1 / len(classes)
     return np.unique(labels, return_counts=True)[1].max() / len(labels)
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -94,7 +94,7 @@ def _draw(points: Mapping[str, list[Point]], has_bias: bool) -> Figure:
         ax.set(xlabel=f"Published {quantity}", ylabel=f"Our {quantity}", title=title)
         if len(series) > 1:
             keys = [style.key(markersize=3.5, **style.series(n)) for n in range(len(series))]
-            tight = {"handlelength": 0.8, "labelspacing": 0.15, "borderpad": 0.3}
+            tight: dict[str, Any] = {"handlelength": 0.8, "labelspacing": 0.15, "borderpad": 0.3}
             ax.legend(keys, [*map(style.short, series)], fontsize=7, frameon=True, **tight)
     if has_bias:
         style.legend(figure, style.bias_keys())

@@ -23,7 +23,7 @@ from leanbci.report.results import Run
 from leanbci.report.sections import REGIONS, RIVALS
 
 _PREFERRED = ("nested_cv", "random_splits", "transfer")
-_MOST_FOR_ALL_PAIRS = 4  # of more analyses, each is only set against the first
+_MOST_FOR_ALL_PAIRS = 6  # beyond as many pairs, each analysis is only set against the first
 _MOST_PAIRS = 15
 _GUIDE = (
     "A point is a subject, or one of their training sessions; above the diagonal, the method on "
@@ -47,10 +47,10 @@ class Duel(NamedTuple):
 def rivals(study: Study) -> Iterator[Placed]:
     plots = []
     for name, analyses in grouped(where(study, lambda run: run.outcomes), task).items():
-        first, *others = analyses
-        few = len(analyses) <= _MOST_FOR_ALL_PAIRS
-        pairs = combinations(analyses, 2) if few else ((first, other) for other in others)
-        if duels := [each for y, x in pairs if (each := duel(analyses[x], analyses[y]))]:
+        duels = [each for y, x in combinations(analyses.values(), 2) if (each := duel(x, y))]
+        if len(duels) > _MOST_FOR_ALL_PAIRS:
+            duels = [each for each in duels if each.names[1] == duels[0].names[1]]
+        if duels:
             note = f" Only the first {_MOST_PAIRS} pairs are drawn." * (len(duels) > _MOST_PAIRS)
             title, data = f"{name} (as Fig. 6.7)", origin(*analyses.values())
             draw = partial(_draw, duels[:_MOST_PAIRS])
