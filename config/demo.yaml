@@ -1,5 +1,5 @@
 # The thesis study on a few small simulated subjects. It needs no network and no files.
-extends: [thesis, demo-hybrid, demo-online]
+extends: [thesis, demo-hybrid, demo-online, demo-comparison]
 title: Demo on simulated data
 headline: table_6_5
 
@@ -16,3 +16,5 @@ analyses:
   csp_auto_subset_3: *quick
   tfdf_2a: &once {protocols: {cv: , nested_cv: {repeats: 1}, transfer: }}
   fscore_2a: *once
+  mftfs_all: {protocols: {nested_cv: {repeats: 2}, artefact_curve: {step: 2}, transfer: }}
+  mftfs_clean: {protocols: {nested_cv: {repeats: 2}, transfer: }}

@@ -8,7 +8,7 @@ from leanbci.datasets.own_files import OwnFiles, is_test
 from leanbci.datasets.runs import Run
 from leanbci.errors import blame
 from leanbci.options import require
-from leanbci.recordings.formats.companions import natural_order
+from leanbci.recordings.text import natural_order
 
 _DEFAULT_PATTERN = (
     r"(?P<subject>[^.].*?)(?:_ses-?(?P<session>[^_]+?))?(?:_(?P<role>train|test))?"

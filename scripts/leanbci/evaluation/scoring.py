@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from leanbci.evaluation.statistics import accuracy_interval, chance_threshold
+from leanbci.evaluation.statistics import accuracy_interval, chance_threshold, independent_trials
 from leanbci.methods.metrics import accuracy, kappa
 from leanbci.records import Ints
 
@@ -23,8 +23,7 @@ class Agreement:
         n_trials = len(self.truth)
         mean = float(accuracy(self.truth, self.decisions).mean())
         guess = float(np.bincount(self.truth).max() / n_trials)  # always the commonest class
-        # Folds share training trials, which up to doubles the variance that a binomial would have.
-        independent = n_trials // 2 if self.cross_validated else n_trials
+        independent = independent_trials(n_trials, self.cross_validated)
         threshold = chance_threshold(independent, guess)
         confusion = np.zeros((len(self.classes),) * 2)
         np.add.at(confusion, (self.truth, self.decisions), 1)

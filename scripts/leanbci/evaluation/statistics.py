@@ -8,8 +8,13 @@ from leanbci.records import Floats, Ints
 _Z_95 = 1.959963984540054
 
 
+def independent_trials(n_trials: int, cross_validated: bool) -> int:
+    """Folds share training trials, which up to doubles the variance that a binomial would have."""
+    return max(n_trials // 2, 1) if cross_validated else n_trials
+
+
 def accuracy_interval(accuracy: float, n_trials: int) -> tuple[float, float]:
-    """Wilson's 95 % interval. After cross-validation it is approximate: folds share trials."""
+    """Wilson's 95 % interval, for `n_trials` independent trials."""
     shrink = 1 + _Z_95**2 / n_trials
     centre = (accuracy + _Z_95**2 / (2 * n_trials)) / shrink
     variance = accuracy * (1 - accuracy) / n_trials + _Z_95**2 / (4 * n_trials**2)

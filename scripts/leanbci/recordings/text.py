@@ -100,3 +100,9 @@ def _code_page(sample: bytes, path: Path) -> str:
             continue
         return encoding
     raise InputError("is in a code page that cannot be recognised", _SAVE_AS_UTF8, path)
+
+
+def natural_order(text: object) -> list[tuple[int, str]]:
+    """A sort key under which run 2 comes before run 10."""
+    parts = re.split(r"(\d+)", str(text))
+    return [(int(part), part) if part.isdecimal() else (-1, part) for part in parts]

@@ -1,6 +1,5 @@
 """The stored results of a study, gathered by analysis and subject."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +11,7 @@ from leanbci import store
 from leanbci.errors import InputError
 from leanbci.evaluation.base import Outcome, Result
 from leanbci.methods.model import Model
+from leanbci.recordings.text import natural_order
 from leanbci.recordings.trials import ORIGINS, Identity, Origin, Trials
 from leanbci.records import Record
 
@@ -90,12 +90,6 @@ def load_results(paths: Iterable[Path]) -> Results:
         results.analyses[name] = {key: runs[key] for key in sorted(runs, key=natural_order)}
     results.trials.sort(key=lambda t: (t.identity.dataset, natural_order(t.identity.subject)))
     return results
-
-
-def natural_order(name: str) -> tuple[list[Any], str]:
-    """Sorts S2 before S10."""
-    parts = re.split(r"([0-9]+)", name)
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
 
 
 def least_real(identities: Iterable[Identity]) -> Origin:

@@ -4,16 +4,11 @@ import re
 from pathlib import Path
 
 from leanbci.errors import InputError
+from leanbci.recordings.text import natural_order
 
 _BIDS_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set", ".gdf", ".fif")
 _SIDECAR = re.compile(r"(?:[a-z]+-[^_]+_)*(?:events|channels)\.tsv")
 _EVENTS_ENDINGS = ("_events.tsv", "_events.csv", ".events.tsv", ".events.csv")
-
-
-def natural_order(text: object) -> list[tuple[int, str]]:
-    """A sort key under which run 2 comes before run 10."""
-    parts = re.split(r"(\d+)", str(text))
-    return [(int(part), part) if part.isdecimal() else (-1, part) for part in parts]
 
 
 def entities(path: Path) -> dict[str, str]:

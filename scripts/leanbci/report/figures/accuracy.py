@@ -11,7 +11,12 @@ from matplotlib.figure import Figure
 
 from leanbci.evaluation.base import Score
 from leanbci.evaluation.splits import Split
-from leanbci.evaluation.statistics import accuracy_interval, chance_threshold, mean_interval
+from leanbci.evaluation.statistics import (
+    accuracy_interval,
+    chance_threshold,
+    independent_trials,
+    mean_interval,
+)
 from leanbci.recordings.trials import Identity, TrialInfo
 from leanbci.report import style
 from leanbci.report.blocks import Explained, Placed, Plot, Study
@@ -38,12 +43,14 @@ _SUBJECTS_GUIDE = (
 _NOTES = (
     "Optimistic: beside nested_cv, the published cv, which selects before it folds; beside "
     "transfer, the peak over time on the test trials.",
-    "Folds and random splits share trials, so their intervals and thresholds are approximate.",
+    "Folds share training trials, so after cross-validation the intervals and thresholds count "
+    "half the trials as independent.",
 )
 _COLUMNS = ("Trials", "Accuracy", "95 % interval", "Chance threshold")
 _MEANS_HEADER = ("Analysis", "Protocol", "Subjects", *_COLUMNS, "Above chance", "Optimistic")
 _SUBJECTS_HEADER = ("Analysis", "Protocol", "Subject", *_COLUMNS, "Optimistic")
 _ROWS_IN_A_PLOT = 30
+_CROSS_VALIDATED = ("cv", "nested_cv", "pair_cv")
 
 
 class Accuracy(NamedTuple):
@@ -51,6 +58,7 @@ class Accuracy(NamedTuple):
 
     run: Run
     n_trials: int
+    independent: int  # as many independent trials would be as uncertain
     threshold: float
     unbiased: float | None
     optimistic: float | None
@@ -87,9 +95,11 @@ def accuracies(results: Results) -> Groups:
                 continue
             unbiased, optimistic = scores_by_bias(run, protocol)
             if n_trials := sum(score.n_trials for score in unbiased or optimistic):
-                threshold = chance_threshold(n_trials, _commonest_share(run, protocol, infos))
+                independent = independent_trials(n_trials, protocol in _CROSS_VALIDATED)
+                threshold = chance_threshold(independent, _commonest_share(run, protocol, infos))
                 values = _mean([s.value for s in unbiased]), _mean([s.value for s in optimistic])
-                groups[run.analysis, protocol].append(Accuracy(run, n_trials, threshold, *values))
+                found = Accuracy(run, n_trials, independent, threshold, *values)
+                groups[run.analysis, protocol].append(found)
     return groups
 
 
@@ -115,7 +125,7 @@ def _commonest_share(run: Run, protocol: str, infos: Mapping[Identity, TrialInfo
         classes = run.model.decoder.choices.get("pair", classes)
     if labels is None and run.identity in infos:
         info = infos[run.identity].take(np.isin(infos[run.identity].labels, classes))
-        in_training = run.stored_model and protocol in ("cv", "nested_cv", "pair_cv")
+        in_training = run.stored_model and protocol in _CROSS_VALIDATED
         labels = info.labels[Split.of(run.model).train_rows(info)] if in_training else info.labels
     if labels is None or len(labels) == 0:
         return 1 / len(classes)
@@ -132,7 +142,7 @@ def _interval(group: Sequence[Accuracy]) -> tuple[float, float]:
     values = [e.unbiased for e in group if e.unbiased is not None]
     values = values or [e.optimistic for e in group if e.optimistic is not None]
     if len(values) < _FEWEST_FOR_STUDENT:
-        as_many = len(values) * harmonic_mean([each.n_trials for each in group])  # same variance
+        as_many = len(values) * harmonic_mean([each.independent for each in group])  # same variance
         return accuracy_interval(float(np.mean(values)), round(as_many))
     low, high = mean_interval(values)
     return max(low, 0.0), min(high, 1.0)

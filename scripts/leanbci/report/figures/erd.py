@@ -12,11 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from leanbci.evaluation.erd import SIGNIFICANCE, ErdMaps
+from leanbci.recordings.text import natural_order
 from leanbci.report import style
 from leanbci.report.blocks import Placed, Plot, Study
 from leanbci.report.figures.common import bounded, first_open
 from leanbci.report.figures.regions import chosen_regions
-from leanbci.report.results import Run, least_real, natural_order
+from leanbci.report.results import Run, least_real
 from leanbci.report.sections import ERD
 
 _LIMIT = 100  # per cent; power cannot fall further

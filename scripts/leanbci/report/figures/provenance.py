@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from leanbci import store
-from leanbci.recordings.text import read_text
+from leanbci.recordings.text import natural_order, read_text
 from leanbci.report.blocks import Explained, Fold, Placed, Study, Verbatim
 from leanbci.report.figures.common import where
-from leanbci.report.results import natural_order
 from leanbci.report.sections import PROVENANCE
 from leanbci.report.tables.table import Table
 

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from leanbci.methods.metrics import paired_t_test
+from leanbci.recordings.text import natural_order
 from leanbci.recordings.trials import Origin
-from leanbci.report.results import Results, Run, least_real, natural_order
+from leanbci.report.results import Results, Run, least_real
 from leanbci.report.tables.published import Published
 from leanbci.report.tables.table import Cell, Comparison, PairedTest, Table, Value, cell
 
