@@ -22,27 +22,29 @@ def forward_order(spectra: Floats, y: Ints, needs: Bools) -> Ints:
     n_channels = len(needs)
     covariances = scatter(levelled(spectra, typical_scales(spectra))) / len(y)
     in_cap = _merit(Regions.fit(covariances, spectra.shape[1]).log_powers(spectra), y, n_channels)
-    bands = runs(spectra.shape[2], _BAND_RUNS)
-    residuals = np.stack([spectra[:, :, low:high] for low, high in bands])
-    by_trial = residuals.reshape(len(bands), len(y), -1, n_channels)  # a view
-    floors = _FLOOR * _powers(by_trial).mean(axis=0) + np.finfo(float).tiny
+    residuals = [
+        spectra[:, :, low:high].copy().reshape(len(y), -1, n_channels)
+        for low, high in runs(spectra.shape[2], _BAND_RUNS)
+    ]
+    floors = _FLOOR * _powers(residuals).mean(axis=0) + np.finfo(float).tiny
     order: list[int] = []
     rest = np.arange(n_channels)
     for _ in range(min(_STEPS, n_channels)):
-        added = _merit(np.log(_powers(by_trial) + floors), y, n_channels)
+        added = _merit(np.log(_powers(residuals) + floors), y, n_channels)
         costs = np.maximum((needs & ~needs[order].any(axis=0)).sum(axis=1), _FREE)
         rest = rest[np.argsort(-(in_cap * added / costs)[rest], kind="stable")]
         order.append(int(rest[0]))
         rest = rest[1:]
-        for rows in residuals.reshape(len(bands), -1, n_channels):
+        for band in residuals:
+            rows = band.reshape(-1, n_channels)  # a view
             chosen = rows[:, order[-1]].copy()
             rows -= np.outer(chosen, chosen @ rows / (chosen @ chosen or 1))
     return np.array([*order, *rest])
 
 
-def _powers(signals: Floats) -> Floats:
-    """(bands, trials, coefficients, channels) -> (trials, bands * channels)."""
-    return np.hstack(list(np.einsum("bnkc,bnkc->bnc", signals, signals)))
+def _powers(bands: list[Floats]) -> Floats:
+    """For each band (trials, coefficients, channels) -> (trials, bands * channels)."""
+    return np.hstack([np.einsum("nkc,nkc->nc", band, band) for band in bands])
 
 
 def _merit(logs: Floats, y: Ints, n_channels: int) -> Floats:
