@@ -86,6 +86,8 @@ def online_systems(study: Study) -> Iterator[Placed]:
     ]
     for section, protocol, title, guide, draw in parts:
         for name, runs in with_protocol(study, protocol).items():
+            if draw is _effects and len(runs[0].outcomes[protocol].details["tests"]) < 2:
+                continue  # the dataset gave no feedback
             shown, note = bounded(runs)
             heading, drawn = f"{name}: {title} ({MARK})", partial(draw, shown)
             yield section, Plot(f"{protocol}-{name}", heading, guide + note, origin(shown), drawn)
@@ -121,7 +123,7 @@ def _learning(runs: Runs) -> Figure:
             hits = run.outcomes["sequential"].details[f"part_{part + 1}"]
             ends = np.arange(min(_RECENT // 3, len(hits)) or 1, len(hits) + 1)
             recent = [100 * hits[max(end - _RECENT, 0) : end].mean() for end in ends]
-            ax.plot(done + ends, recent, color=style.COLOURS[part])
+            ax.plot(done + ends, recent, "-" if len(ends) > 1 else ".", color=style.COLOURS[part])
             done += len(hits)
         ax.axhline(50, color=style.GREY, linewidth=0.7, zorder=0)
         ax.set(title=subject(run), ylim=(0, 102))
