@@ -16,12 +16,13 @@ from leanbci.records import Floats, Ints, Names, Record
 
 # In units of the training scores' standard deviation, over all classes:
 _TYPICAL_SHIFT = 0.17
-_SEPARATION_CHANGES = (-0.4, 0.0, 0.4, 0.8)
-_WIDTHS = (0.75, 1.0, 1.4)  # of a class, against training
+_SEPARATION_CHANGES = (-0.3, 0.0, 0.5, 1.0)
+# Of a class, against training. Two narrower classes side by side could pass for a run of one.
+_WIDTHS = (1.0, 1.4)
 _SHIFTS_A_DIMENSION = 48
 _MOST_SHIFTS = 192
 _SWITCH = 0.01  # the chance, each trial, that a run begins or ends
-_TAILS = 8  # degrees of freedom of a class's t distribution: one wild trial proves nothing
+_TAILS = 30  # degrees of freedom of a class's t distribution: one wild trial proves nothing
 
 
 @dataclass(frozen=True)
