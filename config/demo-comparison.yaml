@@ -4,22 +4,26 @@ headline: leaderboard
 
 datasets:
   bci4_2a: {subjects: [1, 2], simulate: {trials: 24}}
-  bci4_2b: {subjects: [1, 2, 3], simulate: {trials: 30}}
 
 analyses:
-  compare_auto: &same {dataset: bci4_2b, method: auto, protocols: [transfer, timing]}
-  compare_fbcsp: {<<: *same, method: fbcsp}
-  compare_riemann: {<<: *same, method: riemann}
-  compare_selectors:
+  compare_auto: &same
     dataset: bci4_2a
     classes: [left, right]
+    channels: [C3, Cz, C4, CP3, CP4]
+    method: auto
+    protocols: [transfer, timing]
+  compare_fbcsp: {<<: *same, method: fbcsp}
+  compare_csp: {<<: *same, method: csp}
+  compare_selectors:
+    <<: *same
+    channels: []
     method: subset
     parameters: {method: auto, max_electrodes: 4}
     split: {hold_out: none}
     protocols:
-      budget: {electrodes: [2, 4, 8], folds: 3, selectors: [forward, fscore, riemann, rce]}
+      budget: {electrodes: [2, 4], folds: 3, selectors: [forward, fscore, riemann, rce]}
 
 tables:
-  leaderboard: {auto: compare_auto, fbcsp: compare_fbcsp, riemann: compare_riemann}
+  leaderboard: {auto: compare_auto, fbcsp: compare_fbcsp, csp: compare_csp}
   budget: [compare_selectors]
   budget_sets: [compare_selectors]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from leanbci.evaluation.budget import Curve, curves
+from leanbci.evaluation.statistics import chance_threshold
 from leanbci.report.tables.leaderboard import TEST_COLUMNS, against_first, shared_subjects
 from leanbci.report.tables.table import Cell, Number, Table
 from leanbci.report.tables.view import View, layout
@@ -27,15 +28,15 @@ def budget(view: View) -> Table:
 @layout("The smallest set that is not measurably worse than the full cap", protocols=["budget"])
 def budget_sets(view: View) -> Table:
     lines = [
-        (label, subject, name, *_smallest(curve))
+        (label, subject, name, *_smallest(curve, len(run.classes)))
         for label, runs in view.rows.items()
         for subject, run in runs.items()
         for name, curve in curves(run.outcome("budget")).items()
     ]
     view.notes.append(
         "The smallest budget whose held-out accuracy is within one standard error of the full "
-        "cap's, paired over trials. It is picked from the curve, so its accuracy is optimistic; "
-        "and where the full cap is at chance, any set will do. Intervals are Wilson's, 95 %."
+        "cap's, paired over trials. It is picked from the curve, so its accuracy is optimistic. "
+        "Intervals are Wilson's, 95 %."
     )
     header = ("Analysis", "Subject", "Selector", "Budget", "Electrodes")
     more = ("Accuracy (optimistic)", "Interval", "Full cap", "Its interval")
@@ -63,9 +64,11 @@ def _lines(row: dict[str, list[Curve]], budgets: list[int]) -> list[tuple[Cell, 
     return lines
 
 
-def _smallest(curve: Curve) -> tuple[Cell, ...]:
+def _smallest(curve: Curve, n_classes: int) -> tuple[Cell, ...]:
     at = curve.budgets.index(curve.smallest)
     names = "all" if at == len(curve.budgets) - 1 else " ".join(curve.electrodes_at(curve.smallest))
+    if curve.accuracy[-1] <= chance_threshold(curve.hits.shape[1], 1 / n_classes):
+        names += " (but the full cap is at chance)"
     cells: list[Cell] = [Number(curve.smallest, 0), names]
     for index in (at, -1):
         cells += Number(curve.accuracy[index]), "{:.2f} to {:.2f}".format(*curve.intervals[index])

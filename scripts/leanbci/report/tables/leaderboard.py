@@ -77,7 +77,7 @@ def _lines(rows: Mapping[str, Sequence[Run]], protocol: str) -> Iterator[tuple[C
 
 
 def _interval(values: Floats) -> str:
-    low, high = mean_interval(values)
+    low, high = np.clip(mean_interval(values), -1, 1)  # few subjects reach beyond what can be
     return f"{Number(low)} to {Number(high)}" if len(values) > 1 else ""
 
 
