@@ -76,14 +76,14 @@ def test_accuracies_have_scipys_intervals_and_thresholds_and_the_optimistic_besi
         )
     )
     student = stats.t.interval(0.95, 4, np.mean(values), stats.sem(values))
-    wilson = stats.binomtest(22, 40).proportion_ci(method="wilson")
+    wilson = stats.binomtest(11, 20).proportion_ci(method="wilson")  # half of 40 count
     assert means["95 % interval"] == "{:.2f}-{:.2f}".format(*student)
     assert subjects[0]["95 % interval"] == "{:.2f}-{:.2f}".format(*wilson)
-    assert float(means["Chance threshold"]) == stats.binom.ppf(0.95, 40, 0.5) / 40
+    assert float(means["Chance threshold"]) == stats.binom.ppf(0.95, 20, 0.5) / 20
     assert (means["Accuracy"], means["Optimistic"], means["Above chance"]) == (
         "0.710",
         "0.950",
-        "3",
+        "2",
     )
 
 
@@ -103,7 +103,7 @@ def test_a_protocol_that_scores_a_pair_of_classes_has_a_pairs_chance_level():
     trials = planted_trials(THREE)
     run = run_of(trials, "a", "berlin", {}, {"pair_cv": {"folds": 2, "repeats": 1}})
     ((found,),) = accuracies(study_of([run], [trials]).results).values()
-    assert found.threshold == stats.binom.ppf(0.95, found.n_trials, 0.5) / found.n_trials
+    assert found.threshold == stats.binom.ppf(0.95, found.independent, 0.5) / found.independent
     assert found.unbiased == run.score("pair_cv", "accuracy_nested")
     assert list(patterns_by_class(run)) == [run.model.decoder.choices["pair"][0]]
 
@@ -113,7 +113,7 @@ def test_unequal_classes_raise_the_chance_threshold():
     info = TrialInfo.of(["left"] * 36 + ["right"] * 12)
     trials = replace(planted_trials(), identity=run.identity, info=info)
     ((found,),) = accuracies(study_of([run], [trials]).results).values()
-    assert found.threshold == stats.binom.ppf(0.95, 48, 0.75) / 48
+    assert found.threshold == stats.binom.ppf(0.95, 24, 0.75) / 24
 
 
 def test_the_agreement_plot_has_both_our_figures_and_none_for_simulated_data(runs):

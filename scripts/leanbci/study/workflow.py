@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from leanbci.errors import InputError
+from leanbci.recordings.text import encoding_notes
 from leanbci.study.loading import DEFAULT_STUDY, load_study
 from leanbci.study.plan import Plan
 
@@ -32,7 +33,10 @@ def plan_for(configfiles: Sequence[Path], command_line: Mapping[str, Any]) -> Pl
         if len(configfiles) + ("study" in overrides) > 1:
             raise InputError("more than one study was given", "Give one; it can use `extends`.")
         name = configfiles[0] if configfiles else overrides.pop("study", DEFAULT_STUDY)
-        return Plan(load_study(name if isinstance(name, Path) else str(name), overrides))
+        study = load_study(name if isinstance(name, Path) else str(name), overrides)
+        for note in encoding_notes(study.file):
+            print(f"Note: {note}", file=sys.stderr)
+        return Plan(study)
 
 
 def one_of(names: Iterable[object]) -> str:
