@@ -19,9 +19,8 @@ analyses:
     channels: []
     method: subset
     parameters: {method: auto, max_electrodes: 4}
-    split: {hold_out: none}
     protocols:
-      budget: {electrodes: [2, 4], folds: 3, selectors: [forward, fscore, riemann, rce]}
+      budget: {electrodes: [2, 4], folds: 2, selectors: [forward, fscore, riemann, rce]}
 
 tables:
   leaderboard: {auto: compare_auto, fbcsp: compare_fbcsp, csp: compare_csp}

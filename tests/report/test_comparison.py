@@ -104,3 +104,10 @@ def test_the_figures_draw_and_only_the_report_has_times(results):
     assert all(row[-1].value > 0 for row in timed.rows)
     assert "Calibration (s)" not in study.tables["leaderboard"].header
     assert "timing" not in set(results.scores().protocol)
+
+
+def test_a_set_is_marked_where_the_full_cap_is_at_chance():
+    few = {"method": "bandpower", "max_electrodes": 2}
+    run = run_of(make_trials(48, CAP, depth=0), "few", "subset", few, BUDGET)
+    rows = rows_of(Results({"few": {"1": run}}, [], [], []), "budget_sets", ["few"])
+    assert [row["Electrodes"].endswith("at chance)") for row in rows] == [True, True]
