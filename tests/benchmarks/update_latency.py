@@ -4,7 +4,6 @@ An update is all that lies between a chunk of one step and its output: the check
 the unit, the filters, the features, the classifier and a feedback rule. The signal is noise.
 """
 
-import sys
 import time
 
 import numpy as np
@@ -12,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from leanbci.evaluation.splits import Split
 from leanbci.evaluation.training import train_model
-from leanbci.methods import METHODS, make_method
+from leanbci.methods import IMAGERY_METHODS, make_method
 from leanbci.methods.live import live_pace
 from leanbci.online.feedback import Evidence
 from leanbci.online.files import file_stream
@@ -26,13 +25,11 @@ CAP = (
     *("C3", "Cz", "C4", "FC3", "FC1", "FCz", "FC2", "FC4", "C5", "C1", "C2", "C6"),
     *("CP3", "CP1", "CPz", "CP2", "CP4", "P1", "Pz", "P2", "POz", "Fz"),
 )
-NOT_MOTOR_IMAGERY = ("alpha-switch", "saccades")
 # Method, its parameters, the electrodes on offer, and the stream's sampling rate.
 CASES = [
     *(
         (name, {"repeats": 2} if name == "csp-auto" else {}, len(CAP), SFREQ)
-        for name in METHODS
-        if name not in NOT_MOTOR_IMAGERY
+        for name in IMAGERY_METHODS
     ),
     *(("padova", {"classifier": name}, len(CAP), SFREQ) for name in ("knn", "gau")),
     ("auto", {}, 3, SFREQ),
@@ -86,7 +83,3 @@ def main() -> bool:
         )
     print(f"The largest 99th percentile is {worst:.2f} ms; the limit is {LIMIT:g} ms.")
     return bool(worst < LIMIT)
-
-
-if __name__ == "__main__":
-    sys.exit(not main())

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from leanbci.evaluation.open_loop import live_course
-from leanbci.methods import METHODS
+from leanbci.methods import IMAGERY_METHODS
 from leanbci.methods.classifiers import probabilities
 from leanbci.online.conditioning import without_faults
 from leanbci.online.feedback import Rule
@@ -21,7 +21,6 @@ from tests.online.signals import fit, held_out, model_of, outputs, recording, sh
 from tests.planted import SFREQ, make_trials
 
 # The hybrid interface's detectors have a streaming decoder of their own.
-MOTOR_METHODS = [name for name in METHODS if name not in ("alpha-switch", "saccades")]
 
 
 def pauses(events):
@@ -32,7 +31,7 @@ def notes(events):
     return " ".join(each.text for each in events if isinstance(each, Note))
 
 
-@pytest.mark.parametrize("method", MOTOR_METHODS)
+@pytest.mark.parametrize("method", IMAGERY_METHODS)
 def test_every_method_streams_its_offline_decisions(method):
     model, trials = model_of(method), held_out(3)
     _, events = stream(model, trials, size=37)

@@ -21,7 +21,7 @@ from leanbci.evaluation.budget import within_budget
 from leanbci.evaluation.calibration import Calibration, calibrate, prepare, working_rate
 from leanbci.evaluation.crossval import NestedCv
 from leanbci.features.derivations import DERIVATIONS
-from leanbci.methods import METHODS, make_method
+from leanbci.methods import HYBRID_DETECTORS, IMAGERY_METHODS, make_method
 from leanbci.options import build
 from leanbci.recordings.events import Classes
 from leanbci.recordings.formats import ReadOptions
@@ -47,7 +47,9 @@ def _window(_: click.Context, __: click.Parameter, text: str | None) -> Window |
 @click.command("calibrate")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=RECORDING)
 @out_option("The folder for model.h5, report.html and summary.json.", FOLDER)
-@click.option("--method", default="auto", show_default=True, help=f"One of {', '.join(METHODS)}.")
+@click.option(
+    "--method", default="auto", show_default=True, help=f"One of {', '.join(IMAGERY_METHODS)}."
+)
 @parameters_option
 @classes_option
 @names_option("--channels", help="The channels to choose from; by default, all EEG.")
@@ -90,12 +92,12 @@ def command(
     """
     if (out / _OUTPUTS[0]).exists() and not overwrite:
         raise InputError("exists", "Give another --out, or --overwrite.", out / _OUTPUTS[0])
+    if method in HYBRID_DETECTORS:
+        raise InputError(f"'{method}' decodes no imagery", "Use `leanbci hybrid-calibrate`.")
     if max_electrodes:
         method, parameters = within_budget(method, parameters, max_electrodes)
-    chosen, protocol = (
-        make_method(method, parameters),
-        build(NestedCv, {"repeats": _REPEATS} | cv, "--cv"),
-    )
+    chosen = make_method(method, parameters)
+    protocol = build(NestedCv, {"repeats": _REPEATS} | cv, "--cv")
     runs = _runs(files, reading)
     electrodes = channels if derivation == "none" else ()
     reader = RunReader(classes, epoch, electrodes, partial(working_rate, chosen))

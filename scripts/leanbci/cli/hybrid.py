@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,6 @@ import click
 from leanbci import store
 from leanbci.cli import live
 from leanbci.cli.common import FILE, names_option
-from leanbci.cli.online import _for_seconds
 from leanbci.cli.reading import echo_notes
 from leanbci.datasets.mark import is_simulated
 from leanbci.errors import InputError, blame
@@ -25,7 +25,7 @@ from leanbci.online.hybrid.session import Said, run_interface
 from leanbci.online.liblsl import clock
 from leanbci.online.lsl import LslOptions, lsl_stream
 from leanbci.online.outlets import Outlet
-from leanbci.online.stream import Note, Stream
+from leanbci.online.stream import Note, Stream, for_seconds
 from leanbci.options import require
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.formats import ReadOptions, read_recording
@@ -73,8 +73,9 @@ def command(
         stream, send = _from_lsl(model, options), partial(_send, Outlet(name, "Markers"), options)
         click.echo(f"Publishing stream '{name}'{origin}. Ctrl-C stops.")
     try:
-        with live._stopped_like_ctrl_c(), suppress(KeyboardInterrupt):
-            _follow(run_interface(model, _for_seconds(stream, duration)), send, said)
+        with live.stop_requests() as stops, suppress(KeyboardInterrupt):
+            until_stopped = takewhile(lambda _: not stops, for_seconds(stream, duration))
+            _follow(run_interface(model, until_stopped), send, said)
     except InputError:
         if all(each.event == "pause" for each in said):
             out = None  # nothing worth an earlier session's file

@@ -70,7 +70,7 @@ def follow(
     decoder = session.model.decoder
     watcher = _Watcher(Display(sys.stderr, decoder.classes, steering_classes(decoder)))
     failure = None
-    with _csv_rows(out, decoder.classes) as write, _stop_requests() as stops:
+    with _csv_rows(out, decoder.classes) as write, stop_requests() as stops:
         try:
             for event in takewhile(lambda _: not stops, events):
                 if not isinstance(event, Note):
@@ -164,7 +164,7 @@ def _row(event: Output | Pause, n_classes: int) -> list[str]:
 
 
 @contextmanager
-def _stop_requests() -> Iterator[list[int]]:
+def stop_requests() -> Iterator[list[int]]:
     """Collects Ctrl-C and termination, so that the files are finished. Only a second interrupts.
 
     An exception would be lost where it met the closing of an LSL inlet.

@@ -19,7 +19,7 @@ from leanbci.online.liblsl import clock
 from leanbci.online.lsl import LslOptions, lsl_stream
 from leanbci.online.outlets import Outlet
 from leanbci.online.session import Output, Session
-from leanbci.online.stream import Chunk, Marker, Pause, Stream
+from leanbci.online.stream import Marker, Pause, Stream, for_seconds
 from leanbci.options import require
 from leanbci.recordings.events import Classes, class_of_event, doubled
 from leanbci.recordings.formats import FileRecording
@@ -88,7 +88,7 @@ def command(
     send = partial(_send, outlet, names, options.max_delay)
     origin = origin_in_words("real", model.identity.origin)
     click.echo(f"Publishing stream '{name}'{origin}: {', '.join(columns)}. Ctrl-C stops.")
-    stream = _for_seconds(lsl_stream(model.inputs.electrodes, options), duration)
+    stream = for_seconds(lsl_stream(model.inputs.electrodes, options), duration)
     events = session.run(_as_cues(stream, model, classes, cues), unit_given=bool(options.unit))
     try:
         count, failure = live.follow(session, events, out, retrain, send)
@@ -111,13 +111,6 @@ def _send(outlet: Outlet, classes: tuple[str, ...], limit: float, event: Output 
     command = numbers.get(event.command, len(classes) + 1)
     values = [numbers[event.predicted], event.cursor, command, event.kind == "trial"]
     outlet.push([*event.probabilities, *values], event.time)
-
-
-def _for_seconds(stream: Stream, seconds: float) -> Stream:
-    for item in stream:
-        yield item
-        if isinstance(item, Chunk) and (seconds := seconds - (item.end - item.start)) < 1e-6:
-            return
 
 
 def _as_cues(stream: Stream, model: Model, classes: Classes, cues: tuple[str, ...]) -> Stream:

@@ -63,12 +63,14 @@ def _split_config(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     """Take out `--config KEY=VALUE ...`: Snakemake would drop it in favour of our own."""
     if any(each.startswith("--configfile") for each in arguments):
         raise InputError("`leanbci run` takes no --configfile", "Name the study right after `run`.")
-    passed_on, config, in_config = [], {}, False
+    config: dict[str, str] = {}
+    passed_on, in_config = [], False
     for argument in arguments:
         if argument in ("--config", "-C"):
             in_config = True
         elif in_config := in_config and "=" in argument and not argument.startswith("-"):
-            config.update([argument.split("=", 1)])
+            key, _, value = argument.partition("=")
+            config[key] = value
         else:
             passed_on.append(argument)
     return passed_on, config

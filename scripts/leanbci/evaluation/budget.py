@@ -20,7 +20,7 @@ from leanbci.errors import InputError
 from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, held_out_decisions
 from leanbci.evaluation.crossval import BLOCK_WARNING, NestedCv
 from leanbci.evaluation.splits import Split
-from leanbci.evaluation.statistics import accuracy_interval, labels_in_blocks
+from leanbci.evaluation.statistics import accuracy_interval, independent_trials, labels_in_blocks
 from leanbci.features.derivations import Derivation
 from leanbci.features.extraction import Features
 from leanbci.methods.base import Method, encode_labels
@@ -59,9 +59,13 @@ class Curve(Record):
         return self.hits.mean(axis=1)
 
     @property
+    def independent(self) -> int:
+        return independent_trials(self.hits.shape[1], cross_validated=True)
+
+    @property
     def intervals(self) -> Floats:
         """(budgets, 2): the 95 % interval of each accuracy."""
-        return np.array([accuracy_interval(each, self.hits.shape[1]) for each in self.accuracy])
+        return np.array([accuracy_interval(each, self.independent) for each in self.accuracy])
 
     @property
     def losses(self) -> tuple[Floats, Floats]:

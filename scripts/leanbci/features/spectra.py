@@ -24,11 +24,11 @@ class Spectra(Recipe):
     def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
         """-> (trials, spans, frequencies, cosine and sine, channels) in µV."""
         spectra = np.empty((len(signals), len(spans), 2 * len(self.frequencies), signals.shape[1]))
+        # Without its offset a flat channel is exactly zero, and not a rounding error.
+        samples = (signals - signals[..., spans[0].start, None]).swapaxes(-1, -2)
         for index, span in enumerate(spans):
-            frame = signals[..., span]
-            basis = _basis(frame.shape[-1], self.frequencies, sfreq)
-            # Without its offset a flat channel is exactly zero, and not a rounding error.
-            spectra[:, index] = basis @ (frame - frame[..., :1]).swapaxes(-1, -2)
+            basis = _basis(span.stop - span.start, self.frequencies, sfreq)
+            np.matmul(basis, samples[:, span], out=spectra[:, index])
         return spectra.reshape(*spectra.shape[:2], -1, 2, signals.shape[1])
 
 

@@ -30,6 +30,9 @@ METHODS: Registry[type[Method]] = Registry(
     },
 )
 
+HYBRID_DETECTORS = ("alpha-switch", "saccades")
+IMAGERY_METHODS = tuple(name for name in METHODS if name not in HYBRID_DETECTORS)
+
 
 def make_method(name: str, parameters: Mapping[str, Any] | None = None) -> Method:
     return build(METHODS[name], parameters or {}, f"method '{name}'")

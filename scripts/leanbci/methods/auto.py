@@ -9,11 +9,12 @@ from leanbci.features.extraction import Features
 from leanbci.features.recipes import Recipe, span_of
 from leanbci.features.spectra import Spectra
 from leanbci.methods.auto_regions import Regions, averaging, levelled, scatter, typical_scales
-from leanbci.methods.auto_ridge import class_means, sharpness, weighted_ridge
+from leanbci.methods.auto_ridge import sharpness, weighted_ridge
 from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.classifiers import LinearClassifier
 from leanbci.methods.folds import assign_folds
 from leanbci.methods.recentring import Recentring
+from leanbci.methods.scatter import class_means
 from leanbci.options import require
 from leanbci.records import Band, Bools, Floats, Ints, Names, Window
 

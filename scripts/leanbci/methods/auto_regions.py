@@ -7,8 +7,9 @@ in which the classes differ most. The powers keep a trial's loudness; the tangen
 Spectra are (trials, frames, frequencies, 2, channels) throughout.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -22,6 +23,7 @@ _SOURCES = 4
 _SHRINKAGE = 0.01  # of each channel's own power: keeps any reference or duplicate invertible
 _FLAT = 1e-12  # of the strongest channel's power
 _FLOOR = 1e-3  # of the mean whitened power, under a logarithm
+_VALUES_AT_ONCE = 2**15  # of the spectra: a batch this small stays in the cache
 
 
 def runs(count: int, shapes: tuple[tuple[int, int], ...]) -> Ints:
@@ -86,11 +88,7 @@ class Regions(Record):
 
     def log_powers(self, spectra: Floats) -> Floats:
         """-> (trials, bands * windows * channels)."""
-        by_frame = [
-            np.einsum("ntkc,ntkc->ntc", each, each) / each.shape[2]
-            for each in self._filtered(spectra, self.whiteners)
-        ]
-        pooled = averaging(self.windows) @ np.stack(by_frame, axis=1)
+        pooled = self._pooled(spectra, self.whiteners, _powers)
         return np.log(pooled + _FLOOR).reshape(len(spectra), -1)
 
     def rotations(self, by_class: Floats) -> Floats:
@@ -108,10 +106,8 @@ class Regions(Record):
 
     def tangents(self, spectra: Floats, rotations: Floats) -> Floats:
         """-> (trials, bands * windows * pairs of sources): logarithms of their covariances."""
-        sources = self._filtered(spectra, self.whiteners @ rotations)
-        by_frame = np.stack([each.swapaxes(2, 3) @ each / each.shape[2] for each in sources], 1)
-        pooled = averaging(self.windows) @ by_frame.reshape(*by_frame.shape[:3], -1)
-        covariances = pooled.reshape(*pooled.shape[:3], *by_frame.shape[3:])
+        pooled = self._pooled(spectra, self.whiteners @ rotations, _products)
+        covariances = pooled.reshape(*pooled.shape[:3], rotations.shape[-1], -1)
         logs = _of_eigenvalues(covariances, lambda values: np.log(np.maximum(values, 0) + _FLOOR))
         return logs[..., *np.triu_indices(logs.shape[-1])].reshape(len(spectra), -1)
 
@@ -126,12 +122,49 @@ class Regions(Record):
         parts = (rotations[..., first] ** 2 + rotations[..., second] ** 2) / 2
         return powers.reshape(shape) + tangents.reshape(shape) @ parts.swapaxes(1, 2)
 
-    def _filtered(self, spectra: Floats, filters: Floats) -> Iterator[Floats]:
-        """For each band, (trials, frames, coefficients, filters)."""
-        rows = spectra.reshape(-1, 2 * spectra.shape[2], spectra.shape[-1])
-        for (low, high), matrix in zip(self.bands.tolist(), filters, strict=True):
-            filtered = rows[:, 2 * low : 2 * high].reshape(-1, len(matrix)) @ matrix
-            yield filtered.reshape(*spectra.shape[:2], -1, matrix.shape[1])
+    def _pooled(
+        self, spectra: Floats, filters: Floats, statistic: Callable[[Floats], Floats]
+    ) -> Floats:
+        """(trials, bands, windows, values): the mean `statistic` of the filtered spectra."""
+        step = max(1, _VALUES_AT_ONCE // spectra[0].size)
+        batches = [spectra[first : first + step] for first in range(0, len(spectra), step)]
+        pooled = None
+        for bands, coefficients in self._bands_by_width:  # a product a width, for streaming's sake
+            own = filters[bands]
+            sums = [statistic(_filtered(batch, coefficients, own)) for batch in batches]
+            by_frame = np.hstack(sums).reshape(len(bands), *spectra.shape[:2], -1)
+            if pooled is None:
+                shape = len(spectra), len(self.bands), len(self.windows), by_frame.shape[-1]
+                pooled = np.empty(shape)
+            pooled[:, bands] = self._window_means @ by_frame.swapaxes(0, 1) / coefficients.shape[1]
+        assert pooled is not None
+        return pooled
+
+    @cached_property
+    def _bands_by_width(self) -> list[tuple[Ints, Ints]]:
+        """For each width, its bands and the (bands, coefficients) that they cover."""
+        widths = self.bands[:, 1] - self.bands[:, 0]
+        groups = {width: np.flatnonzero(widths == width) for width in set(widths.tolist())}
+        return [(at, 2 * self.bands[at, :1] + np.arange(2 * width)) for width, at in groups.items()]
+
+    @cached_property
+    def _window_means(self) -> Floats:
+        return averaging(self.windows)
+
+
+def _filtered(spectra: Floats, coefficients: Ints, filters: Floats) -> Floats:
+    """-> (bands, coefficients, trials * frames, filters)."""
+    rows = spectra.reshape(-1, 2 * spectra.shape[2], spectra.shape[-1]).swapaxes(0, 1)[coefficients]
+    filtered = rows.reshape(len(filters), -1, rows.shape[-1]) @ filters
+    return filtered.reshape(*rows.shape[:3], -1)
+
+
+def _powers(filtered: Floats) -> Floats:
+    return np.einsum("bknc,bknc->bnc", filtered, filtered)
+
+
+def _products(filtered: Floats) -> Floats:
+    return filtered.transpose(0, 2, 3, 1) @ filtered.swapaxes(1, 2)
 
 
 def _of_eigenvalues(matrices: Floats, function: Callable[[Floats], Floats]) -> Floats:

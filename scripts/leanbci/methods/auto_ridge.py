@@ -7,16 +7,11 @@ import numpy as np
 from leanbci.methods.classifiers import LinearClassifier, probabilities
 from leanbci.methods.criteria import f_score
 from leanbci.methods.lda import membership
+from leanbci.methods.scatter import class_means
 from leanbci.records import Floats, Ints, Names
 
 _PENALTY = 0.015  # a trial, against features whose weighted variances sum to 1
 _NO_SPREAD = 1e-12  # a variance of logarithms below this is rounding
-
-
-def class_means(x: Floats, y: Ints) -> Floats:
-    """(trials, features) -> (classes, features)."""
-    members = membership(y)
-    return members @ x / members.sum(axis=1, keepdims=True)
 
 
 def centred_by_session(x: Floats, y: Ints, sessions: Names) -> Floats:

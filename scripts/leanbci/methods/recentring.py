@@ -11,7 +11,8 @@ from typing import Self
 
 import numpy as np
 
-from leanbci.methods.auto_ridge import centred_by_session, class_means
+from leanbci.methods.auto_ridge import centred_by_session
+from leanbci.methods.scatter import class_means
 from leanbci.records import Floats, Ints, Names, Record
 
 # In units of the training scores' standard deviation, over all classes:

@@ -1,14 +1,11 @@
 """Changing the sampling rate of a signal that is still arriving."""
 
-from fractions import Fraction
-
 import numpy as np
 
+from leanbci.recordings.resampling import KAISER_BETA, rate_ratio
 from leanbci.records import Floats
 
-_LARGEST_FACTOR = 5000
 _REACH = 10  # of the low-pass, to either side, in samples of the lower rate
-_KAISER_BETA = 8.0
 
 
 class Resampler:
@@ -18,8 +15,7 @@ class Resampler:
     """
 
     def __init__(self, sfreq: float, target: float) -> None:
-        ratio = Fraction(target / sfreq).limit_denominator(_LARGEST_FACTOR)
-        self._up, self._down = ratio.as_integer_ratio()
+        self._up, self._down = rate_ratio(sfreq, target).as_integer_ratio()
         self._half = _REACH * max(self._up, self._down)
         self._phases = _polyphase(self._up, self._down, self._half)
         self._past: Floats | None = None
@@ -43,6 +39,6 @@ class Resampler:
 def _polyphase(up: int, down: int, half: int) -> Floats:
     """(up, taps). Each phase sums to one, or an electrode's offset would become a tone."""
     lags = np.arange(-half, half + 1)
-    low_pass = np.sinc(lags / max(up, down)) * np.kaiser(len(lags), _KAISER_BETA)
+    low_pass = np.sinc(lags / max(up, down)) * np.kaiser(len(lags), KAISER_BETA)
     phases = np.pad(low_pass, (0, -len(lags) % up)).reshape(-1, up).T
     return phases / phases.sum(axis=1, keepdims=True)

@@ -51,3 +51,11 @@ class Note(NamedTuple):
 
 Item: TypeAlias = Chunk | Pause | Marker | Note
 Stream: TypeAlias = Iterator[Item]
+
+
+def for_seconds(stream: Stream, seconds: float) -> Stream:
+    """The stream until it has brought that much signal."""
+    for item in stream:
+        yield item
+        if isinstance(item, Chunk) and (seconds := seconds - (item.end - item.start)) < 1e-6:
+            return

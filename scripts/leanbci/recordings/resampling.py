@@ -9,14 +9,14 @@ from leanbci.recordings.recording import Event, Recording
 from leanbci.records import Floats
 
 _LARGEST_FACTOR = 5000
-_WINDOW = ("kaiser", 8.0)  # SciPy's default lets an electrode's drift through as a tone
+KAISER_BETA = 8.0  # SciPy's default lets an electrode's drift through as a tone
 
 
 def resample(data: Floats, sfreq: float, target: float) -> Floats:
     """(..., channels, samples) at `target` Hz, with no delay; what is missing stays missing."""
     from scipy.signal import resample_poly
 
-    up, down = _ratio(sfreq, target).as_integer_ratio()
+    up, down = rate_ratio(sfreq, target).as_integer_ratio()
     length = -(-data.shape[-1] * up // down)
     result = np.empty((*data.shape[:-1], length), dtype=np.float32)
     for index in range(len(data)):
@@ -27,7 +27,10 @@ def resample(data: Floats, sfreq: float, target: float) -> Floats:
                 np.flatnonzero(missing), np.flatnonzero(~missing), signal[~missing]
             )
         offset = signal.mean(axis=-1, keepdims=True)
-        piece = resample_poly(signal - offset, up, down, -1, _WINDOW, padtype="edge") + offset
+        piece = (
+            resample_poly(signal - offset, up, down, -1, ("kaiser", KAISER_BETA), padtype="edge")
+            + offset
+        )
         if missing.any():
             piece[missing[np.arange(length) * down // up]] = np.nan
         result[index] = piece
@@ -35,7 +38,7 @@ def resample(data: Floats, sfreq: float, target: float) -> Floats:
 
 
 def resample_recording(recording: Recording, target: float) -> Recording:
-    ratio = _ratio(recording.sfreq, target)
+    ratio = rate_ratio(recording.sfreq, target)
     return replace(
         recording,
         data=resample(recording.data, recording.sfreq, target),
@@ -47,5 +50,5 @@ def resample_recording(recording: Recording, target: float) -> Recording:
     )
 
 
-def _ratio(sfreq: float, target: float) -> Fraction:
+def rate_ratio(sfreq: float, target: float) -> Fraction:
     return Fraction(target / sfreq).limit_denominator(_LARGEST_FACTOR)

@@ -161,12 +161,16 @@ def _accumulation(runs: Runs) -> Figure:
                 ax.set(title=f"Threshold {threshold:g}", ylabel=label, xlim=(-0.03, 1))
     for ax in (*axes[:2], *axes[3:5]):
         ax.set_ylim(-3, 103)
+    for ax in (axes[2], axes[5]):
+        if not any(np.isfinite(line.get_ydata()).any() for line in ax.lines):
+            ax.set_yticks([])
+            ax.text(0.5, 0.5, "no decisions", ha="center", va="center", transform=ax.transAxes)
     style.legend(figure, {name: style.key(**style.series(at)) for at, name in enumerate(names)})
     return figure
 
 
 def _effects(runs: Runs) -> Figure:
-    figure, (ax,) = style.panels(labels=("", "d"))
+    figure, (ax,) = style.panels(labels=("", "Held-out separation, d (SD)"))
     for index, run in enumerate(runs):
         scores = run.outcomes["contrasts"].scores
         effects = [each.value for each in scores if not each.optimistic]
