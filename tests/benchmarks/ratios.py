@@ -1,6 +1,7 @@
 """Our speed against what a user would write with today's libraries, and the same answer."""
 
 from dataclasses import replace
+from operator import itemgetter
 from time import process_time
 
 import mne
@@ -19,14 +20,10 @@ from leanbci.recordings.trials import TrialInfo, Trials
 from tests.planted import make_trials, numbered
 
 
-def timed(work, repeats=1):
-    """The answer, and the least processor time it took."""
-    times = []
-    for _ in range(repeats):
-        started = process_time()
-        answer = work()
-        times.append(process_time() - started)
-    return answer, min(times)
+def timed(work):
+    """The answer, and the processor time it took."""
+    started = process_time()
+    return work(), process_time() - started
 
 
 def equal_prior_lda():
@@ -141,8 +138,11 @@ def main():
     passed = True
     for name, (case, least, aim) in CASES.items():
         ours, theirs = case()
-        our_answer, our_time = timed(ours, repeats=3)
-        their_answer, their_time = timed(theirs, repeats=3 if case is grid else 1)
+        # The best of three turns for each side, since a shared machine's speed comes and goes.
+        turns = [(timed(ours), timed(theirs)) for _ in range(3)]
+        (our_answer, our_time), (their_answer, their_time) = (
+            min(side, key=itemgetter(1)) for side in zip(*turns, strict=True)
+        )
         same = all(
             np.allclose(a, b, atol=1e-7) for a, b in zip(our_answer, their_answer, strict=True)
         )

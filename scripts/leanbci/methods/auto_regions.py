@@ -127,39 +127,43 @@ class Regions(Record):
     ) -> Floats:
         """(trials, bands, windows, values): the mean `statistic` of the filtered spectra."""
         step = max(1, _VALUES_AT_ONCE // spectra[0].size)
-        batches = [spectra[first : first + step] for first in range(0, len(spectra), step)]
-        pooled = None
-        for bands, coefficients in self._bands_by_width:  # a product a width, for streaming's sake
-            own = filters[bands]
-            sums = [statistic(_filtered(batch, coefficients, own)) for batch in batches]
-            by_frame = np.hstack(sums).reshape(len(bands), *spectra.shape[:2], -1)
-            if pooled is None:
-                shape = len(spectra), len(self.bands), len(self.windows), by_frame.shape[-1]
-                pooled = np.empty(shape)
-            pooled[:, bands] = self._window_means @ by_frame.swapaxes(0, 1) / coefficients.shape[1]
-        assert pooled is not None
-        return pooled
+        pooled = [
+            self._window_means @ self._by_frame(spectra[first : first + step], filters, statistic)
+            for first in range(0, len(spectra), step)
+        ]
+        return np.concatenate(pooled)
+
+    def _by_frame(
+        self, spectra: Floats, filters: Floats, statistic: Callable[[Floats], Floats]
+    ) -> Floats:
+        """(trials, bands, frames, values). Bands of one width share a call of `statistic`."""
+        n_trials, n_frames, *_, n_channels = spectra.shape
+        rows = np.moveaxis(spectra, (2, 3), (0, 1)).reshape(spectra.shape[2], -1, n_channels)
+        means: dict[int, Floats] = {}
+        for width, starts in self._starts_by_width.items():
+            filtered = np.empty((len(starts), width * rows.shape[1], filters.shape[-1]))
+            for out, (band, start) in zip(filtered, starts.items(), strict=True):
+                np.matmul(rows[start : start + width].reshape(-1, n_channels), filters[band], out)
+            sums = statistic(filtered.reshape(len(starts), 2 * width, n_trials * n_frames, -1))
+            means |= zip(starts, sums / (2 * width), strict=True)
+        by_band = np.array([means[band] for band in range(len(self.bands))])
+        return by_band.reshape(len(self.bands), n_trials, n_frames, -1).swapaxes(0, 1)
 
     @cached_property
-    def _bands_by_width(self) -> list[tuple[Ints, Ints]]:
-        """For each width, its bands and the (bands, coefficients) that they cover."""
-        widths = self.bands[:, 1] - self.bands[:, 0]
-        groups = {width: np.flatnonzero(widths == width) for width in set(widths.tolist())}
-        return [(at, 2 * self.bands[at, :1] + np.arange(2 * width)) for width, at in groups.items()]
+    def _starts_by_width(self) -> dict[int, dict[int, int]]:
+        """Width -> band -> its first frequency."""
+        groups: dict[int, dict[int, int]] = {}
+        for band, (start, stop) in enumerate(self.bands.tolist()):
+            groups.setdefault(stop - start, {})[band] = start
+        return groups
 
     @cached_property
     def _window_means(self) -> Floats:
         return averaging(self.windows)
 
 
-def _filtered(spectra: Floats, coefficients: Ints, filters: Floats) -> Floats:
-    """-> (bands, coefficients, trials * frames, filters)."""
-    rows = spectra.reshape(-1, 2 * spectra.shape[2], spectra.shape[-1]).swapaxes(0, 1)[coefficients]
-    filtered = rows.reshape(len(filters), -1, rows.shape[-1]) @ filters
-    return filtered.reshape(*rows.shape[:3], -1)
-
-
 def _powers(filtered: Floats) -> Floats:
+    """Both statistics sum (bands, coefficients, frames, filters) over the coefficients."""
     return np.einsum("bknc,bknc->bnc", filtered, filtered)
 
 

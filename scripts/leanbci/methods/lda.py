@@ -72,7 +72,8 @@ def _moments(x: Floats, members: Floats) -> _Moments:
     means = sums / counts
     others = (sums.sum(axis=-2, keepdims=True) - sums) / (counts.sum(-2, keepdims=True) - counts)
     centre = means.mean(axis=-2, keepdims=True)
-    weighted = (x - centre) * np.sqrt((members / counts).mean(axis=-2))[..., None]
+    weighted = x - centre
+    weighted *= np.sqrt((members / counts).mean(axis=-2))[..., None]
     total = weighted.swapaxes(-1, -2) @ weighted
     mean_variance = np.trace(total, axis1=-2, axis2=-1)[..., None, None] / n_features
     total += (_RIDGE * mean_variance + np.finfo(float).tiny) * np.eye(n_features)

@@ -57,7 +57,11 @@ def filtered_log_variances(covariances: Floats, filters: Floats) -> Floats:
     """Eq. 4.1: (trials, channels, channels), (..., filters, channels) -> (..., trials, filters)."""
     n_trials, n_channels, _ = covariances.shape
     rows, columns = np.triu_indices(n_channels)
-    flat = filters.reshape(-1, n_channels).T.copy()
     triangles = covariances[:, rows, columns] * np.where(rows == columns, 1, 2)
-    variances = triangles @ (flat[rows] * flat[columns])
-    return np.moveaxis(safe_log(variances).reshape(n_trials, *filters.shape[:-1]), 0, -2)
+    # w'Cw is the sum of C_ij w_i w_j, so all trials and filters take one product of triangles.
+    weights = filters.reshape(-1, n_channels).T.copy()
+    products = np.empty((len(rows), weights.shape[1]))
+    for row, first in enumerate(np.flatnonzero(rows == columns).tolist()):
+        np.multiply(weights[row], weights[row:], out=products[first : first + n_channels - row])
+    variances = (products.T @ triangles.T).reshape(*filters.shape[:-1], n_trials)
+    return safe_log(variances).swapaxes(-1, -2)
