@@ -36,11 +36,13 @@ faults: $(READY)
 slurm-test: $(READY)
 	$(BIN)pytest -m slurm
 
+# uv is faster, but ignores pip's own settings, so pip is the fallback.
 # Without compiled bytecode every job would start three times slower.
 $(VENV)/.ready: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("leanbci needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	test -x $(BIN)python || $(PYTHON) -m venv $(VENV)
 	$(BIN)python -m pip install --quiet --constraint constraints.txt uv
-	$(BIN)uv pip install --quiet --python $(BIN)python --compile-bytecode --constraint constraints.txt --editable '.[dev]'
+	$(BIN)uv pip install --quiet --python $(BIN)python --compile-bytecode --constraint constraints.txt --editable '.[dev]' \
+		|| $(BIN)python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	$(BIN)python -m compileall -q scripts
 	touch $@

@@ -3,11 +3,12 @@ from snakemake.utils import min_version
 min_version("9.10")
 
 from leanbci.study import jobs
-from leanbci.study.workflow import LEANBCI, one_of, plain_errors, plan_for
+from leanbci.study.workflow import LEANBCI, drop_idle_rate_limit, one_of, plain_errors, plan_for
 
 # No `configfile:` here: Snakemake would merge the user's study into the default one.
 plan = plan_for(workflow.config_settings.configfiles, workflow.config_settings.config)
 R = plan.root
+drop_idle_rate_limit(workflow.scheduling_settings)
 
 
 wildcard_constraints:

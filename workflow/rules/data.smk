@@ -5,7 +5,7 @@ rule simulate:
         R / "logs/simulate/{dataset}/{subject}.log",
     resources:
         mem_mb=2000,
-        runtime=10,
+        runtime=3,
     params:
         job=lambda w: jobs.simulate(plan, w.dataset),
     shell:
@@ -22,7 +22,7 @@ rule epoch:
         R / "logs/epoch/{dataset}/{subject}.log",
     resources:
         mem_mb=2000,
-        runtime=10,
+        runtime=3,
     params:
         job=lambda w: jobs.epoch(plan, w.dataset, w.subject),
     shell:

@@ -9,8 +9,8 @@ rule features:
     wildcard_constraints:
         feature_set=one_of(plan.feature_sets.values()),
     resources:
-        mem_mb=2000,
-        runtime=10,
+        mem_mb=1000,
+        runtime=3,
     params:
         job=lambda w: jobs.features(plan, w.feature_set),
     shell:

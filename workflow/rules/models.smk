@@ -7,7 +7,7 @@ rule select:
         R / "logs/select/{analysis}/{subject}.log",
     resources:
         mem_mb=1000,
-        runtime=10,
+        runtime=3,
     params:
         job=lambda w: jobs.select(plan, w.analysis),
     shell:
@@ -23,7 +23,7 @@ rule crossval:
         R / "logs/crossval/{analysis}/{subject}.log",
     resources:
         mem_mb=1000,
-        runtime=30,
+        runtime=10,
     params:
         job=lambda w: jobs.crossval(plan, w.analysis),
     shell:
@@ -39,8 +39,8 @@ rule transfer:
     log:
         R / "logs/transfer/{analysis}/{subject}.log",
     resources:
-        mem_mb=1000,
-        runtime=10,
+        mem_mb=1500,
+        runtime=5,
     params:
         job=lambda w: jobs.transfer(plan, w.analysis),
     shell:

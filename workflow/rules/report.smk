@@ -7,7 +7,7 @@ rule erd:
         R / "logs/erd/{dataset}/{subject}.log",
     resources:
         mem_mb=1000,
-        runtime=10,
+        runtime=3,
     params:
         job=lambda w: jobs.erd(plan, w.dataset),
     shell:
@@ -26,7 +26,7 @@ rule report:
         R / "logs/report.log",
     resources:
         mem_mb=2000,
-        runtime=30,
+        runtime=20,
     params:
         job=lambda w: jobs.report(plan),
     shell:

@@ -26,7 +26,7 @@ rule overview:
         R / "logs/tables/overview.log",
     resources:
         mem_mb=1000,
-        runtime=10,
+        runtime=5,
     params:
         job=lambda w: jobs.overview(plan),
     shell:

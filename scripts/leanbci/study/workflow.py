@@ -39,6 +39,17 @@ def plan_for(configfiles: Sequence[Path], command_line: Mapping[str, Any]) -> Pl
         return Plan(study)
 
 
+def drop_idle_rate_limit(scheduling: Any) -> None:
+    """Turn off Snakemake's default limit of 100 jobs a second, which no flag can.
+
+    With any limit, each finished job leaves behind a timer that wakes the scheduler every second
+    from then on. Over a thousand jobs that costs a whole core. A stricter limit is the user's own.
+    """
+    limit = scheduling.max_jobs_per_timespan
+    if limit is not None and limit.max_jobs >= 100 * limit.timespan:
+        scheduling.max_jobs_per_timespan = None
+
+
 def one_of(names: Iterable[object]) -> str:
     """A wildcard constraint; with no names it matches nothing."""
     return "|".join(re.escape(str(name)) for name in names) or "(?!)"

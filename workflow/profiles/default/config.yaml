@@ -4,5 +4,4 @@ rerun-incomplete: true
 show-failed-logs: true
 scheduler: greedy # the default solver takes longer than most of these jobs
 scheduler-subsample: 32 # or each round would look at every waiting job, which is quadratic
-max-jobs-per-timespan: 1000/1s
 quiet: [host, reason] # not `rules`, which would hide the errors too
