@@ -3,18 +3,21 @@ from snakemake.utils import min_version
 min_version("9.10")
 
 from leanbci.study import jobs
-from leanbci.study.workflow import LEANBCI, drop_idle_rate_limit, one_of, plain_errors, plan_for
+from leanbci.study.workflow import LEANBCI, on_start, one_of, plan_for
 
 # No `configfile:` here: Snakemake would merge the user's study into the default one.
 plan = plan_for(workflow.config_settings.configfiles, workflow.config_settings.config)
 R = plan.root
-drop_idle_rate_limit(workflow.scheduling_settings)
 
 
 wildcard_constraints:
     dataset=one_of(plan.data),
     analysis=one_of(plan.study.analyses),
     subject="[^/]+",
+
+
+onstart:
+    on_start(workflow, plan)
 
 
 include: "workflow/rules/download.smk"

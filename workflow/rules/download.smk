@@ -1,9 +1,3 @@
-onstart:
-    with plain_errors():
-        needed = {path for job in workflow.dag.needrun_jobs() for path in job.output}
-        jobs.check_downloads(plan, needed)
-
-
 # Only files that are missing have a rule, so not even --forceall deletes a user's recordings.
 for name, remotes in plan.downloads.items():
 

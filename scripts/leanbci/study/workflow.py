@@ -4,12 +4,13 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from leanbci.errors import InputError
 from leanbci.recordings.text import encoding_notes
+from leanbci.study.jobs import check_downloads
 from leanbci.study.loading import DEFAULT_STUDY, load_study
 from leanbci.study.plan import Plan
 
@@ -18,7 +19,7 @@ LEANBCI = f"{shlex.quote(sys.executable)} -P -m leanbci"
 
 
 @contextmanager
-def plain_errors() -> Iterator[None]:
+def _plain_errors() -> Iterator[None]:
     """End with the message alone, where Snakemake would wrap it in a traceback."""
     try:
         yield
@@ -29,7 +30,7 @@ def plain_errors() -> Iterator[None]:
 def plan_for(configfiles: Sequence[Path], command_line: Mapping[str, Any]) -> Plan:
     """The study given with --configfile, read afresh so that it replaces the default one."""
     overrides = dict(command_line)
-    with plain_errors():
+    with _plain_errors():
         if len(configfiles) + ("study" in overrides) > 1:
             raise InputError("more than one study was given", "Give one; it can use `extends`.")
         name = configfiles[0] if configfiles else overrides.pop("study", DEFAULT_STUDY)
@@ -39,15 +40,23 @@ def plan_for(configfiles: Sequence[Path], command_line: Mapping[str, Any]) -> Pl
         return Plan(study)
 
 
-def drop_idle_rate_limit(scheduling: Any) -> None:
+def on_start(workflow: Any, plan: Plan) -> None:
+    """After Snakemake has found the jobs to run, and before the first one starts."""
+    _drop_idle_rate_limit(workflow)
+    with _plain_errors():
+        check_downloads(plan, (path for job in workflow.dag.needrun_jobs() for path in job.output))
+
+
+def _drop_idle_rate_limit(workflow: Any) -> None:
     """Turn off Snakemake's default limit of 100 jobs a second, which no flag can.
 
     With any limit, each finished job leaves behind a timer that wakes the scheduler every second
     from then on. Over a thousand jobs that costs a whole core. A stricter limit is the user's own.
     """
-    limit = scheduling.max_jobs_per_timespan
-    if limit is not None and limit.max_jobs >= 100 * limit.timespan:
-        scheduling.max_jobs_per_timespan = None
+    with suppress(AttributeError):  # not Snakemake's public interface, and only for speed
+        limiter = workflow.scheduler.job_rate_limiter
+        if limiter.max_jobs >= 100 * limiter.timespan:
+            workflow.scheduler.job_rate_limiter = None
 
 
 def one_of(names: Iterable[object]) -> str:
