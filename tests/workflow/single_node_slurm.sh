@@ -39,7 +39,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
 MinJobAge=3600
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=16000
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc --all) RealMemory=16000
 PartitionName=test Nodes=localhost Default=YES MaxTime=INFINITE
 CONF
 echo CgroupPlugin=cgroup/v1 >"$state/cgroup.conf"
