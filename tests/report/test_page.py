@@ -10,6 +10,7 @@ from PIL import Image
 
 from leanbci import store
 from leanbci.evaluation.erd import erd_maps
+from leanbci.recordings.trials import Identity
 from leanbci.report import build, style
 from leanbci.report.blocks import Plot, Section
 from leanbci.report.page import write_page
@@ -171,3 +172,13 @@ def test_latex_compiles_with_any_name_and_any_size(leanbci, folder, tmp_path):
     wide = (tmp_path / "tables/wide.tex").read_text(encoding="utf-8")
     assert wide.count("tabular}{") > 5
     assert all(f" {number}" in wide for number in row[1:])
+
+
+def test_one_simulated_dataset_does_not_make_the_real_ones_simulated(leanbci, tmp_path):
+    for dataset, origin in (("people", "real"), ("made_up", "simulated")):
+        trials = replace(make_trials(8), identity=Identity(dataset, "1", origin))
+        store.save(tmp_path / f"{dataset}.h5", trials)
+    leanbci("report", tmp_path, "--out", tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Partly simulated data: made_up\n" in page
+    assert "Computed on simulated data" not in page

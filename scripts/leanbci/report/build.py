@@ -28,8 +28,10 @@ def write_report(study: Study, title: str, out: Path, strict: bool = False) -> l
         raise InputError(cause, "Give the files that those stages wrote.")
     page = _with_tables(study, list(_parts(study, FIGURES, strict)))
     (out / "figures").mkdir(parents=True, exist_ok=True)
-    origin = least_real(identities)
-    return write_page(out / "report.html", title, origin, page, out / "figures", strict)
+    origin, datasets = least_real(identities), {(each.dataset, each.origin) for each in identities}
+    is_mixed = any(other != origin for _, other in datasets)
+    only = sorted(name for name, other in datasets if other == origin) if is_mixed else []
+    return write_page(out / "report.html", title, origin, page, out / "figures", strict, only)
 
 
 def model_plots(model: Model) -> list[Plot | Failure]:

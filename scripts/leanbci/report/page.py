@@ -25,8 +25,11 @@ def write_page(
     sections: Mapping[Section, Sequence[Block]],
     figures: Path | None = None,
     strict: bool = False,
+    only: Sequence[str] = (),
 ) -> list[str]:
     """Write the page, and with `figures` each plot as PDF and PNG in that folder.
+
+    `only` names the datasets that `origin` is true of, where the page also has others.
 
     A plot that fails is named at the top of the page and in the list returned, for the caller to
     print; with `strict` its error is raised instead.
@@ -45,6 +48,7 @@ def write_page(
             title=title,
             origin=origin,
             origin_note=ORIGIN_NOTES[origin],
+            only=only,
             sections=rendered,
             failures=renderer.failures,
             version=__version__,

@@ -24,7 +24,8 @@ def data(study: Study) -> Iterator[Placed]:
     if trials:
         datasets = groupby(trials, lambda each: each.identity.dataset)
         rows = tuple(_row(name, list(group)) for name, group in datasets)
-        origin = least_real(each.identity for each in trials)
+        origins = {each.identity.origin for each in trials}
+        origin = origins.pop() if len(origins) == 1 else "real"  # a mixture is marked by row
         table = Table("Trials by dataset", _HEADER, rows, origin, _notes(trials))
         yield DATA, Explained(table, _GUIDE)
     runs = list(study.results.runs())
