@@ -16,7 +16,7 @@ from leanbci import store
 from leanbci.cli import live
 from leanbci.cli.common import FILE, names_option
 from leanbci.cli.reading import echo_notes
-from leanbci.datasets.mark import is_simulated
+from leanbci.datasets.mark import origin_of
 from leanbci.errors import InputError, blame
 from leanbci.online.conditioning import in_microvolts, without_faults
 from leanbci.online.files import file_stream
@@ -63,7 +63,7 @@ def command(
     require(bool(name.strip()), "--name", name, "a name")
     live.check_targets(out, None, [file] if file else [])
     options, model = LslOptions(**source), store.load(model_file, HybridModel)
-    origin = origin_in_words("simulated" if file and is_simulated(file) else "real", model.origin)
+    origin = origin_in_words(origin_of(file) if file else "real", model.origin)
     said: list[Said] = []
     if file:
         if name != _NAME or options != _without_lsl(options):

@@ -11,7 +11,7 @@ import click
 from leanbci import store
 from leanbci.cli.common import FILE, FOLDER, names_option, out_option, settings_option
 from leanbci.cli.reading import echo_notes, reading_options
-from leanbci.datasets.mark import is_simulated
+from leanbci.datasets.mark import origin_of
 from leanbci.datasets.runs import Run
 from leanbci.errors import InputError, blame, unknown
 from leanbci.evaluation.hybrid_calibration import Learner
@@ -75,7 +75,7 @@ def command(
     with blame(", ".join(map(str, files))):
         _check_cued(classes, cued)
         model, summary = learner.finish()
-    model = replace(model, origin="simulated" if any(map(is_simulated, files)) else "real")
+    model = replace(model, origin=origin_of(*files))
     summary |= {"data": model.origin, "notes": learner.notes}
     inputs = [each for path in files for each in Run(path, reading).files()]
     settings = {"switch": asdict(learner.switch), "saccades": asdict(learner.saccades)}

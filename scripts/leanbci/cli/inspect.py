@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from leanbci.cli.reading import RECORDING, reading_options
-from leanbci.datasets.mark import is_simulated
+from leanbci.datasets.mark import origin_of
 from leanbci.datasets.runs import read_signals
 from leanbci.errors import blame
 from leanbci.online.mu_indicator import mu_indicator
@@ -47,7 +47,7 @@ def command(file: Path, as_json: bool, rest: bool, reading: ReadOptions) -> None
             facts["mu_indicator"] = mu_indicator(
                 content.data, content.sfreq, content.channels
             )._asdict()
-    facts["origin"] = "simulated" if is_simulated(first) else "real"
+    facts["origin"] = origin_of(first)
     facts["notes"] += [f"this is the first of {len(others) + 1} recordings"] * bool(others)
     facts["command"] = _calibrate_command(file, reading, facts)
     click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(facts)))

@@ -12,7 +12,7 @@ import click
 from leanbci import store
 from leanbci.cli import live
 from leanbci.cli.reading import RECORDING, echo_notes, reading_options
-from leanbci.datasets.mark import is_simulated
+from leanbci.datasets.mark import origin_of
 from leanbci.datasets.runs import read_signals
 from leanbci.errors import InputError, blame
 from leanbci.evaluation import prediction
@@ -108,7 +108,7 @@ def _decode(
         count, failure = live.follow(session, events, out, retrain)
         if failure:
             raise failure
-    origin = origin_in_words("simulated" if is_simulated(file) else "real", model.identity.origin)
+    origin = origin_in_words(origin_of(file), model.identity.origin)
     click.echo(f"Replayed {file.name}{origin}: {count} outputs.")
     live.echo_scores(session, [out, retrain], recorded=True)
 
@@ -151,7 +151,7 @@ def _publish(
             prediction.check_electrodes(store.load(model_file, Model), content.channels)
     words = ["leanbci", "online", str(models[0]) if models else "MODEL", "--stream", name]
     words += ["--markers", outlets.marker_stream_name(name)] * bool(event_counts(content))
-    origin = origin_in_words("simulated" if is_simulated(file) else "real")
+    origin = origin_in_words(origin_of(file))
     click.echo(f"{file.name}{origin} starts to play when a reader connects, such as:")
     click.echo(f"  {shlex.join(words)}")
     stream = file_stream(content, content.channels, chunk)

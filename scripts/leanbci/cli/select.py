@@ -11,7 +11,7 @@ from leanbci.cli import stage
 from leanbci.cli.common import FILE, out_option, seed_option
 from leanbci.errors import blame
 from leanbci.evaluation.splits import Split
-from leanbci.evaluation.training import method_for, train_model
+from leanbci.evaluation.training import train_model
 from leanbci.features.extraction import Features
 from leanbci.options import build
 
@@ -42,9 +42,8 @@ def command(
     features = store.load(features_file, Features)
     method, parameters = stage.chosen_method(features_file, method, parameters)
     rule = build(Split, split, "--split")
+    started = process_time()
     with blame(features_file):
-        method_for(features, method, parameters)  # imports the method before the clock starts
-        started = process_time()
         model = train_model(features, method, parameters, rule, seed, analysis or method)
     seconds = process_time() - started
     store.save(out, model, inputs=[features_file], parameters={"seed": seed}, seconds=seconds)

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from leanbci.recordings.trials import Origin
+
 SIMULATED_MARK = "leanbci-simulated"
 _HEADER_BYTES = 256  # the free text of GDF, EDF and MAT files lies within these
 
@@ -9,3 +11,8 @@ _HEADER_BYTES = 256  # the free text of GDF, EDF and MAT files lies within these
 def is_simulated(path: Path) -> bool:
     with path.open("rb") as file:
         return SIMULATED_MARK.encode() in file.read(_HEADER_BYTES)
+
+
+def origin_of(*paths: Path) -> Origin:
+    """Simulated if any of the files carries the mark."""
+    return "simulated" if any(map(is_simulated, paths)) else "real"

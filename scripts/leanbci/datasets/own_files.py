@@ -9,7 +9,7 @@ from leanbci.datasets.runs import Run, RunReader
 from leanbci.errors import blame, unknown
 from leanbci.recordings.formats import ReadOptions
 from leanbci.recordings.quality import by_kind, channel_problems
-from leanbci.recordings.trials import ORIGINS, Identity, Origin, Trials
+from leanbci.recordings.trials import Identity, Origin, Trials, least_real_origin
 from leanbci.records import Window
 
 _IS_TEST = dict.fromkeys(("", "t", "train", "training", "calibration"), False)
@@ -49,7 +49,7 @@ class OwnFiles(Source):
             for run in runs[subject]:
                 reader.add(run)
             trials = reader.joined()
-        origin = max(self.origin, trials.identity.origin, key=ORIGINS.index)
+        origin = least_real_origin([self.origin, trials.identity.origin])
         problems = by_kind(channel_problems(trials.data, trials.sfreq, trials.channels))
         notes = (*trials.notes, *(f"channels kept, though {line}" for line in problems))
         return replace(trials, identity=Identity("", subject, origin), notes=notes)

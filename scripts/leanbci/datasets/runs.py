@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from leanbci.datasets.mark import is_simulated
+from leanbci.datasets.mark import origin_of
 from leanbci.datasets.reading import blank_flat_gaps
 from leanbci.errors import InputError, blame
 from leanbci.recordings.channels import find_channel
@@ -131,7 +131,7 @@ def cut_run(
     result = cut(content, labels, epoch, channels, sfreq)
     if len(result.trials) == 0:
         raise _none_left(result.trials, content)
-    identity = Identity(origin="simulated" if is_simulated(path) else "real")
+    identity = Identity(origin=origin_of(path))
     return result._replace(trials=replace(result.trials, identity=identity))
 
 

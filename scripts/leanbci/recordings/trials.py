@@ -1,7 +1,7 @@
 """Cut trials of one subject, and what is known about each."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Literal, Self, TypeAlias
 
@@ -95,6 +95,11 @@ class Trials(Record):
         return self if wanted.all() else self.take(wanted)
 
 
+def least_real_origin(origins: Iterable[Origin]) -> Origin:
+    """Anything made partly from simulated data is simulated, and likewise for an excerpt."""
+    return max(origins, key=ORIGINS.index, default="real")
+
+
 def concatenate(parts: Sequence[Trials]) -> Trials:
     """Join runs or sessions. If any part is simulated or an excerpt, so is the whole."""
     first = parts[0]
@@ -104,7 +109,7 @@ def concatenate(parts: Sequence[Trials]) -> Trials:
         np.concatenate([getattr(part.info, key.name) for part in parts])
         for key in fields(TrialInfo)
     ]
-    origin = max((part.identity.origin for part in parts), key=ORIGINS.index)
+    origin = least_real_origin(part.identity.origin for part in parts)
     return replace(
         first,
         data=np.concatenate([part.data for part in parts]),

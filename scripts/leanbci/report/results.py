@@ -12,7 +12,7 @@ from leanbci.errors import InputError
 from leanbci.evaluation.base import Outcome, Result
 from leanbci.methods.model import Model
 from leanbci.recordings.text import natural_order
-from leanbci.recordings.trials import ORIGINS, Identity, Origin, Trials
+from leanbci.recordings.trials import Identity, Origin, Trials, least_real_origin
 from leanbci.records import Record
 
 if TYPE_CHECKING:
@@ -93,8 +93,7 @@ def load_results(paths: Iterable[Path]) -> Results:
 
 
 def least_real(identities: Iterable[Identity]) -> Origin:
-    """Anything made partly from simulated data is simulated."""
-    return max((identity.origin for identity in identities), key=ORIGINS.index, default="real")
+    return least_real_origin(identity.origin for identity in identities)
 
 
 def _files(paths: Iterable[Path]) -> Iterator[Path]:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from leanbci.recordings.trials import ORIGINS, Origin
+from leanbci.recordings.trials import Origin, least_real_origin
 from leanbci.report import style
 from leanbci.report.blocks import Fold, Placed, Plot, Study
 from leanbci.report.sections import AGREEMENT
@@ -39,8 +39,9 @@ class Point(NamedTuple):
 
 def agreement(study: Study) -> Iterator[Placed]:
     if points := points_by_quantity(study.tables):
-        compared = (table for table in study.tables.values() if table.comparisons)
-        origin = max((table.origin for table in compared), key=ORIGINS.index)
+        origin = least_real_origin(
+            each.origin for each in study.tables.values() if each.comparisons
+        )
         first, rest = list(points.items())[:_FIRST_PANELS], list(points.items())[_FIRST_PANELS:]
         yield AGREEMENT, _plot("agreement", "Our values", dict(first), origin)
         if rest:
