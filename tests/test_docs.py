@@ -55,6 +55,16 @@ def test_the_example_study_loads(tmp_path):
     assert load_study(tmp_path / "study.yaml").tables == {"table_6_5": {"F score": "laplacian"}}
 
 
+def test_the_python_page_names_every_export_and_its_examples_run(leanbci, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    options = ["--subjects=1", "--option=layout=gdf", "--option=trials=10"]
+    leanbci("simulate", "bci4_2b", *options, "--out=sim")
+    exec("".join(blocks("python.md", "python")), names := {})
+    assert (len(names["table"]), names["model"].method) == (20, "fscore")
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in names["leanbci"].__all__ if f"`{name}" not in page] == []
+
+
 def test_the_estimator_example_runs():
     trials = make_trials()
     names = {"X": trials.data, "y": trials.info.labels}

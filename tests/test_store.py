@@ -110,7 +110,7 @@ def test_the_wrong_kind_and_a_newer_format_are_explained(saved):
         store.load(path, Trials)
 
 
-@pytest.mark.parametrize("kind", ["pathlib:Path", "leanbci.store:Path"])
+@pytest.mark.parametrize("kind", ["pathlib:Path", "leanbci.store:Path", "other:Trials", "Path"])
 def test_only_our_own_records_are_rebuilt(saved, kind):
     path, _ = saved
     header = json.dumps({"content": {"record": kind, "fields": {}}}).encode()

@@ -26,6 +26,8 @@ def leaves(path):
         if isinstance(node, dict | list):
             items = node.items() if isinstance(node, dict) else enumerate(node)
             pending += [((*place, key), item) for key, item in items]
+        elif place[-1] == "record":  # the first release also wrote the class's module
+            yield place, node.rpartition(":")[2]
         else:
             yield place, repr(node)
 

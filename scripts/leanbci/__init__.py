@@ -1,30 +1,43 @@
-"""Find the fewest electrodes, the band and the time window that decode motor imagery."""
+"""Find the fewest electrodes, the band and the time window that decode motor imagery.
+
+The names here are the Python interface that docs/python.md describes.
+"""
 
 from importlib import import_module
 from typing import Any
 
+from leanbci import moved
+
 __version__ = "0.1.0"
 
+moved.install()
+
 # Imported on first use: scikit-learn costs over a second, which no command should pay for nothing.
-_ESTIMATORS = {
-    "TimeFrequencyLDA": "leanbci.methods.estimators",
-    "MFTFS": "leanbci.methods.estimators",
-    "CSTI": "leanbci.methods.estimators",
-    "CSL": "leanbci.methods.estimators",
-    "CSP": "leanbci.methods.estimators",
-    "AutoCSP": "leanbci.methods.estimators",
-    "AutoDecoder": "leanbci.methods.modern_estimators",
-    "FBCSP": "leanbci.methods.modern_estimators",
-    "TangentSpaceLR": "leanbci.methods.modern_estimators",
+_EXPORTS = {
+    "read": "leanbci.calibration.api",
+    "calibrate": "leanbci.calibration.api",
+    "predict": "leanbci.calibration.api",
+    "load_model": "leanbci.calibration.api",
+    "load_results": "leanbci.report.results",
+    "InputError": "leanbci.errors",
+    "TimeFrequencyLDA": "leanbci.estimators",
+    "MFTFS": "leanbci.estimators",
+    "CSTI": "leanbci.estimators",
+    "CSL": "leanbci.estimators",
+    "CSP": "leanbci.estimators",
+    "AutoCSP": "leanbci.estimators",
+    "AutoDecoder": "leanbci.estimators",
+    "FBCSP": "leanbci.estimators",
+    "TangentSpaceLR": "leanbci.estimators",
 }
-__all__ = list(_ESTIMATORS)
+__all__ = list(_EXPORTS)
 
 
 def __getattr__(name: str) -> Any:
-    if name in _ESTIMATORS:
-        return getattr(import_module(_ESTIMATORS[name]), name)
+    if name in _EXPORTS:
+        return getattr(import_module(_EXPORTS[name]), name)
     raise AttributeError(f"module 'leanbci' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted([*globals(), *_ESTIMATORS])
+    return sorted([*globals(), *_EXPORTS])

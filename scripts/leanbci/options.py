@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from importlib import import_module
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Generic, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -11,6 +12,7 @@ from leanbci.errors import InputError, unknown
 
 T = TypeVar("T")
 _IN_WORDS = {int: "a whole number", float: "a number", str: "text", bool: "true or false"}
+_IN_WORDS[Path] = "a path"
 
 
 class Registry(Generic[T]):
@@ -29,6 +31,14 @@ class Registry(Generic[T]):
         if name not in self._entries:
             raise unknown(self.kind, name, self._entries)
         return self._entries[name].partition(":")[0]
+
+    def modules(self) -> list[str]:
+        return list(dict.fromkeys(map(self.module, self)))
+
+    def name_of(self, cls: type[Any]) -> str | None:
+        """The name under which a class is registered, found without importing the others."""
+        place = f"{cls.__module__}:{cls.__qualname__}"
+        return next((name for name, entry in self._entries.items() if entry == place), None)
 
 
 def option_names(cls: type[Any]) -> list[str]:
@@ -90,6 +100,8 @@ def _convert_scalar(value: Any, hint: Any) -> Any:
     if hint is str and type(value) is int:
         return str(value)
     if hint in (int, str, bool, NoneType) and type(value) is hint:
+        return value
+    if hint is Path and isinstance(value, Path):
         return value
     raise TypeError
 

@@ -17,6 +17,6 @@ class Record:
     """Marks a dataclass that `leanbci.store` may write and rebuild.
 
     Fields hold arrays, numbers, text, None, other records, and tuples or text-keyed dicts of
-    these. Stored files name the class and its fields, so both keep their names, and a field added
-    later needs a default.
+    these. The class needs a line in `record_names.py`. Stored files name the fields, so those keep
+    their names, and a field added later needs a default.
     """

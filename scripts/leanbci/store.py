@@ -13,7 +13,6 @@ import sys
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,6 +21,7 @@ import numpy as np
 
 from leanbci import __version__
 from leanbci.errors import InputError
+from leanbci.record_names import RECORDS
 from leanbci.records import Record
 
 FORMAT_VERSION = 1
@@ -136,8 +136,7 @@ def _encode(value: Any, file: h5py.File, name: str) -> Any:
         return {"array": name, "text": is_text, "crc32": zlib.crc32(array.data)}
     if isinstance(value, Record) and dataclasses.is_dataclass(value):
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-        kind = f"{type(value).__module__}:{type(value).__name__}"
-        return {"record": kind, "fields": _encode(fields, file, name)["dict"]}
+        return {"record": _record_name(type(value)), "fields": _encode(fields, file, name)["dict"]}
     if isinstance(value, Mapping):
         return {"dict": {key: _encode(value[key], file, _child(name, key)) for key in value}}
     if isinstance(value, tuple | list):
@@ -177,10 +176,15 @@ def _read_array(node: dict[str, Any], file: h5py.File, skip: Collection[str]) ->
     return np.char.decode(array).astype(str) if node["text"] else array
 
 
-def _record_class(name: str) -> type[Record]:
+def _record_name(cls: type[Record]) -> str:
+    """A program's own record is written under its path, for tools other than `load`."""
+    return RECORDS.name_of(cls) or f"{cls.__module__}:{cls.__name__}"
+
+
+def _record_class(stored: str) -> type[Record]:
     """Only our own records can be rebuilt, so opening a file never runs foreign code."""
-    module, _, attribute = name.partition(":")
-    cls = getattr(import_module(module), attribute) if module.startswith("leanbci.") else None
-    if not (isinstance(cls, type) and issubclass(cls, Record)):
-        raise TypeError(f"{name} is not a leanbci record")
-    return cls
+    # The first release put the class's module before the name: "leanbci.methods.model:Model".
+    name = stored.rpartition(":")[2] if stored.startswith("leanbci.") else stored
+    if name not in RECORDS:
+        raise TypeError(f"{stored} is not a leanbci record")
+    return RECORDS[name]

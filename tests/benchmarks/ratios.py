@@ -14,8 +14,8 @@ from sklearn.metrics import cohen_kappa_score
 from leanbci.evaluation.resampling import RandomSplits
 from leanbci.evaluation.splits import Split
 from leanbci.methods import make_method
-from leanbci.methods.csp_auto import kappa_by_pairs, optimal_pairs
 from leanbci.methods.folds import assign_folds
+from leanbci.methods.thesis.csp_auto import kappa_by_pairs, optimal_pairs
 from leanbci.recordings.trials import TrialInfo, Trials
 from tests.planted import make_trials, numbered
 

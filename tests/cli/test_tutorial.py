@@ -9,7 +9,7 @@ PAGE = Path(__file__).parents[2] / "docs/tutorial.md"
 
 def test_the_commands_run_and_print_what_the_page_shows(leanbci, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("leanbci.cli.calibrate._REPEATS", 1)  # only to save time
+    monkeypatch.setattr("leanbci.calibration.api._REPEATS", 1)  # only to save time
     printed = ""
     for kind, block in re.findall(r"```(sh|text)\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL):
         for line in block.splitlines():

@@ -5,8 +5,8 @@ import pytest
 from scipy.io import savemat
 
 from leanbci.datasets import SOURCES
-from leanbci.datasets.graz import read_gdf
-from leanbci.datasets.labels import read_labels
+from leanbci.datasets.competitions.graz import read_gdf
+from leanbci.datasets.competitions.labels import read_labels
 from leanbci.errors import InputError
 from leanbci.options import build
 from leanbci.simulation.writers import Mark

@@ -13,8 +13,8 @@ from leanbci.evaluation.splits import Split
 from leanbci.evaluation.training import train_model
 from leanbci.features.derivations import derive
 from leanbci.methods import make_method
-from leanbci.methods.selectors import SELECTORS
-from leanbci.methods.subset import afford
+from leanbci.methods.selection.selectors import SELECTORS
+from leanbci.methods.selection.subset import afford
 from tests.planted import make_trials, numbered
 
 CAP = tuple(row + place for row in ("FC", "C", "CP") for place in "531z246")

@@ -15,9 +15,9 @@ from leanbci.report import style
 from leanbci.report.blocks import Explained
 from leanbci.report.build import model_plots
 from leanbci.report.figures.accuracy import accuracies
-from leanbci.report.figures.agreement import points_by_quantity
-from leanbci.report.figures.filters import patterns_by_class
-from leanbci.report.figures.scatter import plane_of
+from leanbci.report.figures.thesis.agreement import points_by_quantity
+from leanbci.report.figures.thesis.feature_plane import plane_of
+from leanbci.report.figures.thesis.filters import patterns_by_class
 from leanbci.report.head import Cap, head_map
 from leanbci.report.pictures import picture_of
 from leanbci.report.results import Run

@@ -1,37 +1,27 @@
 """`leanbci calibrate`."""
 
-import json
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from leanbci import store
+from leanbci.calibration.api import calibrate
+from leanbci.calibration.outputs import FILES
+from leanbci.calibration.wording import dropped_in_words
 from leanbci.cli.common import FOLDER, names_option, out_option, seed_option, settings_option
-from leanbci.cli.reading import RECORDING, classes_option, echo_notes, reading_options
+from leanbci.cli.recording_options import RECORDING, classes_option, echo_notes, reading_options
 from leanbci.cli.stage import parameters_option
-from leanbci.datasets.runs import Run, RunReader
-from leanbci.errors import InputError, blame
-from leanbci.evaluation.budget import within_budget
-from leanbci.evaluation.calibration import Calibration, calibrate, prepare, working_rate
-from leanbci.evaluation.crossval import NestedCv
 from leanbci.features.derivations import DERIVATIONS
-from leanbci.methods import HYBRID_DETECTORS, IMAGERY_METHODS, make_method
-from leanbci.options import build
-from leanbci.recordings.events import Classes
+from leanbci.methods import IMAGERY_METHODS
 from leanbci.recordings.formats import ReadOptions
-from leanbci.recordings.formats.companions import entities, recordings_in
 from leanbci.records import Window
-from leanbci.report.verdict import answer, dropped_in_words
 
-_OUTPUTS = ("model.h5", "report.html", "summary.json")
 _FEW_ELECTRODES = 8
-_REPEATS, _MANY_TRIALS = 3, 200  # with many trials, repeating the folds only costs time
 
 
 def _window(_: click.Context, __: click.Parameter, text: str | None) -> Window | None:
@@ -66,21 +56,7 @@ def _window(_: click.Context, __: click.Parameter, text: str | None) -> Window |
 @click.option("--overwrite", is_flag=True, help="Replace a model that is already in the folder.")
 @seed_option
 @reading_options
-def command(
-    files: tuple[Path, ...],
-    out: Path,
-    method: str,
-    parameters: dict[str, Any],
-    classes: Classes,
-    channels: tuple[str, ...],
-    max_electrodes: int | None,
-    derivation: str,
-    epoch: Window | None,
-    cv: dict[str, Any],
-    overwrite: bool,
-    seed: int,
-    reading: ReadOptions,
-) -> None:
+def command(files: tuple[Path, ...], out: Path, reading: ReadOptions, **options: Any) -> None:
     """Find the electrodes, band and window that decode one person's runs, and write a model.
 
     The accuracy comes from nested cross-validation. `leanbci inspect FILE` lists a file's events.
@@ -90,62 +66,20 @@ def command(
       leanbci calibrate monday.gdf --out calibration
       leanbci calibrate run1.edf run2.edf --classes left=T1,right=T2 --out calibration
     """
-    if (out / _OUTPUTS[0]).exists() and not overwrite:
-        raise InputError("exists", "Give another --out, or --overwrite.", out / _OUTPUTS[0])
-    if method in HYBRID_DETECTORS:
-        raise InputError(f"'{method}' decodes no imagery", "Use `leanbci hybrid-calibrate`.")
-    if max_electrodes:
-        method, parameters = within_budget(method, parameters, max_electrodes)
-    chosen = make_method(method, parameters)
-    protocol = build(NestedCv, {"repeats": _REPEATS} | cv, "--cv")
-    runs = _runs(files, reading)
-    electrodes = channels if derivation == "none" else ()
-    reader = RunReader(classes, epoch, electrodes, partial(working_rate, chosen))
-    with blame(", ".join(map(str, files))):
-        for run in runs:
-            click.echo(f"Reading {run.path}", err=True)
-            reader.add(run)
-        prepared = prepare(reader.joined(), reader.classes_found(), chosen, derivation, channels)
-        if len(prepared.features) >= _MANY_TRIALS and "repeats" not in cv:
-            protocol = replace(protocol, repeats=1)
-        result = calibrate(prepared, method, parameters, protocol, seed, _progress)
-    failures = _write(out, result, runs, seed)
-    echo_notes([*dropped_in_words(result.dropped), *result.notes, *failures])
-    for title, sentence in answer(result.summary()):
-        click.echo(f"{title:<11} {sentence}")
+    result = calibrate(files, out, progress=_progress, **options, **asdict(reading))
+    echo_notes([*dropped_in_words(result.dropped), *result.notes])
+    click.echo(result)
     if not result.curve and len(result.model.inputs.electrodes) > _FEW_ELECTRODES:
         click.echo(f"\nTo see whether fewer will do, add --max-electrodes {_FEW_ELECTRODES}.")
-    click.echo(f"\nWrote {', '.join(_OUTPUTS)} in {out}")
-
-
-def _runs(files: Sequence[Path], reading: ReadOptions) -> list[Run]:
-    found = [(path, given.is_dir()) for given in files for path in recordings_in(given)]
-    if reading.events and len(found) > 1:
-        cause = "one table of events cannot serve several recordings"
-        raise InputError(cause, "Put each beside its recording as NAME_events.tsv.", reading.events)
-    return [
-        Run(path, reading, entities(path).get("ses", str(number)), may_lack_cues=in_folder)
-        for number, (path, in_folder) in enumerate(found, 1)
-    ]
+    click.echo(f"\nWrote {', '.join(FILES)} in {out}")
 
 
 @contextmanager
 def _progress(step: str, parts: int) -> Iterator[Callable[[], object]]:
     """A bar on a terminal, and one line anywhere else."""
+    if not parts:
+        click.echo(step, err=True)
+        yield lambda: None
+        return
     with click.progressbar(length=parts, label=f"{step}, {parts} folds", file=sys.stderr) as bar:
         yield partial(bar.update, 1)
-
-
-def _write(out: Path, result: Calibration, runs: Sequence[Run], seed: int) -> list[str]:
-    """All three files or none. Returns the figures that could not be drawn."""
-    from leanbci.report.calibration import write_calibration
-
-    inputs = [path for run in runs for path in run.files()]
-    title = f"Calibration on {runs[0].path.name}" + f" and {len(runs) - 1} more" * (len(runs) > 1)
-    with ExitStack() as stack:
-        model, report, summary = (
-            stack.enter_context(store.atomic_path(out / name)) for name in _OUTPUTS
-        )
-        store.save(model, result.model, inputs=inputs, parameters={"seed": seed})
-        store.write_text(summary, json.dumps(result.summary(), indent=2) + "\n")
-        return write_calibration(report, result, title)

@@ -13,15 +13,13 @@ from typing import Any
 import click
 
 from leanbci import store
+from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
 from leanbci.cli.common import FILE, names_option
-from leanbci.cli.reading import echo_notes
-from leanbci.datasets.mark import origin_of
+from leanbci.cli.recording_options import echo_notes
 from leanbci.errors import InputError, blame
 from leanbci.online.conditioning import in_microvolts, without_faults
 from leanbci.online.files import file_stream
-from leanbci.online.hybrid.interface import HybridModel
-from leanbci.online.hybrid.session import Said, run_interface
 from leanbci.online.liblsl import clock
 from leanbci.online.lsl import LslOptions, lsl_stream
 from leanbci.online.outlets import Outlet
@@ -29,7 +27,9 @@ from leanbci.online.stream import Note, Stream, for_seconds
 from leanbci.options import require
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.formats import ReadOptions, read_recording
-from leanbci.report.verdict import origin_in_words
+from leanbci.recordings.origin import origin_of
+from leanbci.systems.hybrid.interface import HybridModel
+from leanbci.systems.hybrid.streaming import Said, run_interface
 
 _NAME = "leanbci-hybrid"
 

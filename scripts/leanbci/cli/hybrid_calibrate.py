@@ -10,18 +10,18 @@ import click
 
 from leanbci import store
 from leanbci.cli.common import FILE, FOLDER, names_option, out_option, settings_option
-from leanbci.cli.reading import echo_notes, reading_options
-from leanbci.datasets.mark import origin_of
-from leanbci.datasets.runs import Run
+from leanbci.cli.recording_options import echo_notes, reading_options
 from leanbci.errors import InputError, blame, unknown
-from leanbci.evaluation.hybrid_calibration import Learner
-from leanbci.methods.alpha_switch import AlphaSwitch
-from leanbci.methods.saccades import Saccades
 from leanbci.options import build, option_names
 from leanbci.recordings.events import Classes, list_events, parse_classes
-from leanbci.recordings.eye_cues import CUE_NAMES, RESTS, cue_label, cue_labels, unused_notes
 from leanbci.recordings.formats import ReadOptions, read_recording
+from leanbci.recordings.origin import origin_of
 from leanbci.recordings.recording import Event, Recording
+from leanbci.recordings.runs import Run
+from leanbci.systems.hybrid.alpha_switch import AlphaSwitch
+from leanbci.systems.hybrid.cues import CUE_NAMES, RESTS, cue_label, cue_labels, unused_notes
+from leanbci.systems.hybrid.learning import Learner
+from leanbci.systems.hybrid.saccades import Saccades
 
 _SWITCH_PARAMETERS = ("band", "width")
 

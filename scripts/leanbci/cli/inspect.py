@@ -11,15 +11,15 @@ from typing import Any
 
 import click
 
-from leanbci.cli.reading import RECORDING, reading_options
-from leanbci.datasets.mark import origin_of
-from leanbci.datasets.runs import read_signals
+from leanbci.cli.recording_options import RECORDING, reading_options
 from leanbci.errors import blame
-from leanbci.online.mu_indicator import mu_indicator
+from leanbci.features.mu_indicator import mu_indicator
 from leanbci.recordings.events import list_events
 from leanbci.recordings.formats import ReadOptions
 from leanbci.recordings.formats.companions import recordings_in
 from leanbci.recordings.inspection import describe, likely_cues
+from leanbci.recordings.origin import origin_of
+from leanbci.recordings.runs import read_signals
 
 _INDENT, _WIDTH = 12, 88
 

@@ -14,7 +14,7 @@ import click
 
 from leanbci import store
 from leanbci.cli.common import FILE, F, names_option, settings_option
-from leanbci.cli.reading import classes_option
+from leanbci.cli.recording_options import classes_option
 from leanbci.errors import InputError
 from leanbci.methods.live import steering_classes
 from leanbci.online.display import Display

@@ -9,10 +9,11 @@ import click
 import numpy as np
 
 from leanbci import store
+from leanbci.calibration.applying import cues_for
+from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
 from leanbci.cli.common import FILE, names_option
 from leanbci.errors import InputError, unknown
-from leanbci.evaluation.prediction import cues_for
 from leanbci.methods.model import Model
 from leanbci.online.feedback import make_rule
 from leanbci.online.liblsl import clock
@@ -24,7 +25,6 @@ from leanbci.options import require
 from leanbci.recordings.events import Classes, class_of_event, doubled
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.recording import Event
-from leanbci.report.verdict import origin_in_words
 
 _LAST_WORD = 0.3  # s for readers to learn that there is no decision any more
 

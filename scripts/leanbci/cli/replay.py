@@ -10,12 +10,11 @@ from typing import Any
 import click
 
 from leanbci import store
+from leanbci.calibration import applying
+from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
-from leanbci.cli.reading import RECORDING, echo_notes, reading_options
-from leanbci.datasets.mark import origin_of
-from leanbci.datasets.runs import read_signals
+from leanbci.cli.recording_options import RECORDING, echo_notes, reading_options
 from leanbci.errors import InputError, blame
-from leanbci.evaluation import prediction
 from leanbci.methods.model import Model
 from leanbci.online import outlets
 from leanbci.online.feedback import make_rule
@@ -27,9 +26,10 @@ from leanbci.options import require
 from leanbci.recordings.cutting import event_counts
 from leanbci.recordings.events import Classes, doubled
 from leanbci.recordings.formats import FileRecording, ReadOptions
+from leanbci.recordings.origin import origin_of
 from leanbci.recordings.recording import Event
+from leanbci.recordings.runs import read_signals
 from leanbci.recordings.trials import TrialInfo, Trials
-from leanbci.report.verdict import origin_in_words
 
 
 @click.command("replay")
@@ -96,7 +96,7 @@ def _decode(
     model, content = store.load(model_file, Model), read_signals(file, reading)
     echo_notes(content.notes)
     with blame(file):
-        prediction.check_electrodes(model, content.channels)
+        applying.check_electrodes(model, content.channels)
         labels = {} if ignore_cues else _labels(model, content, classes, cues)
     session = Session(model, rule, cued=bool(labels), learns=retrain is not None)
     stream = file_stream(_with_cues(content, labels), model.inputs.electrodes, chunk)
@@ -118,7 +118,7 @@ def _labels(
 ) -> dict[str, str]:
     """Event -> class. Unlike `predict`, a replay can do without cues unless some were named."""
     try:
-        return prediction.cues_for(model, content, classes, cues)
+        return applying.cues_for(model, content, classes, cues)
     except InputError:
         if classes or cues:
             raise
@@ -148,7 +148,7 @@ def _publish(
     echo_notes(content.notes)
     for model_file in models:
         with blame(file):
-            prediction.check_electrodes(store.load(model_file, Model), content.channels)
+            applying.check_electrodes(store.load(model_file, Model), content.channels)
     words = ["leanbci", "online", str(models[0]) if models else "MODEL", "--stream", name]
     words += ["--markers", outlets.marker_stream_name(name)] * bool(event_counts(content))
     origin = origin_in_words(origin_of(file))

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from leanbci.datasets.own_files import OwnFiles
-from leanbci.datasets.runs import Run
 from leanbci.errors import blame, unknown
 from leanbci.recordings.formats.companions import bids_recordings, entities
+from leanbci.recordings.runs import Run
 
 
 @dataclass(frozen=True, kw_only=True)

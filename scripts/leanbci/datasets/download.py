@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 
 from leanbci import store
 from leanbci.datasets.base import Remote
-from leanbci.datasets.reading import load_biosignal, load_mat, understood_as
+from leanbci.datasets.original_files import load_biosignal, load_mat, understood_as
 from leanbci.errors import InputError
 
 _RETRY_PAUSES = (1.0, 4.0)  # s before each further round of the mirrors

@@ -10,14 +10,14 @@ from typing import Literal
 import numpy as np
 
 from leanbci.datasets.base import Remote
-from leanbci.datasets.public import Listing, Need, PublicSource
-from leanbci.datasets.reading import (
+from leanbci.datasets.original_files import (
     REPLACE_IT,
     checked,
     count_notes,
     load_biosignal,
     understood_as,
 )
+from leanbci.datasets.public import Listing, Need, PublicSource
 from leanbci.errors import InputError
 from leanbci.recordings.channels import tidy_names
 from leanbci.recordings.epoching import Cue, cut_trials

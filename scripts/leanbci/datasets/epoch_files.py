@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from leanbci.datasets.own_files import OwnFiles, is_test
-from leanbci.datasets.runs import Run
 from leanbci.errors import blame
 from leanbci.options import require
+from leanbci.recordings.runs import Run
 from leanbci.recordings.text import natural_order
 
 _DEFAULT_PATTERN = (

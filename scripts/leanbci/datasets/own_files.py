@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from leanbci.datasets.base import Source
-from leanbci.datasets.runs import Run, RunReader
 from leanbci.errors import blame, unknown
 from leanbci.recordings.formats import ReadOptions
 from leanbci.recordings.quality import by_kind, channel_problems
+from leanbci.recordings.runs import Run, RunReader
 from leanbci.recordings.trials import Identity, Origin, Trials, least_real_origin
 from leanbci.records import Window
 

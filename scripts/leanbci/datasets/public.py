@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import ClassVar, TypeAlias
 
 from leanbci.datasets.base import Remote, Source
-from leanbci.datasets.mark import is_simulated
 from leanbci.errors import InputError, unknown
 from leanbci.options import require
+from leanbci.recordings.origin import is_simulated
 from leanbci.recordings.trials import Identity, Trials
 from leanbci.records import Window
 

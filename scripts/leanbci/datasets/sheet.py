@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from leanbci.datasets.own_files import OwnFiles, is_test
-from leanbci.datasets.runs import Run
 from leanbci.errors import InputError, blame, unknown
+from leanbci.recordings.runs import Run
 from leanbci.recordings.tables import Table, column_key, read_table
 from leanbci.recordings.text import encoding_notes
 from leanbci.recordings.trials import Trials

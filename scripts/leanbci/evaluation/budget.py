@@ -25,8 +25,8 @@ from leanbci.features.derivations import Derivation
 from leanbci.features.extraction import Features
 from leanbci.methods.base import Method, encode_labels
 from leanbci.methods.folds import check_folds
-from leanbci.methods.selectors import SelectorName
-from leanbci.methods.subset import Subset, afford
+from leanbci.methods.selection.selectors import SelectorName
+from leanbci.methods.selection.subset import Subset, afford
 from leanbci.options import require
 from leanbci.records import Bools, Floats, Ints, Record
 

@@ -9,7 +9,7 @@ from leanbci.evaluation.splits import Split
 from leanbci.evaluation.statistics import mardia
 from leanbci.features.extraction import Features
 from leanbci.methods.base import Method
-from leanbci.methods.regions import region_vectors
+from leanbci.methods.thesis.regions import region_vectors
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from leanbci.methods.lda import lda
+from leanbci.methods.linear.lda import lda
 from leanbci.records import Floats, Ints, Record
 
 ClassifierName: TypeAlias = Literal["lda", "shrinkage_lda", "svm"]

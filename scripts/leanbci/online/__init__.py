@@ -1,1 +1,1 @@
-"""Stateful decoders, replay, feedback games and LSL."""
+"""Streams from files and LSL, the streaming decoder, and feedback rules."""

@@ -1,1 +1,1 @@
-"""Signals as they come: file formats, channel names and epoching."""
+"""Signals as they come: file formats, channels, events, cutting, and joining a person's runs."""

@@ -14,6 +14,8 @@ _RAILED = 0.2  # of the samples, stuck at the lowest or highest value
 _RAIL = 500.0  # µV; a constant further from zero is an amplifier at its limit
 _SPIKE = 200.0  # times the median step from one sample to the next
 _MOST_FOR_MEDIAN = 100_000
+_SHORTEST_FLAT_GAP = 10  # samples
+_EXTREME = 40.0  # µV; the narrowest range of any of the amplifiers is 50 µV
 
 
 class Problem(NamedTuple):
@@ -45,6 +47,17 @@ def by_kind(problems: dict[str, Problem]) -> list[str]:
     for name, problem in problems.items():
         lines.setdefault(problem.kind, []).append(name)
     return [f"{kind}: {', '.join(names)}" for kind, names in lines.items()]
+
+
+def blank_flat_gaps(eeg: Floats) -> None:
+    """Set to NaN, in place, where all of (channels, samples) rest at an extreme value."""
+    repeats = np.ones(max(eeg.shape[1] - 1, 0), dtype=bool)
+    for channel in eeg:
+        repeats &= channel[1:] == channel[:-1]
+    edges = np.flatnonzero(np.diff(repeats, prepend=False, append=False))
+    for start, stop in zip(edges[::2], edges[1::2] + 1, strict=True):
+        if stop - start >= _SHORTEST_FLAT_GAP and np.abs(eeg[:, start]).max() >= _EXTREME:
+            eeg[:, start:stop] = np.nan
 
 
 def _problem(signal: Floats, relative_amplitude: float) -> Problem | None:

@@ -75,9 +75,10 @@ class Results:
         return pd.DataFrame(rows, columns=_COLUMNS.split())
 
 
-def load_results(paths: Iterable[Path]) -> Results:
+def load_results(paths: str | Path | Iterable[str | Path]) -> Results:
     """Read epochs, models and results, in any mixture. A folder stands for the files in it."""
-    results = Results({}, [], [], list(dict.fromkeys(_files(paths))))
+    given = [paths] if isinstance(paths, str | Path) else paths
+    results = Results({}, [], [], list(dict.fromkeys(_files(map(Path, given)))))
     for path in results.files:
         record = store.load(path, Record, skip=("data", "values"))
         if isinstance(record, Model | Result):

@@ -11,6 +11,6 @@ SIMULATORS: Registry[type[Simulator]] = Registry(
         "bci3_3a": "leanbci.simulation.bci3:Simulated3a",
         "bci3_4a": "leanbci.simulation.bci3:Simulated4a",
         "eegmmidb": "leanbci.simulation.eegmmidb:SimulatedEegmmidb",
-        "simulated_eog": "leanbci.simulation.eog:SimulatedEog",
+        "simulated_eog": "leanbci.systems.hybrid.simulator:SimulatedEog",
     },
 )

@@ -11,9 +11,9 @@ import numpy as np
 
 from leanbci import store
 from leanbci.datasets import SOURCES
-from leanbci.datasets.mark import SIMULATED_MARK, is_simulated
 from leanbci.errors import InputError, unknown
 from leanbci.options import require
+from leanbci.recordings.origin import SIMULATED_MARK, is_simulated
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from leanbci import store
-from leanbci.datasets import bci3_3a, bci3_4a, graz
+from leanbci.datasets.competitions import bci3_3a, bci3_4a, graz
 from leanbci.records import Bools
 from leanbci.simulation import head
 from leanbci.simulation.base import Simulator

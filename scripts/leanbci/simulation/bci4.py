@@ -7,10 +7,10 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from leanbci.datasets import graz
-from leanbci.datasets.bci4 import Bci4Set, Half
-from leanbci.datasets.bci4_2a import Bci4Set2a
-from leanbci.datasets.bci4_2b import WITHOUT_CALIBRATION, Bci4Set2b
+from leanbci.datasets.competitions import graz
+from leanbci.datasets.competitions.bci4 import Bci4Set, Half
+from leanbci.datasets.competitions.bci4_2a import Bci4Set2a
+from leanbci.datasets.competitions.bci4_2b import WITHOUT_CALIBRATION, Bci4Set2b
 from leanbci.simulation import head
 from leanbci.simulation.base import Simulator
 from leanbci.simulation.graz import GrazSession, record_session

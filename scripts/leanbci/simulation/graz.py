@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leanbci.datasets import graz
+from leanbci.datasets.competitions import graz
 from leanbci.records import Bools, Floats, Ints
 from leanbci.simulation.signals import Sitting, joined
 from leanbci.simulation.subject import Run

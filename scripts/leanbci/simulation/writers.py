@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from leanbci.datasets.mark import SIMULATED_MARK
+from leanbci.recordings.origin import SIMULATED_MARK
 from leanbci.records import Floats, Ints
 from leanbci.store import atomic_path
 

@@ -9,7 +9,8 @@ from leanbci.datasets import SOURCES
 from leanbci.datasets.base import Remote
 from leanbci.evaluation import PROTOCOLS
 from leanbci.methods import METHODS, make_method
-from leanbci.report.tables import layout_of
+from leanbci.report.figures import FIGURES, ONLINE_SYSTEMS
+from leanbci.report.tables import TABLES, layout_of
 from leanbci.simulation import SIMULATORS
 from leanbci.study.code import fingerprint
 from leanbci.study.loading import Analysis
@@ -95,14 +96,15 @@ def table(plan: Plan, name: str) -> Job:
 
 def overview(plan: Plan) -> Job:
     only = f"--only=scores,{','.join(plan.overviews)}"
-    code = fingerprint("leanbci.cli.tables", folders=("report/tables",))
+    code = fingerprint("leanbci.cli.tables", *TABLES.modules(), folders=("report/tables",))
     return Job([*_tables(plan, plan.study.tables), only], code)
 
 
 def report(plan: Plan) -> Job:
     study = plan.study
     arguments = [*_tables(plan, study.tables), f"--title={study.title}", f"--study={study.file}"]
-    return Job(arguments, fingerprint("leanbci.cli.report", folders=("report",)))
+    registered = (*TABLES.modules(), *FIGURES.modules(), *ONLINE_SYSTEMS.modules())
+    return Job(arguments, fingerprint("leanbci.cli.report", *registered, folders=("report",)))
 
 
 def _protocol_job(plan: Plan, name: str, stage: str, arguments: list[str]) -> Job:

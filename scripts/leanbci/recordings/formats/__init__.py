@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from leanbci.recordings.recording import Event
 from leanbci.recordings.trials import TrialInfo, Trials
 from leanbci.recordings.units import to_microvolts
 
-__all__ = ["FileRecording", "ReadOptions", "read_epochs", "read_file", "read_recording"]
+__all__ = ["FileRecording", "ReadOptions", "read_epochs", "read_file", "read_mne", "read_recording"]
 
 _THROUGH_MNE = (".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif")
 _TEXT = (".csv", ".tsv", ".txt")
@@ -53,6 +54,43 @@ def read_recording(path: Path, options: ReadOptions | None = None) -> FileRecord
             recording = with_events(recording, events, options.marker)
         if channels := bids_sidecar(path, "channels"):
             recording = with_channel_table(recording, channels)
+    return _tidy_recording(recording, options)
+
+
+def read_epochs(path: Path, options: ReadOptions | None = None) -> Trials:
+    """Ready-cut epochs as float32 µV; the labels are the file's own event names."""
+    options = options or ReadOptions()
+    with reading(path):
+        if suffix_of(path) in _ARRAYS:
+            trials = _ARRAYS[suffix_of(path)](path, options)
+        elif _holds_epochs(path):
+            from leanbci.recordings.formats import through_mne
+
+            trials = through_mne.read_epochs(path, options)
+        else:
+            raise InputError("holds no ready-cut epochs", "List it in a sheet instead.")
+        return _tidy_trials(trials, options)
+
+
+def read_mne(signal: Any, options: ReadOptions | None = None) -> FileRecording | Trials:
+    """MNE's `Raw` or `Epochs` as `read_file` would give their file. They are left unchanged."""
+    import mne
+
+    from leanbci.recordings.formats import through_mne
+
+    options = options or ReadOptions()
+    if isinstance(signal, mne.BaseEpochs):
+        return _tidy_trials(through_mne.of_epochs(signal, options), options)
+    if not isinstance(signal, mne.io.BaseRaw):
+        cause = f"a {type(signal).__name__} is no recording"
+        raise InputError(cause, "Give a path, or MNE's Raw or Epochs.")
+    if not options.events:
+        return _tidy_recording(through_mne.of_raw(signal, options), options)
+    recording = through_mne.of_raw(signal, replace(options, marker=None))
+    return _tidy_recording(with_events(recording, options.events, options.marker), options)
+
+
+def _tidy_recording(recording: FileRecording, options: ReadOptions) -> FileRecording:
     names = channel_names(recording.channels)
     stated = dict(zip(names, map(recording.set_aside.get, recording.channels), strict=True))
     aside = not_eeg(names) | {name: why for name, why in stated.items() if why}
@@ -70,21 +108,10 @@ def read_recording(path: Path, options: ReadOptions | None = None) -> FileRecord
     )
 
 
-def read_epochs(path: Path, options: ReadOptions | None = None) -> Trials:
-    """Ready-cut epochs as float32 µV; the labels are the file's own event names."""
-    options = options or ReadOptions()
-    with reading(path):
-        if suffix_of(path) in _ARRAYS:
-            trials = _ARRAYS[suffix_of(path)](path, options)
-        elif _holds_epochs(path):
-            from leanbci.recordings.formats import through_mne
-
-            trials = through_mne.read_epochs(path, options)
-        else:
-            raise InputError("holds no ready-cut epochs", "List it in a sheet instead.")
-        check_rate(trials.sfreq)
-        trials = replace(trials, channels=channel_names(trials.channels))
-        _check_finite(trials)
+def _tidy_trials(trials: Trials, options: ReadOptions) -> Trials:
+    check_rate(trials.sfreq)
+    trials = replace(trials, channels=channel_names(trials.channels))
+    _check_finite(trials)
     notes = to_microvolts(trials.data, trials.sfreq, options.unit)
     labels = trials.info.labels.tolist()
     spelling = one_spelling(labels)

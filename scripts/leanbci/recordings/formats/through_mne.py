@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,11 +31,25 @@ def read(path: Path, options: ReadOptions) -> FileRecording:
         warnings.simplefilter("always")
         raw = mne.io.read_raw(path)
     notes = _check_complete(raw, path, [str(warning.message) for warning in caught])
+    return replace(_recording(raw, options, suffix_of(path), _scales(raw, path)), notes=notes)
+
+
+def of_raw(raw: Any, options: ReadOptions) -> FileRecording:
+    """A `Raw` that is in memory, and so in volts whatever its file held."""
+    from_volts = np.full(len(raw.ch_names), 1e6)
+    suffix = suffix_of(Path(raw.filenames[0] or ""))
+    return _recording(raw, options, suffix, (np.ones_like(from_volts), from_volts))
+
+
+def _recording(
+    raw: Any, options: ReadOptions, suffix: str, factors: tuple[Floats, Floats]
+) -> FileRecording:
+    """`factors` are as `_scales` gives them."""
     triggers = _trigger_channels(raw, options.marker)
     kinds = raw.get_channel_types()
     signals = [at for at, kind in enumerate(kinds) if kind != "stim" and at not in triggers]
     check_size(len(signals), raw.n_times)
-    to_stored, to_microvolts = _scales(raw, path)
+    to_stored, to_microvolts = factors
     scales = to_stored if options.unit else to_microvolts
     scales[triggers] = [1 if kinds[at] == "stim" else to_stored[at] for at in triggers]
     data = _samples(raw, signals + triggers, scales)
@@ -43,7 +58,7 @@ def read(path: Path, options: ReadOptions) -> FileRecording:
     for at, values in zip(triggers, data[len(signals) :], strict=True):
         prefix = f"{raw.ch_names[at]}/" * (len(triggers) > 1)
         known = set(events)
-        found = (Event(sample, prefix + name) for sample, name in _pulses(values, path))
+        found = (Event(sample, prefix + name) for sample, name in _pulses(values, suffix))
         events += [event for event in found if event not in known]
     return FileRecording(
         data[: len(signals)],
@@ -51,7 +66,6 @@ def read(path: Path, options: ReadOptions) -> FileRecording:
         tuple(raw.ch_names[at] for at in signals),
         tuple(events),
         tuple(bad_spans),
-        notes,
         set_aside=_set_aside(raw),
     )
 
@@ -70,13 +84,25 @@ def read_epochs(path: Path, options: ReadOptions) -> Trials:
     is_fif = suffix_of(path) == ".fif"
     with mne.utils.use_log_level("error"):
         epochs = mne.read_epochs(path, preload=False) if is_fif else mne.read_epochs_eeglab(path)
+    return _trials(epochs, options, 1 if is_fif and options.unit else 1e6)
+
+
+def of_epochs(epochs: Any, options: ReadOptions) -> Trials:
+    """`Epochs` that are in memory, or that MNE has yet to cut."""
+    if not epochs.preload:
+        epochs = epochs.copy().drop_bad(verbose="error")  # only then is their number known
+    return _trials(epochs, options, 1 if options.unit else 1e6)
+
+
+def _trials(epochs: Any, options: ReadOptions, scale: float) -> Trials:
+    with mne.utils.use_log_level("error"):
         aside = _set_aside(epochs)
         names = [name for name in epochs.ch_names if name not in aside]
         check_size(len(names), len(epochs.events) * len(epochs.times))
         data = np.empty((len(epochs.events), len(names), len(epochs.times)), dtype=np.float32)
         picks = [epochs.ch_names.index(name) for name in names]
         for trial, values in zip(data, epochs, strict=True):
-            trial[:] = values[picks] * (1 if is_fif and options.unit else 1e6)
+            trial[:] = values[picks] * scale
     labels = {code: event_name(name) for name, code in epochs.event_id.items()}
     return Trials(
         data,
@@ -149,7 +175,7 @@ def _scales(raw: Any, path: Path) -> tuple[Floats, Floats]:
 
 
 def _samples(raw: Any, picks: list[int], scales: Floats) -> Floats:
-    header = raw._raw_extras[0]
+    header = {} if raw.preload else raw._raw_extras[0]
     # Channels at different rates are resampled, which must be done in one piece.
     is_mixed = "n_samps" in header and len(set(header["n_samps"][header["sel"]])) > 1
     step = raw.n_times if is_mixed else max(_VALUES_AT_ONCE // len(raw.ch_names), 1)
@@ -171,9 +197,9 @@ def _trigger_channels(raw: Any, marker: str | None) -> list[int]:
     return [raw.ch_names.index(name) for name in summed[:1] or names]
 
 
-def _pulses(values: Floats, path: Path) -> list[Event]:
+def _pulses(values: Floats, suffix: str) -> list[Event]:
     codes = np.round(np.nan_to_num(values)).astype(np.int64)
-    if suffix_of(path) == ".bdf":
+    if suffix == ".bdf":
         codes %= _NOT_SIGNAL
         idle = np.bitwise_and.reduce(codes)  # inputs with nothing plugged in stay high
         codes -= idle if (codes == idle).mean() > 0.5 else 0

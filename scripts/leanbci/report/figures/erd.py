@@ -16,7 +16,7 @@ from leanbci.recordings.text import natural_order
 from leanbci.report import style
 from leanbci.report.blocks import Placed, Plot, Study
 from leanbci.report.figures.common import bounded, first_open
-from leanbci.report.figures.regions import chosen_regions
+from leanbci.report.figures.thesis.regions import chosen_regions
 from leanbci.report.results import Run, least_real
 from leanbci.report.sections import ERD
 

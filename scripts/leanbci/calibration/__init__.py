@@ -1,0 +1,1 @@
+"""One person's recordings -> a model, how good it is, and predictions with it."""

@@ -1,0 +1,146 @@
+"""Reading, calibrating and predicting in one call each. The commands are these calls."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from leanbci import store
+from leanbci.calibration import fitting, outputs
+from leanbci.calibration.arguments import (
+    NamedClasses,
+    Place,
+    Recordings,
+    classes_of,
+    names_of,
+    read_options,
+    runs_of,
+)
+from leanbci.calibration.fitting import Calibration, Progress, no_progress
+from leanbci.calibration.predictions import Predictions, predict_run
+from leanbci.errors import InputError, blame
+from leanbci.evaluation.budget import within_budget
+from leanbci.evaluation.crossval import NestedCv
+from leanbci.methods import HYBRID_DETECTORS, make_method
+from leanbci.methods.model import Model
+from leanbci.options import build
+from leanbci.recordings.formats import FileRecording
+from leanbci.recordings.runs import RunReader
+from leanbci.recordings.trials import Trials
+from leanbci.records import Window
+
+_REPEATS, _MANY_TRIALS = 3, 200  # with many trials, repeating the folds only costs time
+
+
+def read(recording: Recordings, **reading: Any) -> FileRecording | Trials:
+    """Read one recording as every command does.
+
+    `reading` takes the commands' reading options by name, such as `sfreq=128`. The result has
+    `data` in µV, `sfreq`, `channels` and `notes`. A continuous recording is (channels, samples)
+    and has `events`; ready-cut epochs are (trials, channels, samples) and have `info.labels`.
+    """
+    run, *others = runs_of(recording, read_options(reading))
+    if others:
+        raise InputError(f"{len(others) + 1} recordings were given", "Read one at a time.")
+    return run.read()
+
+
+def calibrate(
+    recordings: Recordings,
+    out: Place | None = None,
+    *,
+    method: str = "auto",
+    parameters: Mapping[str, Any] | None = None,
+    classes: NamedClasses = None,
+    channels: str | Sequence[str] = (),
+    max_electrodes: int | None = None,
+    derivation: str = "none",
+    epoch: Window | None = None,
+    cv: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    overwrite: bool = False,
+    progress: Progress = no_progress,
+    **reading: Any,
+) -> Calibration:
+    """Find the electrodes, band and window that decode one person, as `leanbci calibrate` does.
+
+    `recordings` is a path, MNE's `Raw` or `Epochs`, or a list of them in time order. The other
+    arguments are the command's options; `parameters` is its `--set`. With `out`, that folder gets
+    model.h5, report.html and summary.json.
+
+        result = leanbci.calibrate(["run1.edf", "run2.edf"], classes={"left": "T1", "right": "T2"})
+        print(result)
+        result.summary()["cv_accuracy"]
+    """
+    if out is not None:
+        outputs.check_folder(Path(out), overwrite)
+    method, parameters = _method(method, parameters or {}, max_electrodes)
+    chosen, channels = make_method(method, parameters), names_of(channels)
+    protocol = build(NestedCv, {"repeats": _REPEATS, **(cv or {})}, "--cv")
+    runs = runs_of(recordings, read_options(reading))
+    electrodes = channels if derivation == "none" else ()
+    reader = RunReader(
+        classes_of(classes), epoch, electrodes, partial(fitting.working_rate, chosen)
+    )
+    with blame(", ".join(str(run.path) for run in runs)), threadpool_limits(1):
+        for run in runs:
+            with progress(f"Reading {run.path}", 0):
+                reader.add(run)
+        cues = reader.classes_found()
+        prepared = fitting.prepare(reader.joined(), cues, chosen, derivation, channels)
+        if len(prepared.features) >= _MANY_TRIALS and "repeats" not in (cv or {}):
+            protocol = replace(protocol, repeats=1)
+        result = fitting.calibrate(prepared, method, parameters, protocol, seed, progress)
+    return result if out is None else outputs.write_folder(Path(out), result, runs, seed)
+
+
+def predict(
+    model: Place | Model | Calibration,
+    recordings: Recordings,
+    out: Place | None = None,
+    *,
+    classes: NamedClasses = None,
+    cues: str | Sequence[str] = (),
+    **reading: Any,
+) -> Predictions:
+    """Decide each trial of `recordings`, as `leanbci predict` does.
+
+    `model` is a model's file, a model, or what `calibrate` returned. `recordings` and the other
+    arguments are as for `calibrate`. With `out`, the table is also written as that CSV file.
+
+        predictions = leanbci.predict("me/model.h5", "tuesday.edf")
+        predictions.table()  # a pandas table, a row for each trial
+    """
+    runs = runs_of(recordings, read_options(reading))
+    if out is not None:
+        outputs.check_table(Path(out), runs)
+    trained_on: set[str] = set()
+    if isinstance(model, Calibration):
+        model = model.model
+    elif not isinstance(model, Model):
+        file, model = Path(model), load_model(model)
+        trained_on = {each["sha256"] for each in store.provenance(file)["inputs"]}
+    with threadpool_limits(1):
+        decide = partial(predict_run, model, classes_of(classes), names_of(cues), trained_on)
+        result = Predictions(model, tuple(map(decide, runs)))
+    if out is not None:
+        store.write_text(Path(out), result.as_csv())
+    return result
+
+
+def load_model(path: Place) -> Model:
+    """The model in a file that `calibrate` or a study wrote, in this or an earlier release."""
+    return store.load(Path(path), Model)
+
+
+def _method(
+    name: str, parameters: Mapping[str, Any], max_electrodes: int | None
+) -> tuple[str, Mapping[str, Any]]:
+    if name in HYBRID_DETECTORS:
+        raise InputError(f"'{name}' decodes no imagery", "Use `leanbci hybrid-calibrate`.")
+    if max_electrodes is None:
+        return name, parameters
+    return within_budget(name, parameters, max_electrodes)

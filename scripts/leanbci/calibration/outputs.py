@@ -1,0 +1,41 @@
+"""The files that calibrating and predicting write, and what they refuse to overwrite."""
+
+import json
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from leanbci import store
+from leanbci.calibration.fitting import Calibration
+from leanbci.errors import InputError
+from leanbci.recordings.runs import Run
+
+FILES = ("model.h5", "report.html", "summary.json")
+
+
+def check_folder(out: Path, overwrite: bool) -> None:
+    if (out / FILES[0]).exists() and not overwrite:
+        raise InputError("exists", "Give another --out, or --overwrite.", out / FILES[0])
+
+
+def check_table(out: Path, runs: Sequence[Run]) -> None:
+    inputs = {path.resolve() for run in runs for path in run.files()}
+    if out.exists() and (out.suffix.lower() != ".csv" or out.resolve() in inputs):
+        raise InputError("would be overwritten", "Give --out the name of a new .csv file.", out)
+
+
+def write_folder(out: Path, result: Calibration, runs: Sequence[Run], seed: int) -> Calibration:
+    """All three files or none. Returns `result`, with a note for any figure that failed."""
+    from leanbci.calibration.page import write_calibration  # Matplotlib is slow to import
+
+    inputs = [path for run in runs for path in run.files()]
+    others = f" and {len(runs) - 1} more" if len(runs) > 1 else ""
+    with ExitStack() as stack:
+        model, report, summary = (
+            stack.enter_context(store.atomic_path(out / name)) for name in FILES
+        )
+        store.save(model, result.model, inputs=inputs, parameters={"seed": seed})
+        store.write_text(summary, json.dumps(result.summary(), indent=2) + "\n")
+        failures = write_calibration(report, result, f"Calibration on {runs[0].path.name}{others}")
+    return replace(result, notes=(*result.notes, *failures))

@@ -1,0 +1,78 @@
+"""The page that `calibrate` writes: the answer, how sure it is, and the decoder's evidence."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from leanbci.calibration.fitting import Calibration
+from leanbci.calibration.wording import answer, dropped_in_words
+from leanbci.evaluation.base import Outcome
+from leanbci.evaluation.budget import Curve
+from leanbci.methods.model import Model
+from leanbci.methods.selection.subset import SubsetDecoder
+from leanbci.recordings.trials import Origin
+from leanbci.report.blocks import Block, Explained, Section, Study, Verbatim
+from leanbci.report.build import model_plots
+from leanbci.report.figures.budget import budget as budget_plots
+from leanbci.report.figures.electrodes import electrodes_plot
+from leanbci.report.page import write_page
+from leanbci.report.results import Results, Run
+from leanbci.report.tables.table import Number, Table
+
+_ANSWER = Section("The answer", order=0)
+_BUDGET = Section("How few electrodes will do", order=1)
+_EVIDENCE = Section("What the decoder uses", order=2)
+_NEXT = Section("Using the model", order=3)
+_CONFUSION_GUIDE = (
+    "Rows are the cued class and columns the decision, in trials that the decoder was not trained "
+    "on, averaged over the repeats. Expect less on another day."
+)
+
+
+def write_calibration(path: Path, result: Calibration, title: str) -> list[str]:
+    """Returns the figures that could not be drawn, as `write_page` does."""
+    summary, origin = result.summary(), result.model.identity.origin
+    sections: dict[Section, list[Block]] = {
+        _ANSWER: list(_answer(summary, origin)),
+        _BUDGET: list(_budget(result.curve, result.model)) if result.curve else [],
+        _EVIDENCE: [electrodes_plot(result.model), *model_plots(_unwrapped(result.model))[1:]],
+        _NEXT: [Verbatim("leanbci predict model.h5 ANOTHER_RECORDING --out predictions.csv")],
+    }
+    return write_page(path, title, origin, sections)
+
+
+def _answer(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
+    yield Table("What calibration found", ("What", "Result"), tuple(answer(summary)), origin)
+    yield from (
+        f"Note: {note}." for note in (*dropped_in_words(summary["dropped"]), *summary["notes"])
+    )
+    rows = zip(summary["classes"], summary["confusion"], strict=True)
+    cells = tuple((name, *(Number(count, 1) for count in row)) for name, row in rows)
+    table = Table("Held-out decisions", ("Cue", *summary["classes"]), cells, origin)
+    yield Explained(table, _CONFUSION_GUIDE)
+
+
+def _budget(curve: Curve, model: Model) -> Iterator[Block]:
+    outcomes = {"budget": Outcome((), {"curves": {model.parameters["selector"]: curve}})}
+    name, origin = model.parameters["method"], model.identity.origin
+    titled = replace(model.identity, subject="Electrodes")  # panels are headed by the subject
+    run = Run(titled, name, model.method, model.decoder.classes, outcomes)
+    study = Study(Results({name: {model.identity.subject: run}}, [], [], []), {})
+    yield from (plot for _, plot in budget_plots(study))
+    rows = tuple(
+        (Number(budget, 0), Number(value), ", ".join(curve.electrodes_at(budget)))
+        for budget, value in zip(curve.budgets, curve.accuracy, strict=True)
+    )
+    table = Table(
+        "The electrodes at each budget", ("Budget", "Accuracy", "Electrodes"), rows, origin
+    )
+    yield Explained(table, "", folded=True)
+
+
+def _unwrapped(model: Model) -> Model:
+    """Under a budget the inner decoder has the evidence, numbered within its own channels."""
+    if not isinstance(decoder := model.decoder, SubsetDecoder):
+        return model
+    name, derivation = model.parameters["method"], model.derivation.subset(decoder.offered)
+    return replace(model, decoder=decoder.inner, derivation=derivation, method=name, analysis=name)

@@ -1,0 +1,121 @@
+"""A model's decisions on whole recordings, as a table and in words."""
+
+import csv
+import io
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from leanbci import store
+from leanbci.calibration import applying
+from leanbci.calibration.wording import accuracy_in_words, dropped_in_words, origin_in_words
+from leanbci.errors import blame
+from leanbci.evaluation.scoring import Agreement
+from leanbci.methods.model import Model
+from leanbci.recordings.events import Classes
+from leanbci.recordings.formats import FileRecording
+from leanbci.recordings.runs import Run, cut_run
+from leanbci.recordings.trials import Origin, least_real_origin
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Decided(NamedTuple):
+    """The trials of one recording."""
+
+    name: str
+    origin: Origin
+    rows: list[tuple[Any, ...]]  # trial, onset, label, predicted, and each class's probability
+    agreement: Agreement | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Predictions:
+    """What `predict` returns. Printed, it says what the command says."""
+
+    model: Model
+    recordings: tuple[Decided, ...]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know: dropped trials, doubtful channels, another unit."""
+        if len(self.recordings) == 1:
+            return self.recordings[0].notes
+        return tuple(f"{each.name}: {note}" for each in self.recordings for note in each.notes)
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each trial, with the columns of the command's CSV file."""
+        import pandas as pd
+
+        return pd.DataFrame(list(self._rows()), columns=self._columns())
+
+    def summary(self) -> dict[str, Any] | None:
+        """`accuracy`, `interval`, `kappa`, `beats_chance` and more; None without labels."""
+        scored = [each.agreement for each in self.recordings if each.agreement]
+        if not scored:
+            return None
+        truth = np.concatenate([each.truth for each in scored])
+        decisions = np.hstack([each.decisions for each in scored])
+        return Agreement(scored[0].classes, truth, decisions).summary() | {"n_trials": len(truth)}
+
+    def as_csv(self) -> str:
+        text = io.StringIO()
+        rows = ([_cell(value) for value in row] for row in self._rows())
+        csv.writer(text, lineterminator="\n").writerows([self._columns(), *rows])
+        return text.getvalue()
+
+    def __repr__(self) -> str:
+        predicted = [row[3] for each in self.recordings for row in each.rows]
+        counts = ", ".join(f"{predicted.count(name)} {name}" for name in self.model.decoder.classes)
+        data = least_real_origin(each.origin for each in self.recordings)
+        origin = origin_in_words(data, self.model.identity.origin)
+        lines = [f"Predicted {len(predicted)} trials{origin}: {counts}."]
+        if scores := self.summary():
+            said = accuracy_in_words(scores)
+            lines.append(f"Accuracy on {scores['n_trials']} labelled trials: {said}")
+        else:
+            lines.append(
+                "No score: no trial is labelled with a class of the model (see --classes)."
+            )
+        return "\n".join(lines)
+
+    def _columns(self) -> list[str]:
+        shares = [f"p_{name}" for name in self.model.decoder.classes]
+        columns = ["trial", "onset", "label", "predicted", *shares]
+        return columns if len(self.recordings) == 1 else ["file", *columns]
+
+    def _rows(self) -> Iterator[tuple[Any, ...]]:
+        for each in self.recordings:
+            for row in each.rows:
+                yield row if len(self.recordings) == 1 else (each.name, *row)
+
+
+def predict_run(
+    model: Model, classes: Classes, cues: Sequence[str], trained_on: Collection[str], run: Run
+) -> Decided:
+    """`trained_on` holds the SHA-256 of each file that the model was calibrated on."""
+    content = run.read()
+    with blame(run.path):
+        applying.check_electrodes(model, content.channels)
+        labels = applying.cues_for(model, content, classes, cues)
+        epoch = applying.epoch_for(model) if isinstance(content, FileRecording) else None
+        cut = cut_run(run.file, content, labels, epoch, model.inputs.electrodes, model.sfreq)
+        result = applying.predict(model, cut.trials, unit_given=run.reading.unit is not None)
+    notes = [*dropped_in_words(cut.trials.dropped), *result.notes]
+    if trained_on and run.signal is None and store.sha256(run.path) in trained_on:
+        notes.append("the model was calibrated on this very file, so the score is optimistic")
+    columns = cut.numbers, cut.onsets, cut.trials.info.labels, np.array(result.predicted)
+    rows = zip(*(each.tolist() for each in (*columns, *result.probabilities.T)), strict=True)
+    origin = cut.trials.identity.origin
+    return Decided(str(run.path), origin, list(rows), result.agreement, tuple(notes))
+
+
+def _cell(value: object) -> object:
+    if not isinstance(value, float):
+        return value
+    return "" if math.isnan(value) else f"{value:.4f}"

@@ -1,0 +1,47 @@
+"""The baselines as scikit-learn estimators. docs/decoders.md has the parameters."""
+
+from collections.abc import Sequence
+
+from leanbci.estimators.base import MethodEstimator
+from leanbci.methods.base import Decoder
+from leanbci.methods.baselines.fbcsp import Fbcsp
+from leanbci.methods.baselines.riemann import Riemann
+from leanbci.records import Band, Window
+
+
+class FBCSP(MethodEstimator):
+    """Filter bank CSP with selection by mutual information. Fitted: `bands_`, those it kept."""
+
+    _method = "fbcsp"
+
+    def __init__(
+        self,
+        sfreq: float | None = None,
+        tmin: float = 0.0,
+        *,
+        bands: Sequence[Band] = Fbcsp.bands,
+        window: Window = Fbcsp.window,
+        pairs: int = Fbcsp.pairs,
+        best: int = Fbcsp.best,
+    ) -> None:
+        self.sfreq, self.tmin = sfreq, tmin
+        self.bands, self.window, self.pairs, self.best = bands, window, pairs, best
+
+    def _describe(self, decoder: Decoder) -> None:
+        self.bands_ = decoder.bands
+
+
+class TangentSpaceLR(MethodEstimator):
+    """The method `riemann`: tangent space and logistic regression."""
+
+    _method = "riemann"
+
+    def __init__(
+        self,
+        sfreq: float | None = None,
+        tmin: float = 0.0,
+        *,
+        band: Band = Riemann.band,
+        window: Window = Riemann.window,
+    ) -> None:
+        self.sfreq, self.tmin, self.band, self.window = sfreq, tmin, band, window

@@ -1,0 +1,69 @@
+"""The classifier of `auto`: a ridge regression that trusts each feature as far as its F score."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from leanbci.methods.classifiers import LinearClassifier, probabilities
+from leanbci.methods.criteria import f_score
+from leanbci.methods.linear.class_scatter import class_means
+from leanbci.methods.linear.lda import membership
+from leanbci.records import Floats, Ints, Names
+
+_PENALTY = 0.015  # a trial, against features whose weighted variances sum to 1
+_NO_SPREAD = 1e-12  # a variance of logarithms below this is rounding
+
+
+def centred_by_session(x: Floats, y: Ints, sessions: Names) -> Floats:
+    """`x` less the mean of its session's class means: the shift between days is no noise to learn.
+
+    Where a session lacks a class, shift and class cannot be told apart, and all count as one.
+    """
+    groups = [sessions == name for name in np.unique(sessions)]
+    if any(len(np.unique(y[rows])) <= y.max() for rows in groups):
+        groups = [np.ones(len(y), dtype=bool)]
+    centred = np.empty_like(x)
+    for rows in groups:
+        centred[rows] = x[rows] - class_means(x[rows], y[rows]).mean(axis=0)
+    return centred
+
+
+def weighted_ridge(families: Sequence[Floats], y: Ints, sessions: Names) -> LinearClassifier:
+    """Train on kinds of features, each (trials, features), that get an equal say."""
+    centred = [centred_by_session(x, y, sessions) for x in families]
+    scales = np.concatenate([_scales(x, y) for x in centred]) / np.sqrt(len(families))
+    members = membership(y)
+    importance = np.sqrt(len(y) / len(members) / members.sum(axis=1))[y, None]  # equal priors
+    scaled = np.hstack(centred) * scales * importance
+    targets = (members.T - 1 / len(members)) * importance
+    dual = np.linalg.solve(scaled @ scaled.T + _PENALTY * len(y) * np.eye(len(y)), targets)
+    weights = scales[:, None] * (scaled.T @ dual)
+    centre = class_means(np.hstack(families), y).mean(axis=0)
+    return LinearClassifier(weights, -centre @ weights)
+
+
+def f_scores(x: Floats, y: Ints) -> Floats:
+    """(trials, features) -> (features,): the F score of each class against the rest, summed."""
+    centred = (x - x.mean(axis=0))[..., None]
+    labels = range(y.max() + 1 if y.max() > 1 else 1)
+    return np.sum([f_score(centred, y == label) for label in labels], axis=0)
+
+
+def _scales(centred: Floats, y: Ints) -> Floats:
+    """Factors that give each feature a variance in proportion to its F score; they sum to 1."""
+    variances = class_means(centred**2, y).mean(axis=0)
+    scores = np.where(variances > _NO_SPREAD, f_scores(centred, y), 0)
+    return np.sqrt(scores / (scores.sum() or 1) / np.maximum(variances, _NO_SPREAD))
+
+
+def sharpness(scores: Floats, y: Ints) -> float:
+    """The factor that turns held-out `scores` into log-probabilities, by Platt scaling.
+
+    It is always positive, so it changes no decision.
+    """
+    members = membership(y)
+    counts, n_classes = members.sum(axis=1)[y, None], len(members)
+    targets = (members.T * counts + 1) / (counts + n_classes)  # no class is ever certain
+    factors = np.geomspace(0.05, 200, 200)
+    likely = np.maximum(probabilities(factors[:, None, None] * scores), np.finfo(float).tiny)
+    return float(factors[(targets / counts * np.log(likely)).sum(axis=(1, 2)).argmax()])

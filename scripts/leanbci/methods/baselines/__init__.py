@@ -1,0 +1,6 @@
+"""The decoders that others are usually compared with."""
+
+from leanbci.methods.baselines.fbcsp import Fbcsp
+from leanbci.methods.baselines.riemann import Riemann
+
+__all__ = ["Fbcsp", "Riemann"]

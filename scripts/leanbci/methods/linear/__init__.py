@@ -1,0 +1,1 @@
+"""The linear algebra that methods share: LDA, CSP, and the scatter of classes."""

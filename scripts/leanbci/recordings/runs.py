@@ -1,0 +1,188 @@
+"""A person's own files as one set of trials. Studies and `calibrate` both come through here."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from leanbci.errors import InputError, blame
+from leanbci.recordings.channels import find_channel
+from leanbci.recordings.cutting import Cut, cut, default_classes, event_counts, set_aside
+from leanbci.recordings.events import Classes, class_of_event, list_events
+from leanbci.recordings.formats import FileRecording, ReadOptions, read_file, read_mne
+from leanbci.recordings.formats.companions import companions
+from leanbci.recordings.origin import origin_of
+from leanbci.recordings.quality import blank_flat_gaps
+from leanbci.recordings.trials import Identity, TrialInfo, Trials, concatenate
+from leanbci.recordings.units import amplitudes, match_amplitude
+from leanbci.records import Window
+
+_NAME_THE_CLASSES = "Name them: --classes left=EVENT,right=EVENT, or 'cues' in a study."
+
+
+@dataclass(frozen=True)
+class Run:
+    path: Path
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    session: str = "1"
+    is_test: bool = False
+    may_lack_cues: bool = False  # found rather than named, so it may be a rest or another task
+    signal: Any = field(default=None, compare=False)  # MNE's Raw or Epochs, which `path` only names
+
+    def files(self) -> tuple[Path, ...]:
+        given = (self.reading.events,) if self.reading.events else ()
+        return (self.path, *given, *companions(self.path)) if self.signal is None else given
+
+    @property
+    def file(self) -> Path | None:
+        """The file that the signal came from, if there is one."""
+        if self.signal is None:
+            return self.path
+        names = getattr(self.signal, "filenames", ())
+        return next((Path(name) for name in names if name and Path(name).is_file()), None)
+
+    def read(self) -> FileRecording | Trials:
+        if self.signal is None:
+            return read_signals(self.path, self.reading)
+        with blame(self.path):
+            return _without_flat_gaps(read_mne(self.signal, self.reading))
+
+    def repeats(self, other: "Run") -> bool:
+        if self.signal is None:
+            return self.path.resolve() == other.path.resolve()
+        return self.signal is other.signal
+
+
+@dataclass
+class RunReader:
+    """Reads runs one at a time, so that only one continuous signal is ever in memory."""
+
+    classes: Classes = field(default_factory=dict)  # none: those that are obvious
+    epoch: Window | None = None
+    channels: Sequence[str] = ()  # none: all EEG
+    rate: Callable[[float, int], float] = lambda sfreq, n_channels: sfreq  # from the first run's
+    cues: dict[str, str] = field(default_factory=dict)  # filled: event -> class
+    _events: Counter[str] = field(default_factory=Counter)
+    _parts: dict[Run, Trials] = field(default_factory=dict)
+
+    def add(self, run: Run) -> None:
+        if any(map(run.repeats, self._parts)):
+            raise InputError("is given twice", "Give each recording once.", run.path)
+        content = run.read()
+        counts = event_counts(content)
+        self._events.update(counts)
+        with blame(run.path):
+            labels = class_of_event(self.classes or default_classes(content), counts)
+            if not labels and not run.may_lack_cues:
+                raise self._no_cues(counts)
+            if labels:
+                self.cues |= labels
+                self._parts[run] = self._trials(run, content, labels)
+
+    def classes_found(self) -> dict[str, tuple[str, ...]]:
+        """Each class with its events, as the files spell them."""
+        return {
+            label: tuple(event for event in self.cues if self.cues[event] == label)
+            for label in sorted(set(self.cues.values()))
+        }
+
+    def joined(self) -> Trials:
+        """The trials of all runs, on the channels that all of them have. The runs are let go."""
+        if not self._parts or set(self.classes) - set(self.cues.values()):
+            raise self._no_cues(self._events)
+        if len(found := self.classes_found()) == 1:
+            cause = f"has one class only, '{min(found)}', in {list_events(self._events)}"
+            raise InputError(cause, f"Two are needed. {_NAME_THE_CLASSES}")
+        parts = dict(zip(self._parts, _on_shared_channels(list(self._parts.values())), strict=True))
+        first_run, first = next(iter(parts.items()))
+        reference = amplitudes(first.data, first.sfreq)
+        for run, part in parts.items():
+            notes = part.notes + match_amplitude(
+                part.data, part.sfreq, reference, first_run.path.name, rescale=not run.reading.unit
+            )
+            prefix = f"{run.path.name}: " * (len(parts) > 1)
+            parts[run] = replace(part, notes=tuple(prefix + note for note in notes))
+        self._parts = {}
+        return concatenate(list(parts.values())) if len(parts) > 1 else parts[first_run]
+
+    def _trials(self, run: Run, content: FileRecording | Trials, labels: dict[str, str]) -> Trials:
+        aside = set_aside(content)
+        if self.channels or len(aside) == len(content.channels):
+            aside = {}
+        channels = self.channels or [name for name in content.channels if name not in aside]
+        rates = [part.sfreq for part in self._parts.values()]
+        sfreq = rates[0] if rates else self.rate(content.sfreq, len(channels))
+        trials = cut_run(run.file, content, labels, self.epoch, channels, sfreq).trials
+        info = TrialInfo.of(trials.info.labels, run.session, run.is_test, trials.info.artefact)
+        left_out = ", ".join(f"{name} ({why.partition(' (')[0]})" for name, why in aside.items())
+        notes = trials.notes + (f"channels left out: {left_out}",) * bool(aside)
+        return replace(trials, info=info, notes=notes)
+
+    def _no_cues(self, counts: Mapping[str, int]) -> InputError:
+        if not counts:
+            return InputError("has no events", "Give a table of them with --events, or --marker.")
+        found = f"its events are {list_events(counts)}"
+        absent = [label for label in self.classes if label not in self.cues.values()]
+        if label := next(iter(absent or self.classes), None):
+            cause = f"has no event '{self.classes[label][0]}' for the class '{label}'; {found}"
+            return InputError(cause, "Name events that it has.")
+        return InputError(f"the classes are not obvious; {found}", _NAME_THE_CLASSES)
+
+
+def read_signals(path: Path, reading: ReadOptions) -> FileRecording | Trials:
+    """What a file holds, with the pauses that a recorder filled with its extreme value as NaN."""
+    return _without_flat_gaps(read_file(path, reading))
+
+
+def _without_flat_gaps(content: FileRecording | Trials) -> FileRecording | Trials:
+    if isinstance(content, FileRecording):
+        blank_flat_gaps(content.data)
+    return content
+
+
+def cut_run(
+    path: Path | None,
+    content: FileRecording | Trials,
+    labels: Mapping[str, str],
+    epoch: Window | None,
+    channels: Sequence[str],
+    sfreq: float,
+) -> Cut:
+    """`cut`, with the file's origin, refusing where no trial is left."""
+    result = cut(content, labels, epoch, channels, sfreq)
+    if len(result.trials) == 0:
+        raise _none_left(result.trials, content)
+    identity = Identity(origin=origin_of(path) if path else "real")
+    return result._replace(trials=replace(result.trials, identity=identity))
+
+
+def _none_left(trials: Trials, content: FileRecording | Trials) -> InputError:
+    # Cutting moved the chosen channels to the first rows.
+    for name, signal in zip(trials.channels, content.data, strict=False):
+        if not np.isfinite(signal).any():
+            return InputError(f"channel {name} is all NaN", "Leave it out with --channels.")
+    reasons = ", ".join(f"{count} {reason}" for reason, count in trials.dropped.items())
+    cause = f"no trial can be used ({reasons.replace('a gap', 'with NaN or a gap')})"
+    return InputError(cause, "Check the events, the sampling rate and the epoch.")
+
+
+def _on_shared_channels(parts: Sequence[Trials]) -> list[Trials]:
+    shared = tuple(
+        name
+        for name in parts[0].channels
+        if all(find_channel(name, part.channels) is not None for part in parts)
+    )
+    if not shared:
+        raise InputError("the recordings share no channel", "Use recordings from the same cap.")
+    aligned = []
+    for part in parts:
+        picks = [find_channel(name, part.channels) or 0 for name in shared]
+        lost = [name for at, name in enumerate(part.channels) if at not in picks]
+        note = f"channels left out, since another file lacks them: {', '.join(lost)}"
+        data = part.data if part.channels == shared else part.data[:, picks]
+        notes = part.notes + (note,) * bool(lost)
+        aligned.append(replace(part, data=data, channels=shared, notes=notes))
+    return aligned

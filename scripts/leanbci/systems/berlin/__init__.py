@@ -1,0 +1,1 @@
+"""Berlin (Blankertz et al. 2005): CSP and LDA steer a cursor, 25 times a second."""

@@ -1,0 +1,100 @@
+"""Helsinki's experiment in three parts (Jylänki 2006, 2.1.2), on trials in their recorded order."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from leanbci.errors import InputError
+from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, class_indices
+from leanbci.evaluation.bit_rate import confusion_bits
+from leanbci.evaluation.splits import Split
+from leanbci.features.extraction import Features
+from leanbci.methods.base import FEWEST_TRIALS, Method, encode_labels
+from leanbci.online.feedback import Circle
+from leanbci.options import require
+from leanbci.records import Floats, Ints
+from leanbci.systems.helsinki.method import Helsinki, HelsinkiDecoder, Region
+
+
+@dataclass(frozen=True)
+class Sequential(FeatureProtocol):
+    """Each training trial is classified, then learnt. The test trials are only classified.
+
+    Part 1 runs on the features that everyone starts with; those of parts 2 and 3 are chosen on it.
+    """
+
+    first_part: float = 0.5  # its share of the training trials
+    fewest: int = 10  # trials of each class before the first feedback
+    seconds_per_trial: float = 8.0  # the recordings' pace, for bits a minute; the thesis's was 2
+
+    def __post_init__(self) -> None:
+        require(0 < self.first_part <= 1, "first_part", self.first_part, "above 0 and at most 1")
+        require(self.fewest >= FEWEST_TRIALS, "fewest", self.fewest, f"{FEWEST_TRIALS} or more")
+        pace = self.seconds_per_trial
+        require(pace > 0, "seconds_per_trial", pace, "a positive number")
+
+    def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
+        if not isinstance(method, Helsinki):
+            raise InputError("'sequential' retrains the method helsinki", "Use that method.")
+        train = features.take(split.train_rows(features.info))
+        first = train.take(np.arange(round(self.first_part * len(train))))
+        regions = method.select(first)[0]
+        parts = {
+            "part_1": self._learn(method, first, method.first_regions(), 0)[1],
+            "part_2": (second := self._learn(method, train, regions, len(first)))[1],
+        }
+        decoder, test = second[0], features.take(split.test_rows(features.info))
+        truth = class_indices(test.info.labels, decoder.classes)
+        outputs = decoder.scores(decoder.vectors(test.unlabelled()))
+        scores = [
+            Score(f"accuracy_{name}", float(hits.mean()), len(hits))
+            for name, hits in parts.items()
+            if len(hits)
+        ]
+        scores += self._test_scores(truth, outputs.argmax(axis=1), decoder.classes)
+        games = circle_games(truth, outputs)
+        scores += [
+            Score(f"games_{end}", games[end], len(truth)) for end in ("hit", "miss", "limit")
+        ]
+        details = parts | {"part_3": (outputs.argmax(axis=1) == truth).astype(float)}
+        return Outcome(tuple(scores), details | {"seconds_per_trial": self.seconds_per_trial})
+
+    def _learn(
+        self, method: Helsinki, features: Features, regions: Sequence[Region], known: int
+    ) -> tuple[HelsinkiDecoder, Floats]:
+        """The decoder after all trials, and whether each but the first `known` was right."""
+        _, y = encode_labels(features.info.labels)
+        enough = np.minimum(np.cumsum(y == 0), np.cumsum(y == 1)) >= self.fewest
+        known = max(known, int(enough.argmax()) + 1 if enough.any() else len(y))
+        decoder, hits = method.train(features.take(np.arange(known)), regions), []
+        for vector, label in zip(decoder.vectors(features)[known:], y[known:], strict=True):
+            hits.append(decoder.scores(vector[None]).argmax() == label)
+            decoder = decoder.after(vector, decoder.classes[label])
+        return decoder, np.array(hits, dtype=float)
+
+    def _test_scores(self, truth: Ints, decisions: Ints, classes: Sequence[str]) -> list[Score]:
+        confusion = np.bincount(2 * truth + decisions, minlength=4).reshape(2, 2)
+        bits, sizes = confusion_bits(confusion), confusion.sum(axis=1).tolist()
+        return [
+            Score("accuracy", float(np.mean(truth == decisions)), len(truth)),
+            *(
+                Score(f"accuracy_of_{name}", confusion[at, at] / sizes[at], sizes[at])
+                for at, name in enumerate(classes)
+                if sizes[at]
+            ),
+            Score("bits_per_trial", bits, len(truth)),
+            Score("bits_per_minute", bits * 60 / self.seconds_per_trial, len(truth)),
+        ]
+
+
+def circle_games(truth: Ints, scores: Floats) -> Counter[str]:
+    """How games end when each takes the next trials of its class. An unfinished one is left out."""
+    circle, ends = Circle(), Counter[str]()
+    for target, output in zip(truth.tolist(), scores, strict=True):
+        if (move := circle.trial(output, str(target))).ends_game:
+            ends[
+                "limit" if move.command is None else "hit" if move.command == target else "miss"
+            ] += 1
+    return ends
