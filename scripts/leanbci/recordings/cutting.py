@@ -132,10 +132,10 @@ def _relabel(
         info=TrialInfo.of([labels[names[row]] for row in rows]),
         dropped={"of another class, or of none": others} if others else {},
     )
-    return Cut(_cropped(trials, epoch) if epoch else trials, rows + 1, np.full(len(rows), np.nan))
+    return Cut(cropped(trials, epoch) if epoch else trials, rows + 1, np.full(len(rows), np.nan))
 
 
-def _cropped(trials: Trials, epoch: Window) -> Trials:
+def cropped(trials: Trials, epoch: Window) -> Trials:
     origin = round(trials.tmin * trials.sfreq)
     first, last = (round(time * trials.sfreq) for time in epoch)
     if not origin <= first < last <= origin + trials.data.shape[-1]:

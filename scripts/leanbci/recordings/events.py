@@ -114,6 +114,15 @@ def list_events(counts: Mapping[str, int]) -> str:
     return listed + ", ..." * (len(counts) > len(commonest)) or "none"
 
 
+def typical_durations(stated: Iterable[tuple[str, float]]) -> dict[str, float]:
+    """From each event's name and length in seconds, the median of those that have a length."""
+    lengths: dict[str, list[float]] = {}
+    for name, seconds in stated:
+        if seconds > 0:
+            lengths.setdefault(name, []).append(float(seconds))
+    return {name: median(values) for name, values in lengths.items()}
+
+
 def value_changes(values: Floats) -> list[Event]:
     """The first sample of a marker channel, and each where its value changes."""
     values = np.nan_to_num(values)

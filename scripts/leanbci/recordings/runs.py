@@ -10,7 +10,7 @@ import numpy as np
 
 from leanbci.errors import InputError, blame
 from leanbci.recordings.channels import find_channel
-from leanbci.recordings.cutting import Cut, cut, default_classes, event_counts, set_aside
+from leanbci.recordings.cutting import Cut, cropped, cut, default_classes, event_counts, set_aside
 from leanbci.recordings.events import Classes, class_of_event, list_events
 from leanbci.recordings.formats import FileRecording, ReadOptions, read_file, read_mne
 from leanbci.recordings.formats.companions import companions
@@ -67,6 +67,12 @@ class RunReader:
     cues: dict[str, str] = field(default_factory=dict)  # filled: event -> class
     _events: Counter[str] = field(default_factory=Counter)
     _parts: dict[Run, Trials] = field(default_factory=dict)
+    # Without `epoch`, this finds each continuous run's own from its cues; the shortest counts.
+    find_epoch: Callable[[FileRecording, Mapping[str, str]], Window] | None = None
+    # Channels that are no EEG but are cut with it, such as the EOG.
+    find_extras: Callable[[FileRecording | Trials], Sequence[str]] = lambda content: ()
+    extras: set[str] = field(default_factory=set)  # filled: those channels
+    sizes: list[int] = field(default_factory=list)  # filled: the trials of each run that has any
 
     def add(self, run: Run) -> None:
         if any(map(run.repeats, self._parts)):
@@ -81,6 +87,7 @@ class RunReader:
             if labels:
                 self.cues |= labels
                 self._parts[run] = self._trials(run, content, labels)
+                self.sizes.append(len(self._parts[run]))
 
     def classes_found(self) -> dict[str, tuple[str, ...]]:
         """Each class with its events, as the files spell them."""
@@ -96,7 +103,10 @@ class RunReader:
         if len(found := self.classes_found()) == 1:
             cause = f"has one class only, '{min(found)}', in {list_events(self._events)}"
             raise InputError(cause, f"Two are needed. {_NAME_THE_CLASSES}")
-        parts = dict(zip(self._parts, _on_shared_channels(list(self._parts.values())), strict=True))
+        aligned = _on_shared_channels(list(self._parts.values()))
+        if self.find_epoch and not self.epoch:
+            aligned = _on_shared_epoch(aligned)
+        parts = dict(zip(self._parts, aligned, strict=True))
         first_run, first = next(iter(parts.items()))
         reference = amplitudes(first.data, first.sfreq)
         for run, part in parts.items():
@@ -115,7 +125,12 @@ class RunReader:
         channels = self.channels or [name for name in content.channels if name not in aside]
         rates = [part.sfreq for part in self._parts.values()]
         sfreq = rates[0] if rates else self.rate(content.sfreq, len(channels))
-        trials = cut_run(run.file, content, labels, self.epoch, channels, sfreq).trials
+        extras = [name for name in self.find_extras(content) if name not in channels]
+        self.extras.update(extras)
+        epoch = self.epoch
+        if self.find_epoch and not epoch and isinstance(content, FileRecording):
+            epoch = self.find_epoch(content, labels)
+        trials = cut_run(run.file, content, labels, epoch, [*channels, *extras], sfreq).trials
         info = TrialInfo.of(trials.info.labels, run.session, run.is_test, trials.info.artefact)
         left_out = ", ".join(f"{name} ({why.partition(' (')[0]})" for name, why in aside.items())
         notes = trials.notes + (f"channels left out: {left_out}",) * bool(aside)
@@ -167,6 +182,11 @@ def _none_left(trials: Trials, content: FileRecording | Trials) -> InputError:
     reasons = ", ".join(f"{count} {reason}" for reason, count in trials.dropped.items())
     cause = f"no trial can be used ({reasons.replace('a gap', 'with NaN or a gap')})"
     return InputError(cause, "Check the events, the sampling rate and the epoch.")
+
+
+def _on_shared_epoch(parts: Sequence[Trials]) -> list[Trials]:
+    epoch = max(part.tmin for part in parts), min(part.tmax for part in parts)
+    return [cropped(part, epoch) for part in parts]
 
 
 def _on_shared_channels(parts: Sequence[Trials]) -> list[Trials]:

@@ -46,6 +46,7 @@ class FileRecording(Recording):
     set_aside: dict[str, str] = field(default_factory=dict)  # channel -> why it is no usable EEG
     clock: Clock | None = None  # where each sample has a time stamp
     labels: tuple[str, ...] = ()  # the channels as the file spells them
+    durations: dict[str, float] = field(default_factory=dict)  # event -> its median length in s
 
 
 def suffix_of(path: Path) -> str:

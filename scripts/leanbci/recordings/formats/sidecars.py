@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from leanbci.errors import InputError, blame
-from leanbci.recordings.events import event_name
+from leanbci.recordings.events import event_name, typical_durations
 from leanbci.recordings.formats.base import FileRecording
 from leanbci.recordings.formats.clock import seconds_per, times_of_day
 from leanbci.recordings.recording import Event
@@ -27,15 +27,22 @@ def with_events(recording: FileRecording, path: Path, marker: str | None) -> Fil
         samples = _samples(table, recording).tolist()
         labels, codes = table.text(table.find(label_names)), table.text(table.find(_CODES))
         durations = _seconds(table, table.find(["duration"]))
-    events, bad_spans = [], list(recording.bad_spans)
+    events, lengths, bad_spans = [], [], list(recording.bad_spans)
     for sample, label, code, duration in zip(samples, labels, codes, durations, strict=True):
         name = event_name(code if is_missing(label) and not marker else label)
         if name.lower().startswith("bad"):
             bad_spans.append((sample, sample + max(round(duration * recording.sfreq), 1)))
         elif not is_missing(name):
             events.append(Event(sample, name))
+            lengths.append((name, duration))
     notes = (*recording.notes, f"events are taken from {path.name}", *encoding_notes(path))
-    return replace(recording, events=tuple(events), bad_spans=tuple(bad_spans), notes=notes)
+    return replace(
+        recording,
+        events=tuple(events),
+        bad_spans=tuple(bad_spans),
+        notes=notes,
+        durations=typical_durations(lengths),
+    )
 
 
 def with_channel_table(recording: FileRecording, path: Path) -> FileRecording:

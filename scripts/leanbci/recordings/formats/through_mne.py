@@ -11,7 +11,7 @@ import numpy as np
 
 from leanbci.errors import InputError
 from leanbci.recordings.channels import channel_indices
-from leanbci.recordings.events import MARKER_NAME, event_name, value_changes
+from leanbci.recordings.events import MARKER_NAME, event_name, typical_durations, value_changes
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_size, suffix_of
 from leanbci.recordings.recording import Event
 from leanbci.recordings.tables import column_key
@@ -60,6 +60,7 @@ def _recording(
         known = set(events)
         found = (Event(sample, prefix + name) for sample, name in _pulses(values, suffix))
         events += [event for event in found if event not in known]
+    names = map(event_name, raw.annotations.description)
     return FileRecording(
         data[: len(signals)],
         options.sfreq or float(raw.info["sfreq"]),
@@ -67,6 +68,7 @@ def _recording(
         tuple(events),
         tuple(bad_spans),
         set_aside=_set_aside(raw),
+        durations=typical_durations(zip(names, raw.annotations.duration, strict=True)),
     )
 
 
