@@ -21,7 +21,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "datasets.reading": ("datasets.original_files", "recordings.quality"),
     "datasets.runs": "recordings.runs",
     "evaluation.accumulation": "systems.padova.accumulation",
-    "evaluation.calibration": "calibration.fitting",
+    "evaluation.calibration": ("calibration.fitting", "calibration.preparing"),
     "evaluation.contrasts": "systems.madrid.contrasts",
     "evaluation.cursor_games": "systems.berlin.cursor_games",
     "evaluation.hybrid": "systems.hybrid.protocols",

@@ -12,7 +12,7 @@ import pytest
 
 from leanbci import store
 from leanbci.calibration import fitting
-from leanbci.calibration.fitting import working_rate
+from leanbci.calibration.preparing import prepare, working_rate
 from leanbci.evaluation.base import Result
 from leanbci.evaluation.crossval import NestedCv
 from leanbci.methods import make_method
@@ -28,6 +28,7 @@ QUICK = ("--cv", "repeats=1", "--cv", "folds=4")
 def no_figures(request, monkeypatch):
     """Drawing takes most of a small calibration's time, so only the tests of the report draw."""
     if "report" not in request.node.name:
+        monkeypatch.setattr("leanbci.calibration.page.signal_plots", lambda *_: [])
         monkeypatch.setattr("leanbci.calibration.page.model_plots", lambda _: [])
         monkeypatch.setattr("leanbci.calibration.page.electrodes_plot", lambda _: "")
 
@@ -175,7 +176,7 @@ def test_cross_validated_noise_beats_chance_about_one_time_in_twenty():
         generator = np.random.default_rng(seed)
         info = TrialInfo.of(generator.permutation(["a", "b"] * 20))
         trials = Trials(generator.normal(0, 10, (40, 2, 256)), 64.0, 0.0, ("C3", "C4"), info)
-        prepared = fitting.prepare(trials, {}, method)
+        prepared = prepare(trials, {}, method)
         result = fitting.calibrate(prepared, "fscore", {"window_starts": 4}, NestedCv(10, 1))
         verdicts.append(result.summary()["beats_chance"])
     assert sum(verdicts) <= 7

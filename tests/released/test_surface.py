@@ -104,7 +104,7 @@ def test_each_form_of_import_works_in_a_fresh_program():
     assert said.split() == [
         "leanbci.systems.hybrid.streaming",
         "leanbci.methods.thesis.csp",
-        "leanbci.calibration.fitting",
+        "leanbci.calibration.preparing",
         "leanbci.methods.linear.lda",
     ]
 

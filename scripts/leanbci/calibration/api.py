@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from leanbci import store
@@ -19,8 +20,11 @@ from leanbci.calibration.arguments import (
     read_options,
     runs_of,
 )
+from leanbci.calibration.eyes import eog_channels
 from leanbci.calibration.fitting import Calibration, Progress, no_progress
 from leanbci.calibration.predictions import Predictions, predict_run
+from leanbci.calibration.preparing import prepare, working_rate
+from leanbci.calibration.timing import find_epoch
 from leanbci.errors import InputError, blame
 from leanbci.evaluation.budget import within_budget
 from leanbci.evaluation.crossval import NestedCv
@@ -57,7 +61,10 @@ def calibrate(
     classes: NamedClasses = None,
     channels: str | Sequence[str] = (),
     max_electrodes: int | None = None,
+    anywhere: bool = False,
     derivation: str = "none",
+    eog_regression: bool = False,
+    eog: str | Sequence[str] = (),
     epoch: Window | None = None,
     cv: Mapping[str, Any] | None = None,
     seed: int = 0,
@@ -77,21 +84,33 @@ def calibrate(
     """
     if out is not None:
         outputs.check_folder(Path(out), overwrite)
-    method, parameters = _method(method, parameters or {}, max_electrodes)
-    chosen, channels = make_method(method, parameters), names_of(channels)
-    protocol = build(NestedCv, {"repeats": _REPEATS, **(cv or {})}, "--cv")
+    method, parameters = _method(method, parameters or {}, max_electrodes, anywhere)
+    chosen, channels, cv = make_method(method, parameters), names_of(channels), cv or {}
+    protocol = build(NestedCv, {"repeats": _REPEATS, **cv}, "--cv")
     runs = runs_of(recordings, read_options(reading))
-    electrodes = channels if derivation == "none" else ()
     reader = RunReader(
-        classes_of(classes), epoch, electrodes, partial(fitting.working_rate, chosen)
+        classes_of(classes),
+        epoch,
+        channels if derivation == "none" else (),
+        partial(working_rate, chosen),
+        find_epoch=partial(find_epoch, chosen),
+        find_extras=partial(eog_channels, names_of(eog)),
     )
     with blame(", ".join(str(run.path) for run in runs)), threadpool_limits(1):
         for run in runs:
             with progress(f"Reading {run.path}", 0):
                 reader.add(run)
-        cues = reader.classes_found()
-        prepared = fitting.prepare(reader.joined(), cues, chosen, derivation, channels)
-        if len(prepared.features) >= _MANY_TRIALS and "repeats" not in (cv or {}):
+        prepared = prepare(
+            reader.joined(),
+            reader.classes_found(),
+            chosen,
+            derivation,
+            channels,
+            runs=None if "order" in cv else np.repeat(range(len(reader.sizes)), reader.sizes),
+            eog=names_of(eog) or sorted(reader.extras),
+            eog_regression=eog_regression,
+        )
+        if "repeats" not in cv and (len(prepared.features) >= _MANY_TRIALS or method == "subset"):
             protocol = replace(protocol, repeats=1)
         result = fitting.calibrate(prepared, method, parameters, protocol, seed, progress)
     return result if out is None else outputs.write_folder(Path(out), result, runs, seed)
@@ -137,10 +156,11 @@ def load_model(path: Place) -> Model:
 
 
 def _method(
-    name: str, parameters: Mapping[str, Any], max_electrodes: int | None
+    name: str, parameters: Mapping[str, Any], max_electrodes: int | None, anywhere: bool
 ) -> tuple[str, Mapping[str, Any]]:
     if name in HYBRID_DETECTORS:
         raise InputError(f"'{name}' decodes no imagery", "Use `leanbci hybrid-calibrate`.")
     if max_electrodes is None:
         return name, parameters
-    return within_budget(name, parameters, max_electrodes)
+    name, parameters = within_budget(name, parameters, max_electrodes)
+    return name, {"anywhere": anywhere, **parameters}

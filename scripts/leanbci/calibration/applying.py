@@ -9,6 +9,7 @@ from leanbci.errors import InputError, unknown
 from leanbci.evaluation.base import class_indices
 from leanbci.evaluation.scoring import Agreement
 from leanbci.methods.classifiers import probabilities
+from leanbci.methods.live import steering_classes
 from leanbci.methods.model import Model
 from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.cutting import DEFAULT_EPOCH, event_counts
@@ -86,6 +87,11 @@ def predict(model: Model, trials: Trials, *, unit_given: bool = False) -> Predic
     scored = (trials.info.labels != "") & ~trials.info.artefact
     if flagged := np.count_nonzero((trials.info.labels != "") & trials.info.artefact):
         notes += (f"{flagged} trials flagged as artefacts are predicted but not scored",)
+    steering = [classes[index] for index in steering_classes(model.decoder)]
+    if left_out := np.count_nonzero(scored & ~np.isin(trials.info.labels, steering)):
+        pair = " and ".join(steering)
+        notes += (f"the model only tells {pair} apart, so {left_out} other trials are not scored",)
+        scored &= np.isin(trials.info.labels, steering)
     truth = class_indices(trials.info.labels[scored], classes)
     return Prediction(
         probabilities(scores),

@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from leanbci.calibration.figures import signal_plots
 from leanbci.calibration.fitting import Calibration
-from leanbci.calibration.wording import answer, dropped_in_words
+from leanbci.calibration.wording import VERDICTS, answer, dropped_in_words
 from leanbci.evaluation.base import Outcome
 from leanbci.evaluation.budget import Curve
 from leanbci.methods.model import Model
@@ -21,9 +22,15 @@ from leanbci.report.results import Results, Run
 from leanbci.report.tables.table import Number, Table
 
 _ANSWER = Section("The answer", order=0)
-_BUDGET = Section("How few electrodes will do", order=1)
-_EVIDENCE = Section("What the decoder uses", order=2)
-_NEXT = Section("Using the model", order=3)
+_IMAGERY = Section("Is it motor imagery?", order=1)
+_SIGNALS = Section("The signals", order=2)
+_BUDGET = Section("How few electrodes will do", order=3)
+_EVIDENCE = Section("What the decoder uses", order=4)
+_NEXT = Section("Using the model", order=5)
+_CHECKS_GUIDE = (
+    "Each t is the largest among the electrodes and bands concerned, and its p is corrected for "
+    "their number. A check that passes has found nothing; with few trials it can miss something."
+)
 _CONFUSION_GUIDE = (
     "Rows are the cued class and columns the decision, in trials that the decoder was not trained "
     "on, averaged over the repeats. Expect less on another day."
@@ -32,18 +39,22 @@ _CONFUSION_GUIDE = (
 
 def write_calibration(path: Path, result: Calibration, title: str) -> list[str]:
     """Returns the figures that could not be drawn, as `write_page` does."""
-    summary, origin = result.summary(), result.model.identity.origin
+    summary, model, origin = result.summary(), result.eeg_model, result.model.identity.origin
+    signals = result.verdict and result.verdict.signals
     sections: dict[Section, list[Block]] = {
         _ANSWER: list(_answer(summary, origin)),
-        _BUDGET: list(_budget(result.curve, result.model)) if result.curve else [],
-        _EVIDENCE: [electrodes_plot(result.model), *model_plots(_unwrapped(result.model))[1:]],
+        _IMAGERY: list(_imagery(summary, origin)),
+        _SIGNALS: list(signal_plots(signals, model)) if signals else [],
+        _BUDGET: list(_budget(result.curve, model)) if result.curve else [],
+        _EVIDENCE: [electrodes_plot(model), *model_plots(_unwrapped(model))[1:]],
         _NEXT: [Verbatim("leanbci predict model.h5 ANOTHER_RECORDING --out predictions.csv")],
     }
     return write_page(path, title, origin, sections)
 
 
 def _answer(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
-    yield Table("What calibration found", ("What", "Result"), tuple(answer(summary)), origin)
+    titled = tuple(line for line in answer(summary) if line[0])  # the reasons have their section
+    yield Table("What calibration found", ("What", "Result"), titled, origin)
     yield from (
         f"Note: {note}." for note in (*dropped_in_words(summary["dropped"]), *summary["notes"])
     )
@@ -51,6 +62,17 @@ def _answer(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
     cells = tuple((name, *(Number(count, 1) for count in row)) for name, row in rows)
     table = Table("Held-out decisions", ("Cue", *summary["classes"]), cells, origin)
     yield Explained(table, _CONFUSION_GUIDE)
+
+
+def _imagery(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
+    yield f"The verdict is {VERDICTS[summary['imagery']['verdict']]}."
+    yield from summary["imagery"]["reasons"]
+    rows = tuple(
+        (name, each["result"], each["evidence"]) for name, each in summary["checks"].items()
+    )
+    if rows:
+        table = Table("The checks", ("Check", "Result", "Evidence"), rows, origin)
+        yield Explained(table, _CHECKS_GUIDE)
 
 
 def _budget(curve: Curve, model: Model) -> Iterator[Block]:

@@ -1,9 +1,33 @@
 """The results of calibration and prediction in plain words, for the terminal and the report."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from textwrap import fill
 from typing import Any
 
 _MOST_BANDS_LISTED = 4
+_INDENT, _WIDTH = 12, 100
+VERDICTS = {
+    "likely": "likely: this looks like motor imagery",
+    "doubtful": "DOUBTFUL: something other than motor imagery may explain the result",
+    "unknown": "unknown: motor imagery is neither shown nor ruled out",
+}
+
+
+def as_text(lines: Iterable[tuple[str, str]]) -> str:
+    """Titles and sentences in two columns. Only the untitled ones, which are long, are wrapped."""
+    indent = " " * _INDENT
+    return "\n".join(
+        f"{title:<{_INDENT - 1}} {sentence}"
+        if title
+        else fill(
+            sentence,
+            _WIDTH,
+            initial_indent=f"{indent}- ",
+            subsequent_indent=f"{indent}  ",
+            break_on_hyphens=False,
+        )
+        for title, sentence in lines
+    )
 
 
 def answer(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -15,27 +39,53 @@ def answer(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Electrodes", f"{len(electrodes)}: {', '.join(electrodes)}"
     if set(derived) != set(electrodes):
         yield "Channels", ", ".join(derived)
+    if summary.get("eog"):
+        yield "EOG", f"regressed out; the model also needs {', '.join(summary['eog'])}"
     yield "Band", _bands_in_words(summary["bands"])
-    yield "Window", "{:g} to {:g} s after the cue".format(*summary["window"])
-    choices = summary["choices"]
+    yield "Window", _window_in_words(summary)
+    yield from _choices_in_words(summary["choices"], list(summary["classes"]))
+    scores = {key.removeprefix("cv_"): value for key, value in summary.items()}
+    yield "Accuracy", accuracy_in_words(scores)
+    yield (
+        "Tested by",
+        f"nested cross-validation: {_folds_in_words(cv)}, every choice made inside them",
+    )
+    if budget := summary["budget"]:
+        points = zip(budget["electrodes"], budget["accuracy"], strict=True)
+        listed = ", ".join(f"{value:.2f} with {count}" for count, value in points)
+        yield "Budget", f"{listed} electrodes, on the same folds"
+        yield "Fewest", _fewest_in_words(budget, summary["chance_threshold"])
+    if imagery := summary.get("imagery"):
+        yield "Imagery", VERDICTS[imagery["verdict"]]
+        yield from (("", reason) for reason in imagery["reasons"])
+
+
+def _window_in_words(summary: Mapping[str, Any]) -> str:
+    said = "{:g} to {:g} s after the cue".format(*summary["window"])
+    if summary.get("window_sought"):
+        return f"{said}, found within trials of {summary['epoch'][1]:g} s"
+    return said
+
+
+def _choices_in_words(
+    choices: Mapping[str, Any], classes: Sequence[str]
+) -> Iterator[tuple[str, str]]:
     if "strongest_band" in choices:
         place = *choices["strongest_band"], *choices["strongest_window"]
         yield "Strongest", "{:g}-{:g} Hz, {:g} to {:g} s".format(*place)
     if choices.get("recentre"):
         yield "Adapts", "to each new recording, from its earlier trials and without their labels"
-    scores = {key.removeprefix("cv_"): value for key, value in summary.items()}
-    yield "Accuracy", accuracy_in_words(scores)
-    folds = f"{cv['repeats']} × " * (cv["repeats"] > 1) + f"{cv['folds']}"
-    order = "time-ordered " * (cv["order"] == "time")
-    yield (
-        "Tested by",
-        f"nested cross-validation: {folds} {order}folds, every choice made inside them",
-    )
-    if budget := summary["budget"]:
-        points = zip(budget["electrodes"], budget["accuracy"], strict=True)
-        listed = ", ".join(f"{value:.2f} with {count}" for count, value in points)
-        yield "Budget", f"{listed} electrodes ({budget['folds']} folds)"
-        yield "Fewest", _fewest_in_words(budget, summary["chance_threshold"])
+    if others := [name for name in classes if name not in choices.get("pair", classes)]:
+        pair, rest = " and ".join(choices["pair"]), ", ".join(others)
+        yield "Pair", f"{pair}; the model never answers {rest}, and is scored on the pair it keeps"
+
+
+def _folds_in_words(cv: Mapping[str, Any]) -> str:
+    if cv["order"] == "runs":
+        return f"{cv['folds']} folds of whole runs"
+    if cv["order"] == "time":
+        return f"{cv['folds']} time-ordered folds"
+    return f"{cv['repeats']} × {cv['folds']} folds" if cv["repeats"] > 1 else f"{cv['folds']} folds"
 
 
 def accuracy_in_words(scores: Mapping[str, Any]) -> str:
@@ -66,9 +116,11 @@ def _bands_in_words(bands: Sequence[Sequence[float]]) -> str:
 
 
 def _fewest_in_words(budget: Mapping[str, Any], chance: float) -> str:
-    smallest, full = budget["smallest"], budget["electrodes"][-1]
-    if budget["accuracy"][-1] <= chance:
-        return f"cannot be told, since all {full} electrodes do not beat chance"
-    if len(smallest) == full:
-        return f"all {full}: every smaller set was measurably worse"
-    return f"{len(smallest)} ({', '.join(smallest)}), not measurably worse than all {full}"
+    smallest, sizes = budget["smallest"], list(budget["electrodes"])
+    most = budget.get("compared_with", sizes[-1])
+    all_of = f"all {most}" if most == sizes[-1] else f"all {most} sensorimotor ones"
+    if budget["accuracy"][sizes.index(most)] <= chance:
+        return f"cannot be told, since {all_of} together do not beat chance"
+    if len(smallest) == most:
+        return f"{all_of}: every smaller set was measurably worse"
+    return f"{len(smallest)} ({', '.join(smallest)}), not measurably worse than {all_of}"

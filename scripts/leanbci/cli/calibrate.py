@@ -48,9 +48,17 @@ def _window(_: click.Context, __: click.Parameter, text: str | None) -> Window |
     type=click.IntRange(min=1),
     help="Use at most this many, and show the accuracy against their number.",
 )
+@click.option(
+    "--anywhere", is_flag=True, help="Choose those from the whole cap, not the FC, C and CP rows."
+)
+@click.option("--eog-regression", is_flag=True, help="Regress the EOG channels out of the EEG.")
+@names_option("--eog", help="The EOG channels, if their names or types do not say so.")
 @click.option("--derivation", type=click.Choice(DERIVATIONS), default="none", show_default=True)
 @click.option(
-    "--epoch", metavar="START,END", callback=_window, help="Seconds from the cue.  [default: -2,4]"
+    "--epoch",
+    metavar="START,END",
+    callback=_window,
+    help="Seconds from the cue; by default from -2 to where the recording's trials end.",
 )
 @settings_option("--cv", help="Of the cross-validation: folds=10, repeats=3, order=shuffled|time.")
 @click.option("--overwrite", is_flag=True, help="Replace a model that is already in the folder.")
@@ -59,7 +67,9 @@ def _window(_: click.Context, __: click.Parameter, text: str | None) -> Window |
 def command(files: tuple[Path, ...], out: Path, reading: ReadOptions, **options: Any) -> None:
     """Find the electrodes, band and window that decode one person's runs, and write a model.
 
-    The accuracy comes from nested cross-validation. `leanbci inspect FILE` lists a file's events.
+    The accuracy comes from nested cross-validation, of whole runs if there are three or more. The
+    answer ends with a verdict on whether it is motor imagery that the model decodes.
+    `leanbci inspect FILE` lists a file's events.
 
     \b
     Examples:

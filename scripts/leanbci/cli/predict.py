@@ -14,14 +14,14 @@ from leanbci.recordings.formats import ReadOptions
 
 @click.command("predict")
 @click.argument("model_file", metavar="MODEL", type=FILE)
-@click.argument("file", type=RECORDING)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=RECORDING)
 @out_option("The CSV file to write, a row for each trial.")
 @classes_option
 @names_option("--cues", help="Events that start a trial whose class is not known.")
 @reading_options
 def command(
     model_file: Path,
-    file: Path,
+    files: tuple[Path, ...],
     out: Path,
     classes: Classes,
     cues: tuple[str, ...],
@@ -30,13 +30,14 @@ def command(
     """Apply MODEL to each trial of FILE, and score it where the trials have labels.
 
     FILE needs only the model's electrodes, in any order and at any sampling rate. Its cues are
-    found by the events used in calibration.
+    found by the events used in calibration. Several files are each decided as if alone, and
+    scored together.
 
     \b
     Example:
       leanbci predict calibration/model.h5 tuesday.edf --out tuesday_predictions.csv
     """
-    result = predict(model_file, file, out, classes=classes, cues=cues, **asdict(reading))
+    result = predict(model_file, files, out, classes=classes, cues=cues, **asdict(reading))
     echo_notes(result.notes)
     click.echo(result)
     click.echo(f"Wrote {out}")

@@ -10,7 +10,7 @@ A model within a budget is an ordinary method, so training and cross-validation 
     curve = curves(outcome)["forward"]  # curve.smallest, curve.electrodes_at(curve.smallest), ...
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -46,17 +46,21 @@ def within_budget(
 
 @dataclass(frozen=True)
 class Curve(Record):
-    """One selector's results. The last budget is the full cap."""
+    """One selector's results. The last budget is the full cap.
+
+    `hits` is NaN for a trial whose class every fold's model left out.
+    """
 
     budgets: tuple[int, ...]
     hits: Floats  # (budgets, trials): the share of repeats in which a held-out trial was right
     worn: Bools  # (budgets, electrodes): the choice on all the training trials
     stability: Floats  # (budgets, electrodes): the share of folds that chose each
     cap: Derivation  # names the electrodes, and has their positions where names do not tell
+    reference: int = -1  # the index of the budget that the others are compared with
 
     @property
     def accuracy(self) -> Floats:
-        return self.hits.mean(axis=1)
+        return np.nanmean(self.hits, axis=1)
 
     @property
     def independent(self) -> int:
@@ -69,13 +73,14 @@ class Curve(Record):
 
     @property
     def losses(self) -> tuple[Floats, Floats]:
-        """The accuracy lost against the full cap, and its standard error, paired over trials."""
-        differences = self.hits[-1] - self.hits
-        return differences.mean(axis=1), differences.std(axis=1, ddof=1) / self.hits.shape[1] ** 0.5
+        """The accuracy lost against the reference, and its standard error, paired over trials."""
+        differences = np.ma.masked_invalid(self.hits[self.reference] - self.hits)
+        errors = differences.std(axis=1, ddof=1) / np.sqrt(differences.count(axis=1))
+        return differences.mean(axis=1).filled(np.nan), errors.filled(np.nan)
 
     @property
     def smallest(self) -> int:
-        """The smallest budget that is within one standard error of the full cap, or above it."""
+        """The smallest budget that is within one standard error of the reference, or above it."""
         loss, error = self.losses
         return self.budgets[int((loss <= error + 1e-12).argmax())]
 
@@ -116,7 +121,7 @@ class Budget(FeatureProtocol):
             fix = "Use the method 'subset', and name the decoder in its parameter 'method'."
             raise InputError("the protocol 'budget' needs a method that selects electrodes", fix)
         train = features.take(split.train_rows(features.info))
-        budgets = self._budgets(method, train.derivation)
+        budgets = self.budgets(method, train.derivation)
         names = tuple(dict.fromkeys(self.selectors or (method.selector,)))
         assigned = NestedCv(self.folds, self.repeats, self.order).assign(train, seed)
         hits = np.zeros((len(names), len(budgets), len(train)))
@@ -132,14 +137,34 @@ class Budget(FeatureProtocol):
             progress()
         final = _worn(_choose(method, names, budgets, train), train.derivation)
         parts = zip(names, hits / len(assigned), final, np.mean(worn, axis=0), strict=True)
-        found = {name: Curve(budgets, a, b, c, train.derivation) for name, a, b, c in parts}
+        shared = train.derivation, budgets.index(method.most_electrodes(train.derivation))
+        found = {name: Curve(budgets, a, b, c, *shared) for name, a, b, c in parts}
         in_blocks = labels_in_blocks(encode_labels(train.info.labels)[1])
         return Outcome(tuple(_scores(found)), {"curves": found}, (BLOCK_WARNING,) * in_blocks)
 
-    def _budgets(self, method: Subset, cap: Derivation) -> tuple[int, ...]:
-        cheapest, full = np.count_nonzero(cap.weights, axis=1).min(), len(cap.electrodes)
-        wanted = {*self.electrodes, method.max_electrodes}
-        return (*sorted(each for each in wanted if cheapest <= each < full), full)
+    def budgets(self, method: Subset, cap: Derivation) -> tuple[int, ...]:
+        """Those asked for that the method can fill, then all that it may use, then the full cap."""
+        cheapest = np.count_nonzero(cap.weights, axis=1)[method.allowed(cap)].min()
+        most, wanted = method.most_electrodes(cap), {*self.electrodes, method.max_electrodes}
+        fewer = sorted(each for each in wanted if cheapest <= each < most)
+        return (*fewer, *sorted({most, len(cap.electrodes)}))
+
+
+def channel_sets(
+    method: Subset, budgets: Sequence[int], features: Features
+) -> dict[int, tuple[int, ...]]:
+    """The channels that `method` takes at each budget; the full cap's budget takes them all."""
+    cap, order = features.derivation, method.rank(features)
+    everything = tuple(range(len(cap.channels)))
+    return {
+        budget: afford(order, cap, budget) if budget < len(cap.electrodes) else everything
+        for budget in budgets
+    }
+
+
+def worn_electrodes(sets: Sequence[tuple[int, ...]], cap: Derivation) -> Bools:
+    """(sets, electrodes): those that each set of channels needs."""
+    return np.array([cap.weights[list(each)].any(axis=0) for each in sets])
 
 
 def _test_rows(assigned: Ints) -> Iterator[Ints]:
@@ -152,12 +177,8 @@ def _choose(
     method: Subset, names: tuple[SelectorName, ...], budgets: tuple[int, ...], features: Features
 ) -> list[list[tuple[int, ...]]]:
     """The channels of each selector at each budget."""
-    everything = tuple(range(len(features.channels)))
-    orders = [replace(method, selector=name).rank(features) for name in names]
-    return [
-        [*(afford(order, features.derivation, budget) for budget in budgets[:-1]), everything]
-        for order in orders
-    ]
+    methods = (replace(method, selector=name) for name in names)
+    return [list(channel_sets(each, budgets, features).values()) for each in methods]
 
 
 def _right(
@@ -173,7 +194,7 @@ def _right(
 
 def _worn(sets: list[list[tuple[int, ...]]], cap: Derivation) -> Bools:
     """(selectors, budgets, electrodes)."""
-    return np.array([[cap.weights[list(each)].any(axis=0) for each in row] for row in sets])
+    return np.array([worn_electrodes(row, cap) for row in sets])
 
 
 def _scores(found: Mapping[SelectorName, Curve]) -> Iterator[Score]:

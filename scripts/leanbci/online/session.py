@@ -83,7 +83,8 @@ class Session:
         predicted = classes[int(update.scores.argmax())]
         if update.cue:
             label = update.cue.name
-            self.trials["right" if label == predicted else "wrong" if label else "unlabelled"] += 1
+            outcome = "right" if label == predicted else "wrong"
+            self.trials[outcome if self._is_target(label) else "unlabelled"] += 1
             move = None if self.rule.moves_on == "updates" else self.rule.trial(steering, label)
         else:
             move = self._slide(steering, update.time)

@@ -1,14 +1,17 @@
 """A simulated twin of PhysioNet's EEG Motor Movement/Imagery Dataset: all 14 runs, as EDF+."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from leanbci.datasets.eegmmidb import CLASSES_OF_RUN, RUNS, SFREQ, TRIALS_PER_RUN, file_name
+from leanbci.recordings.recording import Event, Recording
 from leanbci.simulation import head
 from leanbci.simulation.base import Simulator
+from leanbci.simulation.confounds import Confound, drifting
 from leanbci.simulation.signals import Sitting
 from leanbci.simulation.subject import Run, Subject, Timing, shuffled
 from leanbci.simulation.writers import Mark, write_edf
@@ -28,14 +31,30 @@ class SimulatedEegmmidb(Simulator):
 
     source = "eegmmidb"
 
+    confound: Confound = "none"  # something else that goes with the class
+    imagery: bool = True  # false: the person imagines nothing
+
+    def task(self, subject: str, rng: np.random.Generator, runs: Sequence[int]) -> list[Recording]:
+        """Some of the task runs in memory, with the classes as events."""
+        person, cap = self._person(subject, rng)
+        sitting, recordings = Sitting(person, cap, SFREQ, rng, self.confound), []
+        for run in map(self._task_runs(SFREQ, rng).__getitem__, runs):
+            events = tuple(map(Event, run.cues.tolist(), run.labels))
+            recordings.append(Recording(sitting.record(run), SFREQ, cap.names, events))
+        return recordings
+
+    def _person(self, subject: str, rng: np.random.Generator) -> tuple[Subject, head.Cap]:
+        person, names = Subject.draw(self.all_subjects().index(subject), rng), _CHANNELS.split()
+        cap = head.Cap.on_mastoid(names, head.directions(names))
+        return (person if self.imagery else replace(person, strength=0.0)), cap
+
     def _data_files(self, subject: str) -> tuple[str, ...]:
         return tuple(file_name(subject, run) for run in sorted(CLASSES_OF_RUN))
 
     def _write(self, folder: Path, subject: str, rng: np.random.Generator) -> dict[str, Any]:
-        person, names = Subject.draw(self.all_subjects().index(subject), rng), _CHANNELS.split()
-        cap = head.Cap.on_mastoid(names, head.directions(names))
-        labels = [name.capitalize().ljust(4, ".") for name in names]
-        sitting = Sitting(person, cap, SFREQ, rng)
+        person, cap = self._person(subject, rng)
+        labels = [name.capitalize().ljust(4, ".") for name in cap.names]
+        sitting = Sitting(person, cap, SFREQ, rng, self.confound)
         for number in RUNS["rest"]:
             run = Run(round(_BASELINE * SFREQ), "open" if number == 1 else "closed")
             marks = [Mark(0, "T0", run.n_samples)]
@@ -44,22 +63,26 @@ class SimulatedEegmmidb(Simulator):
             )
         sfreq = 128.0 if subject in _AT_128_HZ else SFREQ
         if sfreq != SFREQ:
-            sitting = Sitting(person, cap, sfreq, rng)
+            sitting = Sitting(person, cap, sfreq, rng, self.confound)
         for number, run in self._task_runs(sfreq, rng).items():
             marks = _marks(run, CLASSES_OF_RUN[number], sfreq)
             write_edf(
                 folder / file_name(subject, number), sitting.record(run), sfreq, labels, marks
             )
-        return person.truth(cap, ("left", "right", "fists", "feet"))
+        return person.truth(cap, ("left", "right", "fists", "feet")) | {"confound": self.confound}
 
     def _task_runs(self, sfreq: float, rng: np.random.Generator) -> dict[int, Run]:
         timing = Timing(sfreq, _REST, (_REST + _TASK, _REST + _TASK), _TASK)
         count = 2 * self.trials if self.trials else 3 * TRIALS_PER_RUN
-        runs = {}
+        runs: dict[int, Run] = {}
         for first in (3, 4, 5, 6):  # each task comes back every fourth run
             parts = np.array_split(np.resize(CLASSES_OF_RUN[first], count), 3)
-            for number, part in zip(range(first, 15, 4), parts, strict=True):
-                runs[number] = timing.run(shuffled(part.tolist(), len(part), rng), rng)
+            task = [timing.run(shuffled(part.tolist(), len(part), rng), rng) for part in parts]
+            runs |= zip(
+                range(first, 15, 4),
+                drifting(task) if self.confound == "drift" else task,
+                strict=True,
+            )
         return runs
 
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from leanbci.records import Band, Floats
-from leanbci.simulation import head
+from leanbci.records import Band, Floats, Window
+from leanbci.simulation import confounds, head
+from leanbci.simulation.confounds import Confound
 from leanbci.simulation.subject import AREAS, AREAS_OF_CLASS, WEAKER_BAND, Run, Subject
 
 # Root mean squares in µV: of the background on a typical channel, and of a rhythm at its peak.
@@ -25,8 +26,14 @@ class Sitting:
     """A subject with the cap on. Its place, the contacts and the rhythms differ from day to day."""
 
     def __init__(
-        self, subject: Subject, cap: head.Cap, sfreq: float, rng: np.random.Generator
+        self,
+        subject: Subject,
+        cap: head.Cap,
+        sfreq: float,
+        rng: np.random.Generator,
+        confound: Confound = "none",
     ) -> None:
+        self._confound = confound
         self._subject, self._sfreq, self._rng = subject, sfreq, rng
         slip = rng.normal(0, 0.02, 3)  # about 2 mm
         self._cap = replace(
@@ -59,6 +66,10 @@ class Sitting:
         data = gains @ np.vstack(sources, dtype=np.float32)
         for cue in run.cues[run.artefact]:
             self._add_muscle(data[:n_channels], cue)
+        if self._confound == "screen":
+            data[:n_channels] += self._seen_target(run)
+        if self._confound == "muscles":
+            data[:n_channels] += self._tension(run)
         if not self._cap.has_eog:
             return data[:n_channels]
         data[n_channels:] += self._rng.normal(0, _EOG_NOISE, (3, n_samples))
@@ -88,8 +99,12 @@ class Sitting:
         total = np.zeros_like(engagement)
         for band, share in ((subject.band, 1.0), (subject.other_band, WEAKER_BAND)):
             power = 1 - np.minimum(share * subject.strength * engagement, 0.95)
+            if self._confound == "before_cue":
+                power[:2] *= self._opposite_loss(run, confounds.ANTICIPATION)
             size = _MU if band[0] < 13 else _BETA
             total += size * np.sqrt(power) * self._rhythm(len(AREAS), run.n_samples, band)
+        if self._confound == "drift":
+            total *= confounds.DRIFT ** (np.linspace(*run.progress, run.n_samples) - 0.5)
         return total
 
     def _engagement(self, run: Run) -> Floats:
@@ -100,7 +115,8 @@ class Sitting:
         engagement = np.zeros((len(AREAS), run.n_samples), dtype=np.float32)
         for cue, label in zip(run.cues, run.labels, strict=True):
             effort = self._rng.uniform(0.85, 1.15) * (self._rng.random() > _LAPSES)
-            engagement[AREAS_OF_CLASS[label], cue : cue + len(course)] = effort * course
+            areas = AREAS_OF_CLASS[confounds.imagined(label, self._confound)]
+            engagement[areas, cue : cue + len(course)] = effort * course
         return engagement
 
     def _eyes(self, run: Run) -> Floats:
@@ -110,7 +126,30 @@ class Sitting:
         count = self._rng.poisson(_BLINKS_PER_SECOND[run.eyes] * run.n_samples / self._sfreq)
         for onset in self._rng.integers(run.n_samples - blink.shape[1], size=count):
             eyes[:, onset : onset + blink.shape[1]] += self._rng.uniform(120, 220) * blink
+        if self._confound == "eyes":
+            eyes[0] += confounds.GAZE * confounds.sides(run, confounds.TRIAL, self._sfreq)
         return eyes
+
+    def _opposite_loss(self, run: Run, window: Window) -> Floats:
+        """(left and right hemisphere, samples): the power left opposite each trial's side."""
+        side = confounds.sides(run, window, self._sfreq)
+        return 1 - confounds.DEPTH * np.maximum([side, -side], 0)
+
+    def _seen_target(self, run: Run) -> Floats:
+        """(channels, samples): alpha that a target at one side weakens over the other."""
+        places = head.directions(confounds.VISUAL_AREAS)
+        gains = head.cortical_gains(self._cap, places, places)
+        alpha = self._rhythm(2, run.n_samples, (8.5, 11.5))
+        alpha *= np.sqrt(self._opposite_loss(run, confounds.TRIAL))
+        return confounds.VISUAL_ALPHA * gains / abs(gains).max() @ alpha
+
+    def _tension(self, run: Run) -> Floats:
+        """(channels, samples): broad-band noise from the temple on each trial's own side."""
+        side = confounds.sides(run, confounds.TRIAL, self._sfreq)
+        noise = self._noise(2, run.n_samples, (15.0, self._sfreq / 2))
+        temples = head.directions(["T7", "T8"])
+        nearness = np.exp(4 * (self._cap.active @ temples.T - 1))
+        return confounds.MUSCLE * nearness @ (noise * np.maximum([-side, side], 0))
 
     def _add_muscle(self, eeg: Floats, cue: int) -> None:
         """A broad-band burst during the imagery, strongest on one side, and a cable's sway."""

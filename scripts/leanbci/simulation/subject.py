@@ -78,6 +78,7 @@ class Run:
     cues: Ints = field(default_factory=lambda: np.empty(0, dtype=int))  # 0-based samples
     labels: tuple[str, ...] = ()
     artefact: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
+    progress: tuple[float, float] = (0.0, 1.0)  # the part of a drift that it covers
 
 
 @dataclass(frozen=True)

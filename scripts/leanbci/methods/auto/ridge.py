@@ -11,6 +11,7 @@ from leanbci.methods.linear.lda import membership
 from leanbci.records import Floats, Ints, Names
 
 _PENALTY = 0.015  # a trial, against features whose weighted variances sum to 1
+_SHORTEST_SESSION = 50  # trials, on average
 _NO_SPREAD = 1e-12  # a variance of logarithms below this is rounding
 
 
@@ -18,9 +19,13 @@ def centred_by_session(x: Floats, y: Ints, sessions: Names) -> Floats:
     """`x` less the mean of its session's class means: the shift between days is no noise to learn.
 
     Where a session lacks a class, shift and class cannot be told apart, and all count as one.
+    So they do where sessions are short. Those are mostly runs of one sitting, whose means differ
+    by the same noise as their trials do; removing it hides that noise from the classifier, which
+    then meets it in every held-out trial.
     """
     groups = [sessions == name for name in np.unique(sessions)]
-    if any(len(np.unique(y[rows])) <= y.max() for rows in groups):
+    is_short = len(y) < _SHORTEST_SESSION * len(groups)
+    if is_short or any(len(np.unique(y[rows])) <= y.max() for rows in groups):
         groups = [np.ones(len(y), dtype=bool)]
     centred = np.empty_like(x)
     for rows in groups:

@@ -17,8 +17,11 @@ _FLOOR = 1e-6  # of a channel's mean power
 _FREE = 0.5  # what a channel costs whose electrodes are all worn already
 
 
-def forward_order(spectra: Floats, y: Ints, needs: Bools) -> Ints:
-    """spectra: (trials, frames, frequencies, 2, channels); needs: (channels, electrodes)."""
+def forward_order(spectra: Floats, y: Ints, needs: Bools, prior: Floats | None = None) -> Ints:
+    """spectra: (trials, frames, frequencies, 2, channels); needs: (channels, electrodes).
+
+    `prior` (channels,) multiplies each one's merit, and a channel with none is left out.
+    """
     n_channels = len(needs)
     covariances = scatter(levelled(spectra, typical_scales(spectra))) / len(y)
     in_cap = _merit(Regions.fit(covariances, spectra.shape[1]).log_powers(spectra), y, n_channels)
@@ -28,11 +31,12 @@ def forward_order(spectra: Floats, y: Ints, needs: Bools) -> Ints:
     ]
     floors = _FLOOR * _powers(residuals).mean(axis=0) + np.finfo(float).tiny
     order: list[int] = []
-    rest = np.arange(n_channels)
-    for _ in range(min(_STEPS, n_channels)):
+    prior = np.ones(n_channels) if prior is None else prior
+    rest = np.flatnonzero(prior)
+    for _ in range(min(_STEPS, len(rest))):
         added = _merit(np.log(_powers(residuals) + floors), y, n_channels)
         costs = np.maximum((needs & ~needs[order].any(axis=0)).sum(axis=1), _FREE)
-        rest = rest[np.argsort(-(in_cap * added / costs)[rest], kind="stable")]
+        rest = rest[np.argsort(-(prior * in_cap * added / costs)[rest], kind="stable")]
         order.append(int(rest[0]))
         rest = rest[1:]
         for band in residuals:

@@ -1,11 +1,12 @@
 """Ways to order channels, best first, for an electrode budget (thesis 2.8)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Literal, TypeAlias
 
 import numpy as np
 
+from leanbci.features.cap_zones import HAND_COLUMN, channel_places, nearness
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import TDP_ORDERS, LogVariance, Recipe
 from leanbci.methods.auto.method import BLOCK as SPECTRA
@@ -15,12 +16,23 @@ from leanbci.methods.criteria import f_score
 from leanbci.methods.selection.forward import forward_order
 from leanbci.methods.thesis.bandpower import BROAD_BAND
 from leanbci.methods.thesis.csti import SEGMENTS
+from leanbci.recordings.events import cued_class
 from leanbci.records import Floats, Ints
 
 SelectorName: TypeAlias = Literal["forward", "fscore", "riemann", "rce"]
 _TDP, _SPECTRA = "selection_tdp", "selection_spectra"
 _ONE_BY_ONE = 64  # with more channels than this, elimination drops several a step
 _RIDGE = 1e-6  # of the mean power: keeps the covariances of dependent channels invertible
+_HANDS = (-HAND_COLUMN, HAND_COLUMN)  # C3 and C4
+# By class; None is a class whose name says nothing. Every imagery also changes the hand areas.
+_USUAL_COLUMNS = {
+    "left": _HANDS,
+    "right": _HANDS,
+    "tongue": _HANDS,
+    "feet": (*_HANDS, 0),
+    None: (*_HANDS, 0),
+}
+_LEANING, _TRIALS_TO_HALVE_IT = 3.0, 40  # the logarithm of a usual site's advantage, with no trials
 
 
 def selector_recipes() -> dict[str, Recipe]:
@@ -33,6 +45,21 @@ def selector_recipes() -> dict[str, Recipe]:
 def _forward(features: Features, y: Ints) -> Ints:
     spectra = features.blocks[_SPECTRA].values[:, 0]
     return forward_order(spectra, y, features.derivation.weights != 0)
+
+
+def forward_on_strip(features: Features, y: Ints, classes: Sequence[str]) -> Ints:
+    """The sensorimotor channels alone, leaning on the usual sites of `classes`.
+
+    Where no channel stands out, noise sets the merits, and the leaning decides. A true effect
+    grows out of the noise with every trial, and the leaning also fades.
+    """
+    places = channel_places(features.derivation)
+    columns = {column for name in classes for column in _USUAL_COLUMNS[cued_class(name)]}
+    usual = np.max([nearness(places, column) for column in columns], axis=0)
+    leaning = _LEANING * _TRIALS_TO_HALVE_IT / (_TRIALS_TO_HALVE_IT + len(y))
+    prior = np.where(usual > 0, np.exp(leaning * usual), 0)
+    spectra = features.blocks[_SPECTRA].values[:, 0]
+    return forward_order(spectra, y, features.derivation.weights != 0, prior)
 
 
 def _by_f_score(features: Features, y: Ints) -> Ints:

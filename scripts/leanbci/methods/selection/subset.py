@@ -7,14 +7,20 @@ from typing import Any, ClassVar
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.features.cap_zones import channel_places, zones_at
 from leanbci.features.derivations import Derivation
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import Recipe
 from leanbci.methods import make_method
 from leanbci.methods.base import Decoder, Method, encode_labels
-from leanbci.methods.selection.selectors import SELECTORS, SelectorName, selector_recipes
+from leanbci.methods.selection.selectors import (
+    SELECTORS,
+    SelectorName,
+    forward_on_strip,
+    selector_recipes,
+)
 from leanbci.options import require
-from leanbci.records import Floats, Ints, Names
+from leanbci.records import Bools, Floats, Ints, Names
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +44,7 @@ class Subset(Method):
     selector: SelectorName = "forward"
     method: str = "auto"
     parameters: dict[str, Any] = field(default_factory=dict)  # of `method`
+    anywhere: bool = True  # false: only over the sensorimotor cortex, if the cap reaches it
 
     selects: ClassVar[bool] = True
 
@@ -53,8 +60,9 @@ class Subset(Method):
         return self.inner.recipes() | selector_recipes()
 
     def fit(self, features: Features, seed: int = 0) -> Decoder:
-        if len(features.derivation.electrodes) <= self.max_electrodes:
-            return self.fit_on(features, range(len(features.channels)), seed)
+        if self.most_electrodes(features.derivation) <= self.max_electrodes:
+            allowed = np.flatnonzero(self.allowed(features.derivation)).tolist()
+            return self.fit_on(features, allowed, seed)
         order = self.rank(features)
         return self.fit_on(features, afford(order, features.derivation, self.max_electrodes), seed)
 
@@ -64,9 +72,30 @@ class Subset(Method):
         return _wrapped(self.inner.refit(decoder.inner, picked, seed), decoder.offered)
 
     def rank(self, features: Features) -> Ints:
-        """Every channel, best first."""
-        _, y = encode_labels(features.info.labels)
-        return SELECTORS[self.selector](features, y)
+        """Every channel that may be chosen, best first."""
+        classes, y = encode_labels(features.info.labels)
+        if self.anywhere or not self.on_strip(features.derivation).any():
+            return SELECTORS[self.selector](features, y)
+        if self.selector == "forward":
+            return forward_on_strip(features, y, classes)
+        allowed = np.flatnonzero(self.allowed(features.derivation))
+        return allowed[SELECTORS[self.selector](features.pick_channels(allowed.tolist()), y)]
+
+    @staticmethod
+    def on_strip(cap: Derivation) -> Bools:
+        """(channels,): those over the sensorimotor cortex, by their electrodes' names."""
+        return np.array(zones_at(channel_places(cap))) == "sensorimotor"
+
+    def allowed(self, cap: Derivation) -> Bools:
+        on_strip = self.on_strip(cap)
+        return np.ones_like(on_strip) if self.anywhere or not on_strip.any() else on_strip
+
+    def most_electrodes(self, cap: Derivation) -> int:
+        """How many electrodes all the allowed channels need together."""
+        return int(cap.weights[self.allowed(cap)].any(axis=0).sum())
+
+    def own_budget(self, cap: Derivation) -> int:
+        return min(self.max_electrodes, self.most_electrodes(cap))
 
     def fit_on(self, features: Features, channels: Sequence[int], seed: int) -> Decoder:
         offered = tuple(sorted(channels))

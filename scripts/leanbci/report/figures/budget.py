@@ -27,7 +27,7 @@ BUDGET = Section(
 _CURVE_GUIDE = (
     "Held-out accuracy, with the electrodes chosen inside each fold. The band is the first "
     "selector's 95 % interval, and the last point is the full cap. A ring marks the smallest "
-    "budget within one standard error of the full cap."
+    "budget within one standard error of all the electrodes that could be chosen."
 )
 _HEAD_GUIDE = (
     "Seen from above, nose up. Bold points are the smallest set, chosen on all training trials; "

@@ -33,6 +33,7 @@ _MASK = (
     f"White is no significant change (t-percentile bootstrap at {SIGNIFICANCE:.0%} a cell, "
     "uncorrected, so some specks are chance)."
 )
+HOW_TO_READ = f"{_SCALE} {_MASK}"
 
 
 def erd(study: Study) -> Iterator[Placed]:
@@ -73,7 +74,10 @@ def _mean_plot(name: str, subjects: Sequence[ErdMaps]) -> Iterator[Plot]:
         others = f" {len(subjects) - len(group)} with other channels or epochs are left out."
         guide = f"{_SCALE} The mean of {len(group)} subjects, with no significance mask."
         guide += others * (len(group) < len(subjects)) + _derivation(group[0])
-        origin, draw = least_real(e.identity for e in group), partial(_draw, mean_maps(group), {})
+        origin, draw = (
+            least_real(e.identity for e in group),
+            partial(draw_maps, mean_maps(group), {}),
+        )
         yield Plot(f"erd-{name}-mean", f"{name}: mean ERD/ERS", guide, origin, draw)
 
 
@@ -82,16 +86,16 @@ def _subject_plot(maps: ErdMaps, runs: Sequence[Run], note: str) -> Plot:
     own = {run.analysis: run for run in runs if run.identity == who}
     title = f"{who.dataset}, subject {who.subject}: ERD/ERS (as Figs. 5.7, 6.6, 7.8)"
     boxes = " Boxes are the regions chosen in training." * bool(own)
-    guide = f"{_SCALE} {_MASK}{boxes}{_derivation(maps)}{note}"
+    guide = f"{HOW_TO_READ}{boxes}{_derivation(maps)}{note}"
     name = f"erd-{who.dataset}-{who.subject}"
-    return Plot(name, title, guide, who.origin, partial(_draw, maps, own))
+    return Plot(name, title, guide, who.origin, partial(draw_maps, maps, own))
 
 
 def _derivation(maps: ErdMaps) -> str:
     return f" Derivation: {maps.derivation.replace('_', ' ')}." * (maps.derivation != "none")
 
 
-def _draw(maps: ErdMaps, runs: Mapping[str, Run]) -> Figure:
+def draw_maps(maps: ErdMaps, runs: Mapping[str, Run]) -> Figure:
     cells = list(product(maps.percent, enumerate(maps.channels)))
     columns = min(len(maps.channels), _MOST_COLUMNS) if len(maps.channels) > 1 else 2
     labels = ("Time (s from the cue)", "Frequency (Hz)")

@@ -1,0 +1,114 @@
+"""From one person's trials to all that calibration needs of them. No label is looked at."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from leanbci.calibration.eyes import EogRegression, apart, on_channels
+from leanbci.errors import InputError
+from leanbci.features.extraction import Features
+from leanbci.features.recipes import Recipe
+from leanbci.methods.base import Method
+from leanbci.recordings.channels import find_channel
+from leanbci.recordings.events import Classes
+from leanbci.recordings.quality import by_kind, channel_problems
+from leanbci.recordings.trials import Trials
+from leanbci.recordings.units import amplitudes
+from leanbci.records import Ints, Window
+
+_MOST_VALUES_A_SECOND = 2**15  # 64 channels at 512 Hz
+_LOWEST_WORKING_RATE = 250.0  # Hz
+
+
+@dataclass(frozen=True)
+class Prepared:
+    features: Features  # at the method's own window
+    amplitudes: dict[str, float]  # of each electrode, to recognise another unit later
+    epoch: Window
+    cues: Classes
+    dropped: dict[str, int]
+    notes: tuple[str, ...]
+    trials: Trials | None = None  # the EEG; without it no window is sought and nothing is checked
+    runs: Ints | None = None  # (trials,): the recording that each came from
+    eog: Trials | None = None  # where it was recorded and not regressed out
+    regression: EogRegression | None = None
+
+
+def working_rate(method: Method, sfreq: float, n_channels: int) -> float:
+    """The recording's own rate; but a large, fast cap is slowed to what the method's bands need."""
+    highest = max(map(_highest_frequency, method.recipes().values()))
+    if sfreq * n_channels <= _MOST_VALUES_A_SECOND:
+        return sfreq
+    return sfreq / max(sfreq // max(_LOWEST_WORKING_RATE, 4 * highest), 1)
+
+
+def prepare(
+    trials: Trials,
+    cues: Classes,
+    method: Method,
+    derivation: str = "none",
+    channels: Sequence[str] = (),
+    *,
+    runs: Ints | None = None,
+    eog: Sequence[str] = (),
+    eog_regression: bool = False,
+) -> Prepared:
+    """Leave out dead channels, set the channels `eog` apart, and compute the method's features.
+
+    All trials count as one session, so that the model does not depend on how they were filed.
+    """
+    trials = replace(trials, info=replace(trials.info, sessions=np.full(len(trials), "1")))
+    trials, eyes = apart(trials, eog)
+    trials, eyes = _without_dead_channels(trials, channels), eyes and _alive(eyes)
+    sizes = _amplitudes(trials) | (_amplitudes(eyes) if eyes else {})
+    notes, regression = list(trials.notes), None
+    if flagged := int(trials.info.artefact.sum()):
+        notes.append(f"{flagged} trials flagged as artefacts are used")
+    if eog_regression:
+        if eyes is None:
+            cause = "the EOG regression needs EOG channels that are not flat, and none was found"
+            raise InputError(cause, "Name them with --eog, or leave out --eog-regression.")
+        regression = EogRegression.fit(trials, eyes)
+        trials, eyes = regression.cleaned(trials, eyes), None
+    elif eyes:
+        notes.append(f"--eog-regression would use {', '.join(eyes.channels)} to clean the EEG")
+    features, epoch = method.extract(trials, derivation, channels), (trials.tmin, trials.tmax)
+    return Prepared(
+        features, sizes, epoch, cues, trials.dropped, tuple(notes), trials, runs, eyes, regression
+    )
+
+
+def _highest_frequency(recipe: Recipe) -> float:
+    edges = [high for _, high in recipe.bands]
+    return max((*edges, *getattr(recipe, "frequencies", ())), default=np.inf)
+
+
+def _amplitudes(trials: Trials) -> dict[str, float]:
+    return dict(zip(trials.channels, amplitudes(trials.data, trials.sfreq).tolist(), strict=True))
+
+
+def _alive(trials: Trials) -> Trials | None:
+    problems = channel_problems(trials.data, trials.sfreq, trials.channels)
+    dead = {name for name, problem in problems.items() if problem.is_dead}
+    kept = [at for at, name in enumerate(trials.channels) if name not in dead]
+    return on_channels(trials, kept) if kept else None
+
+
+def _without_dead_channels(trials: Trials, asked: Sequence[str]) -> Trials:
+    problems = channel_problems(trials.data, trials.sfreq, trials.channels)
+    dead = {name: problem for name, problem in problems.items() if problem.is_dead}
+    for name in asked:
+        at = find_channel(name, trials.channels)
+        if at is not None and (problem := dead.get(trials.channels[at])):
+            raise InputError(f"channel {name} is {problem}", "Leave it out of --channels.")
+    kept = [at for at, name in enumerate(trials.channels) if name not in dead]
+    if not kept:
+        raise InputError("every channel is flat or railed", "Check the amplifier and the export.")
+    doubtful = {name: problem for name, problem in problems.items() if name not in dead}
+    notes = (
+        *trials.notes,
+        *(f"channels left out as {line}" for line in by_kind(dead)),
+        *(f"channels kept, though {line}" for line in by_kind(doubtful)),
+    )
+    return replace(on_channels(trials, kept), notes=notes)
