@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import leanbci
 from leanbci.calibration.timing import find_epoch, retimed
-from leanbci.calibration.validation import choose_folds
+from leanbci.calibration.validation import HeldOut, choose_folds, more_trials
 from leanbci.evaluation.crossval import NestedCv
 from leanbci.methods import IMAGERY_METHODS, make_method
 from leanbci.recordings.trials import TrialInfo
@@ -169,3 +169,39 @@ def test_predict_takes_several_files_and_decides_each_as_alone(leanbci, tmp_path
         own = both[both.file == str(file)].drop(columns="file").reset_index(drop=True)
         assert own.equals(pd.read_csv(tmp_path / "one.csv"))
     assert f"32 labelled trials: {np.mean(both.label == both.predicted):.2f}" in said
+
+
+@pytest.mark.parametrize(
+    ("errors", "with_half", "word"),
+    [(20, 40, "likely"), (20, 22, "unknown"), (2, 10, "hardly"), (0, 0, "hardly")],
+)
+def test_more_trials_help_if_the_last_doubling_did(errors, with_half, word):
+    y = np.zeros(100, dtype=int)
+    full, half = ((np.arange(100) < count).astype(int) for count in (errors, with_half))
+    found = more_trials(y, HeldOut(full[None], None, halved=half))
+    assert found == {"would_help": word, "accuracy_with_half": 1 - with_half / 100}
+
+
+def test_the_answer_gives_the_accuracy_of_half_the_trials(tmp_path):
+    result = leanbci.calibrate(planted(0, 40).npz(tmp_path / "a.npz"), method="csp", **QUICK)
+    assert "More trials would hardly help: half as many give 1.00" in str(result)
+
+
+def test_predict_retrains_across_files_and_refuses_what_it_cannot(leanbci, tmp_path):
+    files = [
+        planted(day, 8).named(left="right", right="left").npz(tmp_path / f"{day}.npz")
+        for day in range(4)
+    ]
+    new, out = tmp_path / "new.h5", ["--out", tmp_path / "p.csv"]
+    assert "look swapped" in leanbci("predict", "starter", *files, *out).output
+    leanbci("predict", "starter", *files[:3], "--retrain", new, *out)
+    assert "labelled trials: 1.00" in leanbci("predict", new, files[3], *out).output
+    for arguments, said in (
+        (["starter", "--retrain", new], "would be overwritten"),
+        ([new, "--window", "1,3"], "only with starter"),
+        (["helsinki"], "--retrain NEW.h5"),
+    ):
+        assert (
+            said
+            in leanbci("predict", arguments[0], files[0], *arguments[1:], *out, fails=True).stderr
+        )

@@ -20,9 +20,10 @@ from leanbci.calibration.arguments import (
     read_options,
     runs_of,
 )
+from leanbci.calibration.built_in import BuiltIn, model_named
 from leanbci.calibration.eyes import eog_channels
 from leanbci.calibration.fitting import Calibration, Progress, no_progress
-from leanbci.calibration.predictions import Predictions, predict_run
+from leanbci.calibration.predictions import Predictions, predict_runs
 from leanbci.calibration.preparing import prepare, working_rate
 from leanbci.calibration.timing import find_epoch
 from leanbci.errors import InputError, blame
@@ -123,12 +124,19 @@ def predict(
     *,
     classes: NamedClasses = None,
     cues: str | Sequence[str] = (),
+    retrain: Place | bool | None = None,
+    channels: str | Sequence[str] = (),
+    window: Window | None = None,
     **reading: Any,
 ) -> Predictions:
     """Decide each trial of `recordings`, as `leanbci predict` does.
 
-    `model` is a model's file, a model, or what `calibrate` returned. `recordings` and the other
-    arguments are as for `calibrate`. With `out`, the table is also written as that CSV file.
+    `model` is a model's file, a model, what `calibrate` returned, or "starter", which needs no
+    training; only that takes `channels` and `window`. `recordings` and the other arguments are as
+    for `calibrate`. With `out`, the table is also written as that CSV file.
+
+    With `retrain`, each labelled trial is decided first and learnt from afterwards. The result's
+    `retrained` is then the new model, which is also written if `retrain` is a path.
 
         predictions = leanbci.predict("me/model.h5", "tuesday.edf")
         predictions.table()  # a pandas table, a row for each trial
@@ -136,17 +144,19 @@ def predict(
     runs = runs_of(recordings, read_options(reading))
     if out is not None:
         outputs.check_table(Path(out), runs)
-    trained_on: set[str] = set()
-    if isinstance(model, Calibration):
-        model = model.model
-    elif not isinstance(model, Model):
-        file, model = Path(model), load_model(model)
-        trained_on = {each["sha256"] for each in store.provenance(file)["inputs"]}
+    new_file = None if isinstance(retrain, bool) or retrain is None else Path(retrain)
+    outputs.check_new_model(new_file, None if out is None else Path(out))
+    named, trained_on = classes_of(classes), set[str]()
+    given = model.model if isinstance(model, Calibration) else model
+    if isinstance(given, Model):
+        chosen: Model | BuiltIn = given
+    else:
+        chosen = model_named(Path(given), named, bool(retrain), names_of(channels), window)
+        if isinstance(chosen, Model):
+            trained_on = {each["sha256"] for each in store.provenance(Path(given))["inputs"]}
     with threadpool_limits(1):
-        decide = partial(predict_run, model, classes_of(classes), names_of(cues), trained_on)
-        result = Predictions(model, tuple(map(decide, runs)))
-    if out is not None:
-        store.write_text(Path(out), result.as_csv())
+        result = predict_runs(chosen, runs, named, names_of(cues), bool(retrain), trained_on)
+    outputs.write_predictions(result, runs, None if out is None else Path(out), new_file)
     return result
 
 

@@ -9,7 +9,7 @@ from leanbci.errors import InputError, unknown
 from leanbci.evaluation.base import class_indices
 from leanbci.evaluation.scoring import Agreement
 from leanbci.methods.classifiers import probabilities
-from leanbci.methods.live import steering_classes
+from leanbci.methods.live import InUse, steering_classes
 from leanbci.methods.model import Model
 from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.cutting import DEFAULT_EPOCH, event_counts
@@ -77,10 +77,23 @@ def check_electrodes(model: Model, channels: Sequence[str]) -> None:
         raise InputError(cause, "Rename its channels, or calibrate with --channels that it has.")
 
 
-def predict(model: Model, trials: Trials, *, unit_given: bool = False) -> Prediction:
-    """One decision a trial, exactly as `transfer` makes it. `trials` may be rescaled in place."""
+def predict(
+    model: Model,
+    trials: Trials,
+    *,
+    unit_given: bool = False,
+    in_use: InUse | None = None,
+) -> Prediction:
+    """One decision a trial, exactly as `transfer` makes it. `trials` may be rescaled in place.
+
+    With `in_use`, the decoder goes on from earlier trials, and learns from these if it is to.
+    """
     notes = _check_channels(trials) + _match_unit(model, trials, unit_given)
-    scores, classes = model.scores(trials), model.decoder.classes
+    classes = model.decoder.classes
+    if in_use:
+        scores = in_use.decide_all(model.vectors(trials)[0], trials.info.labels)
+    else:
+        scores = model.scores(trials)
     decisions = scores.argmax(axis=1)
     if len(decisions) >= _FEWEST_TO_DOUBT and len(set(decisions.tolist())) == 1:
         notes += ("every trial got the same class; check the unit, gain and reference",)
@@ -125,6 +138,8 @@ def _check_channels(trials: Trials) -> tuple[str, ...]:
 
 def _match_unit(model: Model, trials: Trials, unit_given: bool) -> tuple[str, ...]:
     if not (trained := model.calibration.get("amplitudes")):
+        if not model.n_trials:
+            return ()
         return ("the model does not record its data's amplitude, so the unit was not compared",)
     reference = np.zeros(len(trials.channels))
     reference[channel_indices(list(trained), trials.channels)] = list(trained.values())

@@ -11,7 +11,7 @@ from leanbci.calibration.checks import Verdict, judge
 from leanbci.calibration.checks.drift import chance_allowing_for_drift
 from leanbci.calibration.preparing import Prepared
 from leanbci.calibration.timing import WindowSearch, is_timed
-from leanbci.calibration.validation import Folds, Trainer, choose_folds, cross_validate
+from leanbci.calibration.validation import Folds, Trainer, choose_folds, cross_validate, more_trials
 from leanbci.calibration.wording import answer, as_text
 from leanbci.errors import InputError
 from leanbci.evaluation.budget import Curve
@@ -57,6 +57,7 @@ class Calibration:
     verdict: Verdict | None = None
     prepared: Prepared | None = None  # for the report's figures
     window_sought: bool = False
+    more_trials: dict[str, Any] | None = None
 
     def __repr__(self) -> str:
         return as_text(answer(self.summary()))
@@ -99,6 +100,7 @@ class Calibration:
             **scores,
             "cv": cv,
             "budget": self.curve and _curve_summary(self.curve, cv["folds"]),
+            "more_trials": self.more_trials,
             "imagery": {"verdict": verdict.word, "reasons": verdict.reasons},
             "checks": {each.name: each.summary() for each in verdict.findings},
             "dropped": self.dropped,
@@ -126,16 +128,27 @@ def calibrate(
     trainer = Trainer(prepared, name, parameters, search)
     model = _train(trainer, seed)
     with progress("Cross-validating", folds.n_folds * len(folds.assigned)) as tick:
-        decisions, curve, why_no_curve = cross_validate(trainer, folds, seed, tick)
-    held_out = Agreement(classes, y, decisions, True, *chance_allowing_for_drift(y))
+        tested = cross_validate(trainer, folds, seed, tick)
+    held_out = Agreement(classes, y, tested.decisions, True, *chance_allowing_for_drift(y))
     notes = [*prepared.notes, *_selection_notes(model)]
     if labels_in_blocks(y):
         notes.append(BLOCK_WARNING)
-    if why_no_curve:
-        notes.append(f"there is no curve against the number of electrodes: {why_no_curve}")
+    if tested.why_no_curve:
+        notes.append(f"there is no curve against the number of electrodes: {tested.why_no_curve}")
     verdict = judge(prepared, powers, model, held_out) if powers else None
-    found = _for_recordings(model, prepared), protocol, held_out, curve, prepared.dropped
-    return Calibration(*found, tuple(notes), folds, verdict, prepared, search is not None)
+    return Calibration(
+        _for_recordings(model, prepared),
+        protocol,
+        held_out,
+        tested.curve,
+        prepared.dropped,
+        tuple(notes),
+        folds,
+        verdict,
+        prepared,
+        window_sought=search is not None,
+        more_trials=more_trials(y, tested),
+    )
 
 
 def _train(trainer: Trainer, seed: int) -> Model:

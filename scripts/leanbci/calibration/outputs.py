@@ -8,6 +8,7 @@ from pathlib import Path
 
 from leanbci import store
 from leanbci.calibration.fitting import Calibration
+from leanbci.calibration.predictions import Predictions
 from leanbci.errors import InputError
 from leanbci.recordings.runs import Run
 
@@ -23,6 +24,22 @@ def check_table(out: Path, runs: Sequence[Run]) -> None:
     inputs = {path.resolve() for run in runs for path in run.files()}
     if out.exists() and (out.suffix.lower() != ".csv" or out.resolve() in inputs):
         raise InputError("would be overwritten", "Give --out the name of a new .csv file.", out)
+
+
+def check_new_model(path: Path | None, table: Path | None) -> None:
+    if path and (path.exists() or path == table):
+        raise InputError("would be overwritten", "Give --retrain a new file's name.", path)
+
+
+def write_predictions(
+    result: Predictions, runs: Sequence[Run], table: Path | None, model: Path | None
+) -> None:
+    """Both files that are asked for, or neither."""
+    with ExitStack() as stack:
+        if table:
+            store.write_text(stack.enter_context(store.atomic_path(table)), result.as_csv())
+        if model and result.retrained:
+            store.save(model, result.retrained, inputs=[p for run in runs for p in run.files()])
 
 
 def write_folder(out: Path, result: Calibration, runs: Sequence[Run], seed: int) -> Calibration:

@@ -4,21 +4,26 @@ import csv
 import io
 import math
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from leanbci import store
 from leanbci.calibration import applying
+from leanbci.calibration.built_in import BuiltIn
 from leanbci.calibration.wording import accuracy_in_words, dropped_in_words, origin_in_words
-from leanbci.errors import blame
+from leanbci.errors import InputError, blame
 from leanbci.evaluation.scoring import Agreement
+from leanbci.methods.auto.retraining import retrainable
+from leanbci.methods.live import InUse
 from leanbci.methods.model import Model
+from leanbci.recordings.cutting import Cut
 from leanbci.recordings.events import Classes
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.runs import Run, cut_run
-from leanbci.recordings.trials import Origin, least_real_origin
+from leanbci.recordings.trials import Origin, Trials, least_real_origin
+from leanbci.recordings.units import amplitudes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +45,7 @@ class Predictions:
 
     model: Model
     recordings: tuple[Decided, ...]
+    retrained: Model | None = None  # after it has learnt from all their labelled trials
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -78,6 +84,10 @@ class Predictions:
         if scores := self.summary():
             said = accuracy_in_words(scores)
             lines.append(f"Accuracy on {scores['n_trials']} labelled trials: {said}")
+            if not (self.model.n_trials or self.retrained) and scores["interval"][1] < 0.5:
+                lines.append(
+                    "That is worse than chance: left and right look swapped. Try --retrain."
+                )
         else:
             lines.append(
                 "No score: no trial is labelled with a class of the model (see --classes)."
@@ -95,24 +105,76 @@ class Predictions:
                 yield row if len(self.recordings) == 1 else (each.name, *row)
 
 
-def predict_run(
-    model: Model, classes: Classes, cues: Sequence[str], trained_on: Collection[str], run: Run
-) -> Decided:
-    """`trained_on` holds the SHA-256 of each file that the model was calibrated on."""
-    content = run.read()
-    with blame(run.path):
-        applying.check_electrodes(model, content.channels)
-        labels = applying.cues_for(model, content, classes, cues)
-        epoch = applying.epoch_for(model) if isinstance(content, FileRecording) else None
-        cut = cut_run(run.file, content, labels, epoch, model.inputs.electrodes, model.sfreq)
-        result = applying.predict(model, cut.trials, unit_given=run.reading.unit is not None)
+def predict_runs(
+    given: Model | BuiltIn,
+    runs: Sequence[Run],
+    classes: Classes,
+    cues: Sequence[str],
+    learns: bool = False,
+    trained_on: Collection[str] = (),
+) -> Predictions:
+    """`trained_on` holds the SHA-256 of each file that the model was calibrated on.
+
+    A stored model starts afresh in each recording. One that learns, or that began with nothing,
+    goes on from each to the next.
+    """
+    model = retrainable(given) if isinstance(given, Model) and learns else given
+    in_use, decided = None, []
+    for run in runs:
+        content = run.read()
+        with blame(run.path):
+            if isinstance(model, BuiltIn):
+                model = model.for_recording(content)
+                model = retrainable(model) if learns else model
+            if learns or isinstance(given, BuiltIn):
+                in_use = in_use or InUse(model.decoder, learns)
+            cut = _cut(model, run, content, classes, cues)
+            if not model.n_trials and not model.calibration:
+                model = _knowing_its_unit(model, cut.trials)
+            unit_given = run.reading.unit is not None
+            result = applying.predict(model, cut.trials, unit_given=unit_given, in_use=in_use)
+        is_known = bool(trained_on) and run.signal is None and store.sha256(run.path) in trained_on
+        decided.append(_decided(run, cut, result, is_known))
+    assert isinstance(model, Model)
+    if in_use and learns:
+        return Predictions(model, tuple(decided), _retrained(model, in_use, decided))
+    return Predictions(model, tuple(decided))
+
+
+def _cut(
+    model: Model, run: Run, content: FileRecording | Trials, classes: Classes, cues: Sequence[str]
+) -> Cut:
+    applying.check_electrodes(model, content.channels)
+    labels = applying.cues_for(model, content, classes, cues)
+    epoch = applying.epoch_for(model) if isinstance(content, FileRecording) else None
+    return cut_run(run.file, content, labels, epoch, model.inputs.electrodes, model.sfreq)
+
+
+def _knowing_its_unit(model: Model, trials: Trials) -> Model:
+    """A built-in model takes the first recording's amplitude as its own."""
+    sizes = amplitudes(trials.data, trials.sfreq).tolist()
+    return replace(
+        model, calibration={"amplitudes": dict(zip(trials.channels, sizes, strict=True))}
+    )
+
+
+def _decided(run: Run, cut: Cut, result: applying.Prediction, is_known: bool) -> Decided:
     notes = [*dropped_in_words(cut.trials.dropped), *result.notes]
-    if trained_on and run.signal is None and store.sha256(run.path) in trained_on:
+    if is_known:
         notes.append("the model was calibrated on this very file, so the score is optimistic")
     columns = cut.numbers, cut.onsets, cut.trials.info.labels, np.array(result.predicted)
     rows = zip(*(each.tolist() for each in (*columns, *result.probabilities.T)), strict=True)
     origin = cut.trials.identity.origin
     return Decided(str(run.path), origin, list(rows), result.agreement, tuple(notes))
+
+
+def _retrained(model: Model, in_use: InUse, decided: Sequence[Decided]) -> Model:
+    learnt = sum(bool(row[2]) for each in decided for row in each.rows)
+    if not learnt:
+        raise InputError("no trial has a label to learn from", "Name the cues with --classes.")
+    origin = least_real_origin([model.identity.origin, *(each.origin for each in decided)])
+    identity, count = replace(model.identity, origin=origin), model.n_trials + learnt
+    return replace(model, decoder=in_use.decoder, identity=identity, n_trials=count)
 
 
 def _cell(value: object) -> object:

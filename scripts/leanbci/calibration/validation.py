@@ -24,6 +24,8 @@ from leanbci.methods.selection.subset import Subset
 from leanbci.records import Bools, Ints, Window
 
 FEWEST_RUNS = 3  # to hold out whole ones; with two, each would train on half the trials
+_CEILING, _WORTHWHILE = 0.97, 0.03  # an accuracy, and a gain in it
+_LEAST_SPREAD = 0.3  # of a trial's gain: a few trials that all agree prove little
 
 
 class Folds(NamedTuple):
@@ -95,6 +97,7 @@ class HeldOut(NamedTuple):
     decisions: Ints  # (repeats, trials); NOT_SCORED where the fold's model left out that class
     curve: Curve | None  # under a budget of electrodes; one of its points is `decisions`
     why_no_curve: str = ""
+    halved: Ints | None = None  # (trials,): as the first repeat's, from half the training trials
 
 
 class _Fold(NamedTuple):
@@ -112,8 +115,11 @@ def cross_validate(
     masks = held_out_masks(folds.assigned)
     windows = [trainer.window(~mask) for mask in masks]
     found: dict[int, _Fold] = {}
+    halved: dict[int, Ints | None] = {}
     for index in sorted(range(len(masks)), key=windows.__getitem__):  # to share their features
         found[index] = _run_fold(trainer.setting(windows[index]), masks[index], seed)
+        if index < folds.n_folds:
+            halved[index] = _with_half(trainer.setting(windows[index]), masks[index], seed)
         tick()
     results = [found[index] for index in range(len(masks))]
     budgets = [each for each in results[0].decisions if all(each in r.decisions for r in results)]
@@ -121,14 +127,15 @@ def cross_validate(
     for index, (mask, result) in enumerate(zip(masks, results, strict=True)):
         for budget in budgets:
             decisions[budget][index // folds.n_folds, mask] = result.decisions[budget]
+    with_half = _gathered(halved, masks)
     everything = np.ones(masks.shape[1], dtype=bool)
     _, _, method, features = trainer.setting(trainer.window(everything))
     if not isinstance(method, Subset):
-        return HeldOut(decisions[0], None)
+        return HeldOut(decisions[0], None, halved=with_half)
     own = decisions[method.own_budget(features.derivation)]
     if len(budgets) < 2 and (why := next((r.why_not for r in results if r.why_not), "")):
-        return HeldOut(own, None, why)
-    return HeldOut(own, _curve(method, features, decisions, results))
+        return HeldOut(own, None, why, with_half)
+    return HeldOut(own, _curve(method, features, decisions, results), halved=with_half)
 
 
 def _run_fold(setting: Setting, held_out: Bools, seed: int) -> _Fold:
@@ -146,6 +153,25 @@ def _run_fold(setting: Setting, held_out: Bools, seed: int) -> _Fold:
             why_not = error.cause
     decided = {budget: by_set[each] for budget, each in sets.items() if each in by_set}
     return _Fold(decided, sets, why_not)
+
+
+def _with_half(setting: Setting, held_out: Bools, seed: int) -> Ints | None:
+    """Trained on every other trial of each class; None if those are too few."""
+    features, labels = setting.features, setting.features.info.labels
+    by_class = [np.flatnonzero(~held_out & (labels == name))[::2] for name in set(labels.tolist())]
+    if min(map(len, by_class)) < FEWEST_TRIALS // 2:
+        return None
+    decoder = setting.method.fit(features.take(np.sort(np.concatenate(by_class))), seed)
+    return _decisions(decoder, features, np.flatnonzero(held_out))
+
+
+def _gathered(by_fold: Mapping[int, Ints | None], masks: Bools) -> Ints | None:
+    decisions = np.empty(masks.shape[1], dtype=int)
+    for index, decided in by_fold.items():
+        if decided is None:
+            return None
+        decisions[masks[index]] = decided
+    return decisions
 
 
 def _decisions(decoder: Decoder, features: Features, rows: Ints) -> Ints:
@@ -166,3 +192,18 @@ def _curve(
     with suppress(ValueError):
         reference = budgets.index(method.most_electrodes(cap))
     return Curve(budgets, hits, final, np.mean(by_fold, axis=0), cap, reference)
+
+
+def more_trials(y: Ints, held_out: HeldOut) -> dict[str, Any]:
+    """Whether they would help, judged by what the last doubling of the trials gained."""
+    if held_out.halved is None:
+        return {"would_help": "likely", "accuracy_with_half": None}
+    full, half = held_out.decisions[0], held_out.halved
+    scored = (full != NOT_SCORED) & (half != NOT_SCORED)
+    gains = (full == y)[scored].astype(float) - (half == y)[scored]
+    error = max(gains.std(), _LEAST_SPREAD) / np.sqrt(len(gains))
+    if np.mean((full == y)[scored]) >= _CEILING or max(gains.mean(), 0) + error < _WORTHWHILE:
+        word = "hardly"
+    else:
+        word = "likely" if gains.mean() > error else "unknown"
+    return {"would_help": word, "accuracy_with_half": float(np.mean((half == y)[scored]))}

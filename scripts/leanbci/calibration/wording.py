@@ -55,9 +55,18 @@ def answer(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         listed = ", ".join(f"{value:.2f} with {count}" for count, value in points)
         yield "Budget", f"{listed} electrodes, on the same folds"
         yield "Fewest", _fewest_in_words(budget, summary["chance_threshold"])
+    if more := summary.get("more_trials"):
+        yield "More trials", _more_in_words(more, summary["n_trials"])
     if imagery := summary.get("imagery"):
         yield "Imagery", VERDICTS[imagery["verdict"]]
         yield from (("", reason) for reason in imagery["reasons"])
+
+
+def _more_in_words(more: Mapping[str, Any], n_trials: int) -> str:
+    said = {"likely": "would likely help", "hardly": "would hardly help", "unknown": "may help"}
+    if more["accuracy_with_half"] is None:
+        return f"would likely help: {n_trials} are very few"
+    return f"{said[more['would_help']]}: half as many give {more['accuracy_with_half']:.2f}"
 
 
 def _window_in_words(summary: Mapping[str, Any]) -> str:

@@ -14,24 +14,14 @@ from leanbci.calibration.api import calibrate
 from leanbci.calibration.outputs import FILES
 from leanbci.calibration.wording import dropped_in_words
 from leanbci.cli.common import FOLDER, names_option, out_option, seed_option, settings_option
+from leanbci.cli.model_options import window_option
 from leanbci.cli.recording_options import RECORDING, classes_option, echo_notes, reading_options
 from leanbci.cli.stage import parameters_option
 from leanbci.features.derivations import DERIVATIONS
 from leanbci.methods import IMAGERY_METHODS
 from leanbci.recordings.formats import ReadOptions
-from leanbci.records import Window
 
 _FEW_ELECTRODES = 8
-
-
-def _window(_: click.Context, __: click.Parameter, text: str | None) -> Window | None:
-    if text is None:
-        return None
-    try:
-        start, end = map(float, text.split(","))
-    except ValueError:
-        raise click.BadParameter(f"'{text}' is not START,END in seconds") from None
-    return start, end
 
 
 @click.command("calibrate")
@@ -54,12 +44,7 @@ def _window(_: click.Context, __: click.Parameter, text: str | None) -> Window |
 @click.option("--eog-regression", is_flag=True, help="Regress the EOG channels out of the EEG.")
 @names_option("--eog", help="The EOG channels, if their names or types do not say so.")
 @click.option("--derivation", type=click.Choice(DERIVATIONS), default="none", show_default=True)
-@click.option(
-    "--epoch",
-    metavar="START,END",
-    callback=_window,
-    help="Seconds from the cue; by default from -2 to where the recording's trials end.",
-)
+@window_option("--epoch", "Seconds from the cue; by default from -2 to where the trials end.")
 @settings_option("--cv", help="Of the cross-validation: folds=10, repeats=3, order=shuffled|time.")
 @click.option("--overwrite", is_flag=True, help="Replace a model that is already in the folder.")
 @seed_option

@@ -1,9 +1,11 @@
 """Selection and classification: the half of a method that sees labels."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from leanbci.methods.base import Method
+from leanbci.methods.model import Model
+from leanbci.methods.untrained import Setup
 from leanbci.options import Registry, build
 
 METHODS: Registry[type[Method]] = Registry(
@@ -23,10 +25,20 @@ METHODS: Registry[type[Method]] = Registry(
         "madrid": "leanbci.systems.madrid.method:Madrid",
         "fbcsp": "leanbci.methods.baselines.fbcsp:Fbcsp",
         "riemann": "leanbci.methods.baselines.riemann:Riemann",
+        "delayed": "leanbci.methods.baselines.delayed:Delayed",
         "auto": "leanbci.methods.auto.method:Auto",
+        "starter": "leanbci.methods.auto.starter:Starter",
         "subset": "leanbci.methods.selection.subset:Subset",
         "alpha-switch": "leanbci.systems.hybrid.alpha_switch:AlphaSwitch",
         "saccades": "leanbci.systems.hybrid.saccades:Saccades",
+    },
+)
+# The models that a command takes by name, in place of a file.
+BUILT_IN: Registry[Callable[[Setup], Model]] = Registry(
+    "built-in model",
+    {
+        "starter": "leanbci.methods.auto.starter:starter_model",
+        "helsinki": "leanbci.systems.helsinki.method:untrained_helsinki",
     },
 )
 

@@ -75,6 +75,10 @@ class Method(ABC):
         """Train again but keep what `decoder` selected, as the published cross-validation does."""
         return self.fit(features, seed)
 
+    def untrained(self, features: Features) -> Decoder | None:
+        """What it can do before any trial, from the names of the classes and channels alone."""
+        return None
+
     def extract(
         self, trials: Trials, derivation: str = "none", channels: Sequence[str] = ()
     ) -> Features:

@@ -45,6 +45,11 @@ class Model(Record):
 
     def shifted_scores(self, trials: Trials, shifts: Sequence[int]) -> Floats:
         """(shifts, trials, classes), with the window moved later by each number of samples."""
+        sessions = trials.info.sessions
+        return np.stack([self.decoder.scores(x, sessions) for x in self.vectors(trials, shifts)])
+
+    def vectors(self, trials: Trials, shifts: Sequence[int] = (0,)) -> list[Floats]:
+        """For each shift, the decoder's (trials, features)."""
         decoder, inputs = self.decoder, self.inputs
         self._check(trials)
         span = span_of(decoder.window, trials.tmin, self.sfreq)
@@ -57,8 +62,7 @@ class Model(Record):
             for batches, shift in zip(vectors, shifts, strict=True):
                 window = filtered[..., span.start + shift : span.stop + shift]
                 batches.append(decoder.measure(window, self.sfreq))
-        sessions = trials.info.sessions
-        return np.stack([decoder.scores(np.concatenate(each), sessions) for each in vectors])
+        return [np.concatenate(each) for each in vectors]
 
     def _check(self, trials: Trials) -> None:
         if len(trials) == 0:

@@ -1,18 +1,21 @@
 """Any model on a signal that arrives in chunks."""
 
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from leanbci.features.filters import BandPass
 from leanbci.features.recipes import span_of
-from leanbci.methods.live import LearningDecoder, adapts, live_pace, own_pace
+from leanbci.methods.base import Decoder
+from leanbci.methods.live import InUse, LearningDecoder, live_pace, own_pace
 from leanbci.methods.model import Model
 from leanbci.online.stream import Chunk, Marker
 from leanbci.records import Floats
 
 SETTLING = 0.25  # s that band-passes get after a pause, before a sliding window may begin
+_TO_LEARN = 1.0  # s after a trial's decision at which the sliding window gets the retrained decoder
 
 
 class Update(NamedTuple):
@@ -26,10 +29,19 @@ class StreamDecoder:
 
     Samples wait until an output is due and are filtered then, so the size of the chunks does not
     change even the last bit.
+
+    A slow decoder learns in another thread. In `real_time` the sliding window never waits for it;
+    otherwise it does, so that every output is the same from run to run. A trial's decision always
+    has all that the earlier trials taught.
     """
 
-    def __init__(self, model: Model, *, learns: bool = False) -> None:
-        self.decoder, self._learns = model.decoder, learns
+    def __init__(
+        self, model: Model, *, learns: bool = False, cued: bool = True, real_time: bool = False
+    ) -> None:
+        self._in_use = InUse(model.decoder, learns)
+        self._cued, self._real_time = cued, real_time
+        self._lesson: tuple[Future[LearningDecoder], float] | None = None  # and when it is due
+        self._last_seen = -np.inf
         self._weights, self._sfreq = model.inputs.weights, model.sfreq
         self._trial = span_of(self.decoder.window, 0.0, model.sfreq)
         self._trial_length = self._trial.stop - self._trial.start
@@ -40,14 +52,18 @@ class StreamDecoder:
         shape = (len(self.decoder.bands) or 1, len(self._weights))
         self._filtered = _Ring(shape, max(self._length, self._trial_length))
         self._cues: list[Marker] = []
-        self._past_trials: list[Floats] = []
-        self._shift = np.zeros(len(self.decoder.classes))
         self._warm_up()
         self.reset()
 
+    @property
+    def decoder(self) -> Decoder:
+        """With all that it has been taught."""
+        self._adopt_lesson()
+        return self._in_use.decoder
+
     def reset(self) -> None:
         """Forget the signal. Cues stay, since the window of one may still lie ahead."""
-        self._filters = [BandPass(band, self._sfreq) for band in self.decoder.bands]
+        self._filters = [BandPass(band, self._sfreq) for band in self._in_use.decoder.bands]
         self._waiting: list[Floats] = []
         self._received = 0
         settling = int(SETTLING * self._sfreq) if self._filters else 0
@@ -80,7 +96,7 @@ class StreamDecoder:
             else:
                 self._steps += 1
                 if is_fresh:
-                    yield Update(time, self._scores(self._vector(self._length)))
+                    yield from self._slide(time)
         if last > self._received:
             self._waiting.append(chunk.data[:, self._received - first :])
             self._received = last
@@ -95,33 +111,49 @@ class StreamDecoder:
         self._waiting, self._received = [], received
 
     def _vector(self, length: int) -> Floats:
-        return self.decoder.measure(self._filtered.latest(length)[None], self._sfreq)[0]
+        return self._in_use.decoder.measure(self._filtered.latest(length)[None], self._sfreq)[0]
 
-    def _scores(self, vector: Floats) -> Floats:
-        return self.decoder.scores(vector[None])[0] + self._shift
+    def _slide(self, time: float) -> Iterator[Update]:
+        if (
+            self._lesson
+            and time >= self._lesson[1]
+            and (self._lesson[0].done() or not self._real_time)
+        ):
+            self._adopt_lesson()
+        vector, follower = self._vector(self._length), self._in_use.follower
+        yield Update(time, follower.scores(vector))
+        is_new = time >= self._last_seen + self._length / self._sfreq - 1e-6
+        if follower.needs_history and not self._cued and is_new:
+            follower.see(vector)  # without cues, windows that do not overlap stand in for trials
+            self._last_seen = time
 
     def _decide(self, cue: Marker, time: float, is_whole: bool) -> Iterator[Update]:
         """The decision goes out first, and only then is the trial learnt from."""
         if not is_whole:
             yield Update(time, None, cue)
             return
-        vector = self._vector(self._trial_length)
-        yield Update(time, self._scores(vector), cue)
-        if cue.name and self._learns and isinstance(self.decoder, LearningDecoder):
-            self.decoder = self.decoder.after(vector, cue.name)
-        if adapts(self.decoder):
-            # Re-centring shifts the scores by the earlier trials alone, so any next vector shows
-            # the shift, and the sliding window can share it at no cost.
-            self._past_trials.append(vector)
-            vectors = np.array([*self._past_trials, vector])
-            shifted = self.decoder.scores(vectors, np.full(len(vectors), ""))[-1]
-            self._shift = shifted - self.decoder.scores(vector[None])[0]
+        decoder, vector = self.decoder, self._vector(self._trial_length)
+        yield Update(time, self._in_use.follower.scores(vector), cue)
+        self._in_use.follower.see(vector)
+        if not (cue.name and self._in_use.learns and isinstance(decoder, LearningDecoder)):
+            return
+        if decoder.learns_slowly:
+            worker = ThreadPoolExecutor(1)
+            self._lesson = worker.submit(decoder.after, vector, cue.name), time + _TO_LEARN - 1e-6
+            worker.shutdown(wait=False)
+        else:
+            self._in_use.adopt(decoder.after(vector, cue.name))
+
+    def _adopt_lesson(self) -> None:
+        if self._lesson:
+            self._in_use.adopt(self._lesson[0].result())
+            self._lesson = None
 
     def _warm_up(self) -> None:
         """Imports and caches fill now, and not while the first command is awaited."""
         shape = self._filtered.latest(self._length).shape
         self._filtered.extend(np.random.default_rng(0).standard_normal(shape))
-        self._scores(self._vector(self._length))
+        self._in_use.follower.scores(self._vector(self._length))
 
 
 class _Ring:

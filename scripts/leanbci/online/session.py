@@ -2,14 +2,16 @@
 
 from collections import Counter, deque
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.methods.auto.retraining import retrainable
 from leanbci.methods.base import Decoder
 from leanbci.methods.classifiers import probabilities
-from leanbci.methods.live import LearningDecoder, live_pace, steering_classes
+from leanbci.methods.live import live_pace, steering_classes
 from leanbci.methods.model import Model
 from leanbci.online.conditioning import in_microvolts, resampled, without_faults
 from leanbci.online.decoder import SETTLING, StreamDecoder, Update
@@ -46,10 +48,13 @@ def check_two_classes(decoder: Decoder) -> None:
 class Session:
     """With `cued`, a game is played after each marker; without, games follow one another."""
 
-    def __init__(self, model: Model, rule: Rule, *, cued: bool, learns: bool = False) -> None:
+    def __init__(
+        self, model: Model, rule: Rule, *, cued: bool, learns: bool = False, real_time: bool = False
+    ) -> None:
+        model = retrainable(model) if learns else model
         _check(model, rule, cued, learns)
         self.model, self.rule, self._cued = model, rule, cued
-        self.stream_decoder = StreamDecoder(model, learns=learns)
+        self.stream_decoder = StreamDecoder(model, learns=learns, cued=cued, real_time=real_time)
         self.trials: Counter[str] = Counter()  # right, wrong, unlabelled, lost
         self.games: Counter[str] = Counter()  # played, hit, miss; only for known targets
         self._steering, self._span = steering_classes(model.decoder), game_span(model.decoder)
@@ -74,6 +79,14 @@ class Session:
                     self.rule.reset()
                     self._cursor = 0.0
                 yield item
+
+    def retrained(self) -> Model | None:
+        """The model with what it has learnt; None if it was told no trial's class."""
+        learnt = self.trials["right"] + self.trials["wrong"]
+        if not learnt:
+            return None
+        decoder = self.stream_decoder.decoder
+        return replace(self.model, decoder=decoder, n_trials=self.model.n_trials + learnt)
 
     def _answer(self, update: Update) -> Output | Note:
         if update.scores is None:
@@ -130,9 +143,6 @@ class Session:
 def _check(model: Model, rule: Rule, cued: bool, learns: bool) -> None:
     if rule.needs_two_classes:
         check_two_classes(model.decoder)
-    if learns and not isinstance(model.decoder, LearningDecoder):
-        cause = f"a model of the method '{model.method}' cannot be retrained trial by trial"
-        raise InputError(cause, "Calibrate with --method helsinki, or leave out --retrain.")
     if not cued and (learns or rule.moves_on == "trials"):
         what = "retraining" if learns else "the circle game"
         raise InputError(f"{what} needs cues", "Use a file with events, or give --markers.")

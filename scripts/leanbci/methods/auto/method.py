@@ -5,43 +5,54 @@ from typing import Self
 
 import numpy as np
 
+from leanbci.features.cap_zones import channel_places
 from leanbci.features.extraction import Features
-from leanbci.features.recipes import Recipe, span_of
+from leanbci.features.recipes import Recipe
 from leanbci.features.spectra import Spectra
+from leanbci.methods.auto.framing import BLOCK, SpectraReader, spectra_recipe
+from leanbci.methods.auto.hand_rule import HandAreas, HandRule, hand_signs
 from leanbci.methods.auto.recentring import Recentring
-from leanbci.methods.auto.regions import Regions, averaging, levelled, scatter, typical_scales
-from leanbci.methods.auto.ridge import sharpness, weighted_ridge
+from leanbci.methods.auto.regions import Regions, levelled, scatter, typical_scales
+from leanbci.methods.auto.ridge import centred_by_session, sharpness, weighted_ridge
+from leanbci.methods.auto.shares import explanation, learnt_shares, rule_shares
+from leanbci.methods.auto.stacking import Opinion, stacked_weights
+from leanbci.methods.auto.starter import Starter
 from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.classifiers import LinearClassifier
 from leanbci.methods.folds import assign_folds
 from leanbci.methods.linear.class_scatter import class_means
-from leanbci.options import require
 from leanbci.records import Band, Bools, Floats, Ints, Names, Window
 
-BLOCK = "spectra"
-_FRAME, _HOP = 0.5, 0.25  # s
-_RESOLUTION = 1 / _FRAME  # Hz
 _INNER_FOLDS = 3
+_USUAL_SIZE = 0.3  # of a ridge's scores, which the range of `sharpness` is made for
+# The expected weights of the learnt scores, the hand rule and a calibrated model, and as how many
+# trials they count.
+_AT_FIRST, _TRIALS_AT_FIRST = (0.2, 0.35, 0.0), 10
+_AFTER_CALIBRATION, _TRIALS_AFTER_CALIBRATION = (0.05, 0.0, 0.6), 30
 
 
 @dataclass(frozen=True, kw_only=True)
-class SpectralDecoder(Decoder):
-    """Its vector is the log-powers and then the tangent vectors, each by band, then window."""
+class SpectralDecoder(SpectraReader):
+    """Its vector is the log-powers and then the tangent vectors, each by band, then window.
 
-    recipe: Spectra  # with the frames that fitted the training epochs
+    The value of `rule` and the scores of `earlier` follow, where it has them.
+    """
+
     scales: Floats  # (frequencies, channels), for levelling
     regions: Regions
     rotations: Floats  # (bands, channels, sources)
     recentring: Recentring | None
+    rule: HandRule | None = None
+    earlier: "SpectralDecoder | None" = None  # the calibrated model that it went on from
 
-    def vectors(self, features: Features) -> Floats:
-        block = features.blocks[BLOCK]
-        first = block.windows.index(self.recipe.windows[0])
-        return self._vectors(block.values[:, 0, first : first + len(self.recipe.windows)])
-
-    def measure(self, filtered: Floats, sfreq: float) -> Floats:
-        spans = [span_of(frame, self.window[0], sfreq) for frame in self.recipe.windows]
-        return self._vectors(self.recipe.summarise(filtered[:, 0], spans, sfreq))
+    def from_spectra(self, spectra: Floats) -> Floats:
+        tangents = self.regions.tangents(levelled(spectra, self.scales), self.rotations)
+        parts = [self.regions.log_powers(spectra), tangents]
+        if self.rule:
+            parts.append(self.rule(self.rule.areas.covariances(spectra))[:, None])
+        if self.earlier:
+            parts.append(self.earlier.scores(self.earlier.from_spectra(spectra)))
+        return np.hstack(parts)
 
     def scores(self, vectors: Floats, sessions: Names | None = None) -> Floats:
         scores = self.classifier.scores(vectors)
@@ -49,56 +60,139 @@ class SpectralDecoder(Decoder):
             return scores
         return self.recentring(scores, sessions)
 
-    def _vectors(self, spectra: Floats) -> Floats:
-        tangents = self.regions.tangents(levelled(spectra, self.scales), self.rotations)
-        return np.hstack([self.regions.log_powers(spectra), tangents])
-
 
 @dataclass(frozen=True)
 class Auto(Method):
     band: Band = (8.0, 36.0)
     window: Window = (0.5, 4.0)  # shortened to what the epochs hold
     recentre: bool = True
+    prior: bool = True  # lean on the hand rule, where the channels' and classes' names allow
 
     def __post_init__(self) -> None:
-        (low, high), (start, end) = self.band, self.window
-        require(_RESOLUTION <= low < high <= 500, "band", self.band, "a rising band in 2-500 Hz")
-        wanted = f"a window from {_FRAME:g} to 60 s long"
-        require(_FRAME - 1e-9 <= end - start <= 60, "window", self.window, wanted)
+        spectra_recipe(self.band, self.window)
 
     def recipes(self) -> dict[str, Recipe]:
-        starts = np.arange(self.window[0], self.window[1] - _FRAME + 1e-9, _HOP).tolist()
-        frames = tuple((round(start, 6), round(start + _FRAME, 6)) for start in starts)
-        frequencies = np.arange(self.band[0], self.band[1] + 1e-9, _RESOLUTION)
-        return {BLOCK: Spectra((), frames, tuple(frequencies.tolist()))}
+        return {BLOCK: spectra_recipe(self.band, self.window)}
 
     def fit(self, features: Features, seed: int = 0) -> Decoder:
         classes, y = encode_labels(features.info.labels)
-        block, sessions = features.blocks[BLOCK], features.info.sessions
+        block = features.blocks[BLOCK]
         assert isinstance(block.recipe, Spectra)
-        training = _Training.of(block.values[:, 0], y, sessions, seed)
-        held_out = training.held_out_scores()
-        factor = sharpness(held_out, y)
-        rotations, ridge, vectors = training.train(np.ones(_INNER_FOLDS, dtype=bool))
-        decoder = SpectralDecoder(
-            classes=classes,
-            channels=tuple(range(len(features.channels))),
-            bands=(),
-            window=(block.windows[0][0], block.windows[-1][1]),
-            classifier=LinearClassifier(factor * ridge.weights, factor * ridge.bias),
-            recipe=replace(block.recipe, windows=block.windows),
-            scales=training.scales,
-            regions=training.regions,
-            rotations=rotations,
-            recentring=Recentring.fit(factor * held_out, y, sessions) if self.recentre else None,
-        )
-        means = class_means(vectors, y)
-        return _explained(decoder, ((means - means.mean(axis=0)) * ridge.weights.T).sum(axis=0))
+        recipe = replace(block.recipe, windows=block.windows)
+        places = channel_places(features.derivation) if self.prior else None
+        sessions = features.info.sessions
+        decoder = train_auto(block.values[:, 0], y, classes, recipe, places, sessions, seed)
+        if self.recentre:
+            return decoder
+        return replace(decoder, recentring=None, choices=decoder.choices | {"recentre": False})
+
+    def untrained(self, features: Features) -> Decoder | None:
+        return Starter(self.band, self.window).untrained(features) if self.prior else None
+
+
+def train_auto(
+    spectra: Floats,
+    y: Ints,
+    classes: tuple[str, ...],
+    recipe: Spectra,
+    places: Floats | None,
+    sessions: Names | None = None,
+    seed: int = 0,
+    earlier: SpectralDecoder | None = None,
+) -> SpectralDecoder:
+    """`places` are the channels', for the hand rule; `earlier` has not seen these trials."""
+    sessions = np.full(len(y), "1") if sessions is None else sessions
+    training = _Training.of(spectra, y, sessions, seed)
+    rotations, ridge, vectors = training.train(np.ones(_INNER_FOLDS, dtype=bool))
+    rule, by_rule = _rule_voice(spectra, y, classes, recipe, places)
+    voices = [
+        _Voice(ridge, training.held_out_scores()),
+        by_rule,
+        _earlier_voice(spectra, y, earlier),
+    ]
+    classifier, held_out, weights = _joined(voices, y, sessions)
+    means = class_means(vectors, y)
+    margins = ((means - means.mean(axis=0)) * ridge.weights.T).sum(axis=0)
+    shares = learnt_shares(margins / (margins.sum() or 1), training.regions, rotations)
+    if rule:
+        shares = (1 - weights[1]) * shares + weights[1] * rule_shares(rule, shares.shape)
+    choices, evidence = explanation(shares, recipe)
+    return SpectralDecoder(
+        classes=classes,
+        channels=tuple(range(spectra.shape[-1])),
+        bands=(),
+        window=(recipe.windows[0][0], recipe.windows[-1][1]),
+        classifier=classifier,
+        choices=choices | {"recentre": True},
+        evidence=evidence | {"rule_share": float(weights[1])},
+        recipe=recipe,
+        scales=training.scales,
+        regions=training.regions,
+        rotations=rotations,
+        recentring=Recentring.fit(held_out, y, sessions),
+        rule=rule,
+        earlier=earlier,
+    )
+
+
+@dataclass(frozen=True)
+class _Voice:
+    """One part of the vector: its classifier, and its scores of trials that it has not seen."""
+
+    classifier: LinearClassifier
+    held_out: Floats  # (trials, classes)
+
+
+def _rule_voice(
+    spectra: Floats, y: Ints, classes: tuple[str, ...], recipe: Spectra, places: Floats | None
+) -> tuple[HandRule | None, _Voice | None]:
+    signs = hand_signs(classes)
+    areas = None if places is None else HandAreas.of(places, recipe.frequencies)
+    if signs is None or areas is None:
+        return None, None
+    covariances = areas.covariances(spectra)
+    rule = HandRule.fit(areas, covariances)
+    values = rule(covariances)[:, None]
+    classifier = LinearClassifier(signs[None], -signs * class_means(values, y)[signs != 0].mean())
+    return rule, _Voice(classifier, classifier.scores(values))
+
+
+def _earlier_voice(spectra: Floats, y: Ints, earlier: SpectralDecoder | None) -> _Voice | None:
+    """Its shift since calibration is believed as far as there are trials to show it."""
+    if earlier is None:
+        return None
+    scores = earlier.scores(earlier.from_spectra(spectra))
+    shift = class_means(scores, y).mean(axis=0) * len(y) / (len(y) + _TRIALS_AT_FIRST)
+    return _Voice(LinearClassifier(np.eye(len(shift)), -shift), scores - shift)
+
+
+def _joined(
+    voices: list[_Voice | None], y: Ints, sessions: Names
+) -> tuple[LinearClassifier, Floats, Floats]:
+    """One classifier whose scores are log-probabilities, those held out, and each voice's share."""
+    expected, trials = _AT_FIRST, _TRIALS_AT_FIRST
+    if voices[2]:
+        expected, trials = _AFTER_CALIBRATION, _TRIALS_AFTER_CALIBRATION
+    present = {at: voice for at, voice in enumerate(voices) if voice}
+    opinions = [
+        Opinion(centred_by_session(voice.held_out, y, sessions), expected[at])
+        for at, voice in present.items()
+    ]
+    factors = stacked_weights(opinions, y, trials) if len(present) > 1 else np.ones(1)
+    held_out = np.tensordot(factors, [voice.held_out for voice in present.values()], 1)
+    size = _USUAL_SIZE / (held_out.std() or 1) if len(present) > 1 else 1.0
+    gain = size * sharpness(size * held_out, y)
+    pairs = list(zip(gain * factors, present.values(), strict=True))
+    weights = np.vstack([factor * voice.classifier.weights for factor, voice in pairs])
+    bias = np.sum([factor * voice.classifier.bias for factor, voice in pairs], axis=0)
+    shares = np.zeros(len(voices))
+    shares[list(present)] = np.abs(factors) * [each.scores.std() for each in opinions]
+    return LinearClassifier(weights, bias), gain * held_out, shares / (shares.sum() or 1)
 
 
 @dataclass(frozen=True)
 class _Training:
-    """What the inner folds share. They scale the probabilities, and choose nothing."""
+    """What the inner folds share. They weigh the voices and scale the probabilities."""
 
     y: Ints
     sessions: Names
@@ -139,37 +233,3 @@ class _Training:
             _, ridge, vectors = self.train(np.arange(_INNER_FOLDS) != fold)
             scores[self.folds == fold] = ridge.scores(vectors[self.folds == fold])
         return scores
-
-
-def _explained(decoder: SpectralDecoder, margins: Floats) -> SpectralDecoder:
-    """`margins` (features,) is each feature's part in the distance between the classes' scores."""
-    regions, recipe = decoder.regions, decoder.recipe
-    shares = regions.by_channel(margins / (margins.sum() or 1), decoder.rotations)
-    spread = _spreading(regions.bands).T @ shares.sum(axis=2) @ _spreading(regions.windows)
-    low, high = (recipe.frequencies[index] for index in _around_peak(spread.sum(axis=1)))
-    first, last = (recipe.windows[index] for index in _around_peak(spread.sum(axis=0)))
-    choices = {
-        "strongest_band": (low - _RESOLUTION / 2, high + _RESOLUTION / 2),
-        "strongest_window": (first[0], last[1]),
-        "recentre": decoder.recentring is not None,
-    }
-    evidence = {
-        "region_shares": spread,  # (frequencies, frames)
-        "channel_shares": shares.sum(axis=(0, 1)),
-        "frequencies": np.array(recipe.frequencies),
-        "times": np.mean(recipe.windows, axis=1),
-    }
-    return replace(decoder, choices=choices, evidence=evidence)
-
-
-def _spreading(spans: Ints) -> Floats:
-    """(runs, items): shares each run out among its items, with no ridge where runs overlap."""
-    weights = averaging(spans) / averaging(spans).sum(axis=0)
-    return weights / weights.sum(axis=1, keepdims=True)
-
-
-def _around_peak(values: Floats) -> tuple[int, int]:
-    """The first and last index of the stretch that stays above half the peak."""
-    peak, low = int(values.argmax()), np.flatnonzero(values < values.max() / 2).tolist()
-    before, after = [n for n in low if n < peak], [n for n in low if n > peak]
-    return max(before, default=-1) + 1, min(after, default=len(values)) - 1

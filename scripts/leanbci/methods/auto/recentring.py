@@ -16,7 +16,7 @@ from leanbci.methods.linear.class_scatter import class_means
 from leanbci.records import Floats, Ints, Names, Record
 
 # In units of the training scores' standard deviation, over all classes:
-_TYPICAL_SHIFT = 0.17
+_TYPICAL_SHIFT = 0.3
 _SEPARATION_CHANGES = (-0.3, 0.0, 0.5, 1.0)
 # Of a class, against training. Two narrower classes side by side could pass for a run of one.
 _WIDTHS = (1.0, 1.4)
@@ -32,6 +32,7 @@ class Recentring(Record):
 
     whitener: Floats  # (classes, dimensions)
     centres: Floats  # (classes, dimensions): where each class lay in training
+    typical_shift: float = 0.17  # the default is that of the models stored without this field
 
     @classmethod
     def fit(cls, held_out: Floats, y: Ints, sessions: Names) -> Self:
@@ -42,7 +43,7 @@ class Recentring(Record):
         variances, directions = np.linalg.eigh(np.cov((scores - means[y]).T) - 1)
         floor = 1e-4 * scores.var() or 1
         whitener = directions[:, 1:] / np.sqrt(np.maximum(variances[1:], floor))
-        return cls(whitener, means @ whitener)
+        return cls(whitener, means @ whitener, _TYPICAL_SHIFT)
 
     def __call__(self, scores: Floats, sessions: Names) -> Floats:
         """`scores` (trials, classes), each less the shift that its session's earlier ones show."""
@@ -76,7 +77,7 @@ class Recentring(Record):
         dimensions = self.centres.shape[1]
         separation = np.sqrt((self.centres**2).mean()) + 1e-9
         spread = np.hypot(1, separation)
-        draws = _TYPICAL_SHIFT * spread * _heavy_tailed(dimensions)
+        draws = self.typical_shift * spread * _heavy_tailed(dimensions)
         changes, widths = np.repeat(list(product(_SEPARATION_CHANGES, _WIDTHS)), len(draws), 0).T
         shifts = np.tile(draws, (len(widths) // len(draws), 1))
         gains = np.maximum(1 + changes * spread / separation, 0)

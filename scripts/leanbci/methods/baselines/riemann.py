@@ -20,10 +20,10 @@ class TangentDecoder(Decoder):
 
     def vectors(self, features: Features) -> Floats:
         matrices = features.blocks[BLOCK].at(self.bands[0], self.window)[:, 0]
-        return _tangents(_shrunk(matrices, self.n_samples), self.reference)
+        return tangents(shrunk(matrices, self.n_samples), self.reference)
 
     def measure(self, filtered: Floats, sfreq: float) -> Floats:
-        return _tangents(_shrunk(covariances(filtered[:, 0])[:, 0], self.n_samples), self.reference)
+        return tangents(shrunk(covariances(filtered[:, 0])[:, 0], self.n_samples), self.reference)
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,10 @@ class Riemann(Method):
         classes, y = encode_labels(features.info.labels)
         span = span_of(self.window, 0, features.sfreq)
         n_samples = span.stop - span.start
-        matrices = _shrunk(features.blocks[BLOCK].at(self.band, self.window)[:, 0], n_samples)
+        matrices = shrunk(features.blocks[BLOCK].at(self.band, self.window)[:, 0], n_samples)
         reference = mean_riemann(matrices)
         regression = LogisticRegression(class_weight="balanced", max_iter=1000)
-        regression.fit(_tangents(matrices, reference), y)
+        regression.fit(tangents(matrices, reference), y)
         return TangentDecoder(
             classes=classes,
             channels=tuple(range(len(features.channels))),
@@ -56,13 +56,13 @@ class Riemann(Method):
         )
 
 
-def _tangents(matrices: Floats, reference: Floats) -> Floats:
+def tangents(matrices: Floats, reference: Floats) -> Floats:
     from pyriemann.geometry.tangentspace import tangent_space
 
     return tangent_space(matrices, reference)
 
 
-def _shrunk(matrices: Floats, n_samples: int) -> Floats:
+def shrunk(matrices: Floats, n_samples: int) -> Floats:
     """scikit-learn's oracle approximating shrinkage, whose own function wants the signals."""
     size = matrices.shape[-1]
     level = np.trace(matrices, axis1=1, axis2=2)[:, None, None] / size + FLAT_VARIANCE

@@ -9,7 +9,7 @@ import numpy as np
 from leanbci.features.cap_zones import HAND_COLUMN, channel_places, nearness
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import TDP_ORDERS, LogVariance, Recipe
-from leanbci.methods.auto.method import BLOCK as SPECTRA
+from leanbci.methods.auto.framing import BLOCK as SPECTRA
 from leanbci.methods.auto.method import Auto
 from leanbci.methods.classifiers import train_classifier
 from leanbci.methods.criteria import f_score

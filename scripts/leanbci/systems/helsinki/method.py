@@ -6,11 +6,16 @@ from typing import ClassVar, Self, TypeAlias
 
 import numpy as np
 
+from leanbci.errors import InputError
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import Recipe
 from leanbci.methods.base import Decoder, Method, encode_labels
+from leanbci.methods.classifiers import LinearClassifier
 from leanbci.methods.live import LearningDecoder
+from leanbci.methods.model import Model
+from leanbci.methods.untrained import Setup, as_recorded, untrained_model
 from leanbci.options import require
+from leanbci.recordings.channels import find_channel
 from leanbci.records import Band, Bools, Floats, Ints, Window
 from leanbci.systems.helsinki.classifier import fisher_logistic
 from leanbci.systems.helsinki.envelopes import SLOW, Envelopes, piece_means
@@ -19,6 +24,7 @@ BLOCK = "envelopes"
 BANDS: tuple[Band, ...] = ((0.5, SLOW), *((float(low), low + 2.0) for low in range(4, 29)))
 _GRID, _PIECE_STEPS = 0.05, (1, 2)  # pieces of 50 and 100 ms, every 50 ms
 _FIRST_PIECES = [(step / 10, (step + 1) / 10) for step in range(2, 9)]  # section 2.2.2
+_FEWEST = 10  # trials of each class before the first feedback; section 2.3
 Region: TypeAlias = tuple[int, int]  # the index of a band, and of a piece
 
 
@@ -33,6 +39,11 @@ class HelsinkiDecoder(LearningDecoder):
     buffer: int
     retained: float
     components: int
+    fewest: int = 0  # trials of each class that it waits for, where it began with none
+
+    @property
+    def has_learnt(self) -> bool:
+        return bool(np.bincount(self.stored_labels, minlength=2).min() >= self.fewest)
 
     def vectors(self, features: Features) -> Floats:
         return _vectors(features, self.regions)
@@ -47,8 +58,11 @@ class HelsinkiDecoder(LearningDecoder):
         x = np.vstack([self.stored, vector])
         y = np.append(self.stored_labels, self.classes.index(label))
         kept = _latest(y, self.buffer)
+        grown = replace(self, stored=x[kept], stored_labels=y[kept])
+        if not grown.has_learnt:
+            return grown
         classifier = fisher_logistic(x[kept], y[kept], self.retained, self.components)
-        return replace(self, classifier=classifier, stored=x[kept], stored_labels=y[kept])
+        return replace(grown, classifier=classifier)
 
 
 @dataclass(frozen=True)
@@ -132,6 +146,34 @@ class Helsinki(Method):
             components=self.components,
             choices={"pieces": chosen},
         )
+
+
+def untrained_helsinki(setup: Setup) -> Model:
+    """As the thesis's experiments began: its first features, and ten trials a class to wait."""
+    if not setup.learns or len(setup.classes) != 2:
+        cause = "the built-in model helsinki knows nothing until it is told two classes' trials"
+        raise InputError(cause, "Give two classes and --retrain NEW.h5, or use starter.")
+    method = Helsinki(setup.window or Helsinki.window)
+    found = (find_channel(name, setup.channels) for name in method.default_channels)
+    names = [setup.channels[index] for index in found if index is not None]
+    cap, regions = as_recorded(names if len(names) > 1 else setup.channels), method.first_regions()
+    size = len(regions) * len(cap.channels)
+    decoder = HelsinkiDecoder(
+        classes=setup.classes,
+        channels=tuple(range(len(cap.channels))),
+        bands=(),
+        window=method.window,
+        classifier=LinearClassifier(np.zeros((size, 2)), np.zeros(2)),
+        regions=tuple(regions),
+        pieces=method.pieces(),
+        stored=np.empty((0, size)),
+        stored_labels=np.empty(0, dtype=int),
+        buffer=method.buffer,
+        retained=method.retained,
+        components=method.components,
+        fewest=_FEWEST,
+    )
+    return untrained_model("helsinki", decoder, cap, setup.sfreq)
 
 
 def ks_statistic(x: Floats, in_group: Bools) -> Floats:

@@ -1,0 +1,45 @@
+"""The short-time spectra that `auto` and `starter` both begin with."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from leanbci.features.extraction import Features
+from leanbci.features.recipes import span_of
+from leanbci.features.spectra import Spectra
+from leanbci.methods.base import Decoder
+from leanbci.options import require
+from leanbci.records import Band, Floats, Window
+
+BLOCK = "spectra"
+FRAME, HOP = 0.5, 0.25  # s
+RESOLUTION = 1 / FRAME  # Hz
+
+
+def spectra_recipe(band: Band, window: Window) -> Spectra:
+    (low, high), (start, end) = band, window
+    require(RESOLUTION <= low < high <= 500, "band", band, "a rising band in 2-500 Hz")
+    wanted = f"a window from {FRAME:g} to 60 s long"
+    require(FRAME - 1e-9 <= end - start <= 60, "window", window, wanted)
+    starts = np.arange(start, end - FRAME + 1e-9, HOP).tolist()
+    frames = tuple((round(each, 6), round(each + FRAME, 6)) for each in starts)
+    return Spectra((), frames, tuple(np.arange(low, high + 1e-9, RESOLUTION).tolist()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpectraReader(Decoder, ABC):
+    recipe: Spectra  # with the frames that fitted the training epochs
+
+    @abstractmethod
+    def from_spectra(self, spectra: Floats) -> Floats:
+        """(trials, frames, frequencies, 2, channels) -> (trials, features)."""
+
+    def vectors(self, features: Features) -> Floats:
+        block = features.blocks[BLOCK]
+        first = block.windows.index(self.recipe.windows[0])
+        return self.from_spectra(block.values[:, 0, first : first + len(self.recipe.windows)])
+
+    def measure(self, filtered: Floats, sfreq: float) -> Floats:
+        spans = [span_of(frame, self.window[0], sfreq) for frame in self.recipe.windows]
+        return self.from_spectra(self.recipe.summarise(filtered[:, 0], spans, sfreq))
