@@ -4,13 +4,22 @@ VENV ?= .venv
 BIN := $(if $(VENV),$(VENV)/bin/)
 READY := $(if $(VENV),$(VENV)/.ready)
 
-.PHONY: demo test regression setup lint bench bench-studies faults slurm-test
+.PHONY: demo test test-lowest regression setup lint bench bench-studies faults slurm-test
 
 demo: $(READY)
 	$(BIN)leanbci run demo
 
 test: $(READY)
 	$(BIN)pytest --numprocesses auto --dist loadfile
+
+# The tests with the oldest version of each dependency that pyproject.toml allows.
+LOWEST := $(or $(VENV),.venv)/lowest
+test-lowest: $(READY)
+	$(BIN)uv venv --quiet --clear --python $(BIN)python $(LOWEST)
+	$(BIN)uv pip install --quiet --python $(LOWEST) --compile-bytecode --resolution lowest-direct --editable '.[brainflow,formats,lsl,slurm]'
+	$(BIN)uv pip freeze --quiet --python $(LOWEST) --exclude-editable > $(LOWEST)/versions.txt
+	$(BIN)uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/versions.txt hypothesis mne-bids playwright pytest pytest-xdist trustme uv
+	$(LOWEST)/bin/pytest --numprocesses auto --dist loadfile
 
 regression: $(READY)
 	$(BIN)pytest -m regression

@@ -70,6 +70,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "online.hybrid.session": "systems.hybrid.streaming",
     "online.mu_indicator": "features.mu_indicator",
     "recordings.eye_cues": "systems.hybrid.cues",
+    "recordings.formats.clock": ("recordings.timing.clock", "recordings.timing.columns"),
     "report.calibration": "calibration.page",
     "report.figures.agreement": "report.figures.thesis.agreement",
     "report.figures.courses": "report.figures.thesis.courses",

@@ -1,7 +1,5 @@
 """`leanbci hybrid`."""
 
-import csv
-import io
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -17,13 +15,14 @@ from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
 from leanbci.cli.common import FILE, names_option
 from leanbci.cli.recording_options import echo_notes
+from leanbci.csv_text import csv_text
 from leanbci.errors import InputError, blame
 from leanbci.online.conditioning import in_microvolts, without_faults
 from leanbci.online.files import file_stream
 from leanbci.online.liblsl import clock
 from leanbci.online.lsl import LslOptions, lsl_stream
 from leanbci.online.outlets import Outlet
-from leanbci.online.stream import Note, Stream, for_seconds
+from leanbci.online.stream import AgeLimit, Note, Stream, for_seconds
 from leanbci.options import require
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.formats import ReadOptions, read_recording
@@ -70,7 +69,9 @@ def command(
             raise click.UsageError("--name, --labels, --max-delay and --wait are for LSL only.")
         stream, send = _from_file(model, file, options), None
     else:
-        stream, send = _from_lsl(model, options), partial(_send, Outlet(name, "Markers"), options)
+        limit = AgeLimit(options.max_delay)
+        stream = limit.following(_from_lsl(model, options))
+        send = partial(_send, Outlet(name, "Markers"), limit)
         click.echo(f"Publishing stream '{name}'{origin}. Ctrl-C stops.")
     try:
         with live.stop_requests() as stops, suppress(KeyboardInterrupt):
@@ -109,9 +110,9 @@ def _from_lsl(model: HybridModel, options: LslOptions) -> Stream:
     return in_microvolts(stream, rescale=not options.unit)
 
 
-def _send(outlet: Outlet, options: LslOptions, message: Said) -> Said:
+def _send(outlet: Outlet, limit: AgeLimit, message: Said) -> Said:
     """Publish, and return what was published: a command that has gone stale is cancelled."""
-    if message.event == "command" and clock() - message.time > options.max_delay:
+    if message.event == "command" and clock() - message.time > limit.seconds:
         message = message._replace(event="cancel", why="too late to act on")
     outlet.push([f"{message.event} {message.direction}".strip()], message.time)
     return message
@@ -130,7 +131,5 @@ def _follow(
 
 
 def _write(path: Path, said: list[Said]) -> None:
-    text = io.StringIO()
     rows = [(f"{each.time:.4f}", *each[1:]) for each in said]
-    csv.writer(text, lineterminator="\n").writerows([Said._fields, *rows])
-    store.write_text(path, text.getvalue())
+    store.write_text(path, csv_text([Said._fields, *rows]))

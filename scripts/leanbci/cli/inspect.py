@@ -14,12 +14,13 @@ import click
 from leanbci.cli.recording_options import RECORDING, reading_options
 from leanbci.errors import blame
 from leanbci.features.mu_indicator import mu_indicator
-from leanbci.recordings.events import list_events
+from leanbci.recordings.events import as_typed, list_events
 from leanbci.recordings.formats import ReadOptions
 from leanbci.recordings.formats.companions import recordings_in
-from leanbci.recordings.inspection import describe, likely_cues
+from leanbci.recordings.formats.file_names import files_of_classes
+from leanbci.recordings.inspection import describe, likely_cues, trial_notes
 from leanbci.recordings.origin import origin_of
-from leanbci.recordings.runs import read_signals
+from leanbci.recordings.runs import Run
 
 _INDENT, _WIDTH = 12, 88
 
@@ -32,15 +33,15 @@ _INDENT, _WIDTH = 12, 88
 def command(file: Path, as_json: bool, rest: bool, reading: ReadOptions) -> None:
     """Say what FILE holds, what looks wrong in it, and how to calibrate on it.
 
-    FILE is EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, OpenBCI text or CSV; ready-cut epochs as
-    .npz, .mat or MNE epochs; or a BIDS folder with one subject.
+    FILE is anything that MNE reads, such as EDF, BDF, GDF, BrainVision, EEGLAB or FIF; XDF; text,
+    such as CSV or OpenBCI's and BrainFlow's files; .npz or .mat; or a BIDS folder with one subject.
 
     \b
     Example:
       leanbci inspect monday.edf
     """
     first, *others = recordings_in(file)
-    content = read_signals(first, reading)
+    content, is_by_name = Run(first, reading, may_lack_cues=rest or first != file).read_and_name()
     facts = {"file": str(first), **describe(content)}
     if rest:
         with blame(first):
@@ -49,18 +50,27 @@ def command(file: Path, as_json: bool, rest: bool, reading: ReadOptions) -> None
             )._asdict()
     facts["origin"] = origin_of(first)
     facts["notes"] += [f"this is the first of {len(others) + 1} recordings"] * bool(others)
-    facts["command"] = _calibrate_command(file, reading, facts)
+    files, cues = [file], [] if facts["classes"] else likely_cues(facts["events"])
+    if is_by_name:
+        files, cues = files_of_classes(file), []
+        facts["classes"] = {name: [name] for name in facts["events"]}
+    facts["notes"] += trial_notes(content, facts["classes"] or {name: [name] for name in cues})
+    facts["command"] = _calibrate_command(files, reading, cues, bool(facts["classes"]))
     click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(facts)))
 
 
-def _calibrate_command(file: Path, reading: ReadOptions, facts: dict[str, Any]) -> str:
-    words = ["leanbci", "calibrate", str(file), "--out", "calibration"]
+def _calibrate_command(
+    files: list[Path], reading: ReadOptions, cues: list[str], has_classes: bool
+) -> str:
+    words = ["leanbci", "calibrate", *map(str, files), "--out", "calibration"]
     for name, value in asdict(reading).items():
         if value is not None:
-            words += [f"--{name}", f"{value:g}" if isinstance(value, float) else str(value)]
-    if not facts["classes"]:
-        cues = likely_cues(facts["events"])
-        words += ["--classes", ",".join(cues)] if cues else ["--events", "EVENTS.tsv"]
+            text = f"{value:.15g}" if isinstance(value, float) else str(value)
+            words += [f"--{name.replace('_', '-')}", text]
+    if cues:
+        words += ["--classes", ",".join(map(as_typed, cues))]
+    elif not has_classes and not reading.events:
+        words += ["--events", "EVENTS.tsv"]
     return shlex.join(words)
 
 
@@ -92,6 +102,8 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     ]
     listed = spelt if all(names) and len(names) == len(facts["channels"]) else facts["channels"]
     yield "channels", f"{len(facts['channels'])}, {matched} with a 10-05 name: {', '.join(listed)}"
+    if facts["eeg"] != facts["channels"]:
+        yield "to use", f"{len(facts['eeg'])}: {', '.join(facts['eeg']) or 'none'}"
     yield "amplitude", f"{facts['amplitude']:.3g} µV RMS in 8-30 Hz"
     yield "events", list_events(facts["events"])
     if facts["classes"]:

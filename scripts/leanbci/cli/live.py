@@ -1,6 +1,5 @@
 """What `replay` and `online` share: the feedback options, and where the outputs go."""
 
-import csv
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -15,6 +14,7 @@ import click
 from leanbci import store
 from leanbci.cli.common import FILE, F, names_option, settings_option
 from leanbci.cli.recording_options import classes_option
+from leanbci.csv_text import csv_line
 from leanbci.errors import InputError
 from leanbci.methods.live import steering_classes
 from leanbci.online.display import Display
@@ -149,10 +149,10 @@ def _csv_rows(path: Path | None, classes: Sequence[str]) -> Iterator[Callable[[A
     with ExitStack() as stack:
         scratch = stack.enter_context(store.atomic_path(path))
         file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
-        writer = csv.writer(file, lineterminator="\n")
         shares = [f"p_{name}" for name in classes]
-        writer.writerow(["time", "kind", "label", "predicted", *shares, "cursor", "command", "why"])
-        yield lambda event: writer.writerow(_row(event, len(classes)))
+        header = ["time", "kind", "label", "predicted", *shares, "cursor", "command", "why"]
+        file.write(csv_line(header))
+        yield lambda event: file.write(csv_line(_row(event, len(classes))))
 
 
 def _row(event: Output | Pause, n_classes: int) -> list[str]:

@@ -20,7 +20,7 @@ from leanbci.online.liblsl import clock
 from leanbci.online.lsl import LslOptions, lsl_stream
 from leanbci.online.outlets import Outlet
 from leanbci.online.session import Output, Session
-from leanbci.online.stream import Marker, Pause, Stream, for_seconds
+from leanbci.online.stream import AgeLimit, Marker, Pause, Stream, for_seconds
 from leanbci.options import require
 from leanbci.recordings.events import Classes, class_of_event, doubled
 from leanbci.recordings.formats import FileRecording
@@ -31,7 +31,7 @@ _LAST_WORD = 0.3  # s for readers to learn that there is no decision any more
 
 @click.command("online")
 @click.argument("model_file", metavar="MODEL", type=FILE)
-@click.option("--stream", help="The name of the EEG stream; the only one of type EEG if none.")
+@click.option("--stream", help="The EEG stream's NAME or NAME@ID; by default the only EEG.")
 @click.option("--markers", help="The name of a stream of events, for a decision after each cue.")
 @click.option("--name", default="leanbci", show_default=True, help="Of the stream to publish.")
 @live.live_options
@@ -85,10 +85,11 @@ def command(
     session = Session(model, rule, cued=bool(options.markers), learns=retrain is not None)
     columns = [*(f"p_{each}" for each in names), "decision", "cursor", "command", "trial"]
     outlet = Outlet(name, "BCI", columns)
-    send = partial(_send, outlet, names, options.max_delay)
+    limit = AgeLimit(options.max_delay)
+    send = partial(_send, outlet, names, limit)
     origin = origin_in_words("real", model.identity.origin)
     click.echo(f"Publishing stream '{name}'{origin}: {', '.join(columns)}. Ctrl-C stops.")
-    stream = for_seconds(lsl_stream(model.inputs.electrodes, options), duration)
+    stream = for_seconds(limit.following(lsl_stream(model.inputs.electrodes, options)), duration)
     events = session.run(_as_cues(stream, model, classes, cues), unit_given=bool(options.unit))
     try:
         count, failure = live.follow(session, events, out, retrain, send)
@@ -101,10 +102,10 @@ def command(
         raise failure
 
 
-def _send(outlet: Outlet, classes: tuple[str, ...], limit: float, event: Output | Pause) -> None:
+def _send(outlet: Outlet, classes: tuple[str, ...], limit: AgeLimit, event: Output | Pause) -> None:
     """Classes are numbered from 1, so that 0 is "none"; the middle basket follows the last."""
     # The source has checked the samples' age, but this process may have stalled since.
-    if isinstance(event, Pause) or clock() - event.time > limit:
+    if isinstance(event, Pause) or clock() - event.time > limit.seconds:
         outlet.push([*[math.nan] * len(classes), 0, 0, 0, 0], clock())
         return
     numbers = {"": 0} | {label: number for number, label in enumerate(classes, 1)}

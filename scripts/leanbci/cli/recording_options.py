@@ -12,14 +12,39 @@ from leanbci.cli.common import FILE
 from leanbci.recordings.events import parse_classes
 from leanbci.recordings.formats import ReadOptions
 
+
+def _bits(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
+    try:
+        return None if text is None else int(text, 0)
+    except ValueError:
+        raise click.BadParameter(f"'{text}' is no whole number, such as 255 or 0xFF") from None
+
+
 RECORDING = click.Path(path_type=Path)  # a file, or a BIDS folder
 _OPTIONS = (
     click.option("--sfreq", type=float, help="The sampling rate in Hz, if the file lacks it."),
     click.option("--unit", help="Of the stored values: V, mV, uV, or the microvolts in one count."),
     click.option("--events", type=FILE, help="A table of events, with columns onset and label."),
-    click.option("--marker", help="The column, channel or XDF stream that holds the events."),
+    click.option("--marker", help="The column, channel, state or XDF stream with the events."),
     click.option("--stream", help="The XDF stream that holds the EEG."),
     click.option("--tmin", type=float, help="Of ready-cut epochs, in seconds from the cue."),
+    click.option(
+        "--channel-names", metavar="A,B", help="For a file's channels, or its EEG, in order."
+    ),
+    click.option(
+        "--mask", metavar="BITS", callback=_bits, help="Of a trigger channel, such as 255 or 0xFF."
+    ),
+    click.option("--onset", help="The column of --events that holds the times."),
+    click.option("--events-offset", type=float, help="Seconds to add to the times of --events."),
+    click.option(
+        "--variables",
+        metavar="signal=X,labels=Y",
+        help="Which variable of a .mat or .npz file is what.",
+    ),
+    click.option(
+        "--axes", metavar="channels,samples,trials", help="Of that file's signal, in order."
+    ),
+    click.option("--board", help="BrainFlow's name or number for the board that wrote the file."),
 )
 
 classes_option = click.option(

@@ -6,13 +6,15 @@ from pathlib import Path
 from leanbci.datasets.own_files import OwnFiles
 from leanbci.errors import blame, unknown
 from leanbci.recordings.formats.companions import bids_recordings, entities
+from leanbci.recordings.formats.sessions import date_tables
 from leanbci.recordings.runs import Run
+from leanbci.recordings.text import natural_order
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bids(OwnFiles):
     tasks: tuple[str, ...] = ()  # none: every recording that has cues
-    test_sessions: tuple[str, ...] | None = None  # None: the last, where a subject has several
+    test_sessions: tuple[str, ...] | None = None  # None: the latest, where a subject has several
 
     def runs(self, folder: Path) -> dict[str, list[Run]]:
         named = {
@@ -31,6 +33,14 @@ class Bids(OwnFiles):
             if not self.tasks or parts["task"] in self.tasks:
                 sessions.setdefault(parts["sub"], {})[path] = parts["ses"]
         return {subject: self._of_subject(paths) for subject, paths in sessions.items()}
+
+    def files(self, folder: Path, subject: str) -> tuple[Path, ...]:
+        files = super().files(folder, subject)
+        paths = [run.path for run in self.runs(folder).get(subject, [])]
+        if paths == sorted(paths, key=natural_order):
+            return files
+        # These tables changed which session is held out, so the results depend on them.
+        return (*files, *dict.fromkeys(table for path in paths for table in date_tables(path)))
 
     def _of_subject(self, sessions: dict[Path, str]) -> list[Run]:
         last = list(dict.fromkeys(sessions.values()))[1:][-1:]

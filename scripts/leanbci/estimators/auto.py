@@ -1,19 +1,37 @@
 """`auto` as a scikit-learn estimator. docs/decoders.md has the parameters."""
 
 from leanbci.estimators.base import MethodEstimator
+from leanbci.estimators.docstrings import documented
 from leanbci.methods.auto.method import Auto
 from leanbci.methods.base import Decoder
 from leanbci.records import Band, Window
 
 
+@documented
 class AutoDecoder(MethodEstimator):
     """The method `auto`: every band, window and channel, weighted by its F score.
 
     With `recentre`, the rows given to `predict` are one session in time order, and each decision
     depends on the earlier rows. scikit-learn expects none to, so here it is off by default.
 
-    Fitted: `channel_shares_` (channels,) and `region_shares_` (`frequencies_`, `times_`), the
-    parts that each has in separating the classes. Both sum to 1.
+    Attributes
+    ----------
+    channel_shares_ : array of (channels,)
+        The part that each channel has in separating the classes. They sum to 1.
+    region_shares_ : array of (frequencies, times)
+        The same for each frequency and time.
+    frequencies_, times_ : arrays
+        The axes of `region_shares_`, in Hz and in seconds from the cue.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
+    >>> y = np.array(["left", "right"] * 20)
+    >>> X[y == "left", 0] *= 3
+    >>> decoder = AutoDecoder(sfreq=100, tmin=-1).fit(X[:30], y[:30])
+    >>> decoder.score(X[30:], y[30:])
+    1.0
     """
 
     _method = "auto"

@@ -3,14 +3,32 @@
 from collections.abc import Sequence
 
 from leanbci.estimators.base import MethodEstimator
+from leanbci.estimators.docstrings import documented
 from leanbci.methods.base import Decoder
 from leanbci.methods.baselines.fbcsp import Fbcsp
 from leanbci.methods.baselines.riemann import Riemann
 from leanbci.records import Band, Window
 
 
+@documented
 class FBCSP(MethodEstimator):
-    """Filter bank CSP with selection by mutual information. Fitted: `bands_`, those it kept."""
+    """Filter bank CSP with selection by mutual information.
+
+    Attributes
+    ----------
+    bands_ : list of (float, float)
+        The bands that were kept, in Hz.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
+    >>> y = np.array(["left", "right"] * 20)
+    >>> X[y == "left", 0] *= 3
+    >>> decoder = FBCSP(sfreq=100, tmin=-1).fit(X[:30], y[:30])
+    >>> decoder.score(X[30:], y[30:])
+    1.0
+    """
 
     _method = "fbcsp"
 
@@ -31,8 +49,20 @@ class FBCSP(MethodEstimator):
         self.bands_ = decoder.bands
 
 
+@documented
 class TangentSpaceLR(MethodEstimator):
-    """The method `riemann`: tangent space and logistic regression."""
+    """The method `riemann`: tangent space and logistic regression.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
+    >>> y = np.array(["left", "right"] * 20)
+    >>> X[y == "left", 0] *= 3
+    >>> decoder = TangentSpaceLR(sfreq=100, tmin=-1).fit(X[:30], y[:30])
+    >>> decoder.score(X[30:], y[30:])
+    1.0
+    """
 
     _method = "riemann"
 

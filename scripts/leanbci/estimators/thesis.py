@@ -1,16 +1,21 @@
 """The methods of Yang (2013) as scikit-learn estimators. docs/methods.md has the parameters."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from sklearn.base import TransformerMixin
 
-from leanbci.errors import unknown
+from leanbci.errors import InputError, unknown
 from leanbci.estimators.base import MethodEstimator
+from leanbci.estimators.docstrings import documented
+from leanbci.features.extraction import extract
+from leanbci.methods import make_method
 from leanbci.methods.base import Decoder
 from leanbci.methods.thesis.csp_auto import CspAuto
 from leanbci.methods.thesis.csti import Csl, Csti
 from leanbci.methods.thesis.grid import GridMethod
-from leanbci.records import Band, Window
+from leanbci.records import Band, Floats, Window
 
 
 class _GridEstimator(MethodEstimator):
@@ -32,11 +37,26 @@ class _GridEstimator(MethodEstimator):
         self.window_starts = window_starts
 
 
+@documented
 class TimeFrequencyLDA(_GridEstimator):
-    """The one band and window that best separate two classes (chapter 6).
+    """The one band and window that best separate two classes (Yang 2013, chapter 6).
 
-    `criterion` is "tfdf", for exactly two channels, or "fscore". Fitted: `band_` (low, high in Hz)
-    and `window_` (start, end in s).
+    Attributes
+    ----------
+    band_ : (float, float)
+        The chosen band, in Hz.
+    window_ : (float, float)
+        The chosen window, in seconds from the cue.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).normal(size=(40, 2, 500))
+    >>> y = np.array(["left", "right"] * 20)
+    >>> X[y == "left", 0] *= 3
+    >>> decoder = TimeFrequencyLDA(sfreq=100, tmin=-1).fit(X[:30], y[:30])
+    >>> decoder.score(X[30:], y[30:])
+    1.0
     """
 
     def __init__(
@@ -73,10 +93,24 @@ class TimeFrequencyLDA(_GridEstimator):
         self.band_, self.window_ = decoder.bands[0], decoder.window
 
 
+@documented
 class MFTFS(_GridEstimator):
-    """A band and window for each class against the rest (chapter 7).
+    """A band and window for each class against the rest (Yang 2013, chapter 7).
 
-    Fitted: `regions_`, a (band, window) for each of `classes_`, in that order.
+    Attributes
+    ----------
+    regions_ : list
+        A (band, window) for each of `classes_`, in that order.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
+    >>> y = np.array(["left", "right"] * 20)
+    >>> X[y == "left", 0] *= 3
+    >>> decoder = MFTFS(sfreq=100, tmin=-1).fit(X[:30], y[:30])
+    >>> decoder.score(X[30:], y[30:])
+    1.0
     """
 
     _method = "mftfs"
@@ -90,10 +124,26 @@ class _ChannelEstimator(MethodEstimator):
         self.channels_, self.window_ = np.array(decoder.channels), decoder.window
 
 
+@documented
 class CSTI(_ChannelEstimator):
-    """Channel selection using time information (chapter 5).
+    """Channel selection using time information (Yang 2013, chapter 5).
 
-    Fitted: `channels_` (indices, best first) and `window_` (start, end in s).
+    Attributes
+    ----------
+    channels_ : array of int
+        The indices of the chosen channels, best first.
+    window_ : (float, float)
+        The chosen window, in seconds from the cue.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
+    >>> y = np.array(["left", "right"] * 20)
+    >>> X[y == "left", 0] *= 3
+    >>> decoder = CSTI(sfreq=100, tmin=-1).fit(X[:30], y[:30])
+    >>> int(decoder.channels_[0])
+    0
     """
 
     _method = "csti"
@@ -112,8 +162,27 @@ class CSTI(_ChannelEstimator):
         self.band, self.windows, self.max_channels = band, windows, max_channels
 
 
+@documented
 class CSL(_ChannelEstimator):
-    """Channel selection in one long segment (chapter 5). Fitted: as `CSTI`."""
+    """Channel selection in one long segment (Yang 2013, chapter 5).
+
+    Attributes
+    ----------
+    channels_ : array of int
+        The indices of the chosen channels, best first.
+    window_ : (float, float)
+        The chosen window, in seconds from the cue.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
+    >>> y = np.array(["left", "right"] * 20)
+    >>> X[y == "left", 0] *= 3
+    >>> decoder = CSL(sfreq=100, tmin=-1).fit(X[:30], y[:30])
+    >>> int(decoder.channels_[0])
+    0
+    """
 
     _method = "csl"
 
@@ -131,10 +200,28 @@ class CSL(_ChannelEstimator):
         self.band, self.window, self.max_channels = band, window, max_channels
 
 
-class CSP(MethodEstimator):
-    """CSP and a classifier, one-versus-rest for more than two classes.
+@documented
+class CSP(TransformerMixin, MethodEstimator):
+    """Common spatial patterns and a classifier, one-versus-rest for more than two classes.
 
-    Fitted: `n_pairs_`, and `filters_` and `patterns_`, both (filters, channels).
+    With `transform`, it can also be the first step of a pipeline that ends in another classifier.
+
+    Attributes
+    ----------
+    n_pairs_ : int
+        The pairs of filters that are used.
+    filters_, patterns_ : arrays of (filters, channels)
+        The spatial filters, and how each one's source appears on the scalp.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
+    >>> y = np.array(["left", "right"] * 20)
+    >>> X[y == "left", 0] *= 3
+    >>> decoder = CSP(sfreq=100, tmin=-1, pairs=2).fit(X[:30], y[:30])
+    >>> decoder.score(X[30:], y[30:]), decoder.transform(X).shape
+    (1.0, (40, 4))
     """
 
     _method = "csp"
@@ -153,15 +240,42 @@ class CSP(MethodEstimator):
         self.sfreq, self.tmin, self.classifier = sfreq, tmin, classifier
         self.band, self.window, self.pairs, self.features = band, window, pairs, features
 
+    def transform(self, X: Any) -> Floats:
+        """(trials, features): the log-variances behind the filters, which `predict` classifies."""
+        trials, model = self._trials(X), self.model_
+        if trials.sfreq != model.sfreq:
+            cause = f"X is at {trials.sfreq:g} Hz, but was at {model.sfreq:g} Hz in fit"
+            raise InputError(cause, "Resample it.")
+        recipes = make_method(model.method, model.parameters).recipes()
+        return model.decoder.vectors(extract(trials, model.derivation, recipes))
+
     def _describe(self, decoder: Decoder) -> None:
         self.n_pairs_ = decoder.choices["pairs"]
         self.filters_, self.patterns_ = vars(decoder)["filters"], decoder.evidence["patterns"]
 
 
+@documented
 class AutoCSP(CSP):
-    """CSP whose number of filter pairs is found by Algorithm A (chapter 4).
+    """CSP whose number of filter pairs is found by Algorithm A (Yang 2013, chapter 4).
 
-    Fitted: as `CSP`, where `n_pairs_` is m_opt, and `max_pairs_` (M).
+    Attributes
+    ----------
+    n_pairs_ : int
+        The pairs of filters that are used, m_opt.
+    max_pairs_ : int
+        The most that were considered, M.
+    filters_, patterns_ : arrays of (filters, channels)
+        The spatial filters, and how each one's source appears on the scalp.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
+    >>> y = np.array(["left", "right"] * 20)
+    >>> X[y == "left", 0] *= 3
+    >>> decoder = AutoCSP(sfreq=100, tmin=-1, repeats=3).fit(X[:30], y[:30])
+    >>> decoder.score(X[30:], y[30:])
+    1.0
     """
 
     _method = "csp-auto"

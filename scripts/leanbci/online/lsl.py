@@ -1,21 +1,22 @@
 """An amplifier's LSL stream as a source that waits for it, watches it and finds it again."""
 
+import math
 import time
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.online.choosing import choose_markers, choose_signal
 from leanbci.online.liblsl import clock, pylsl
 from leanbci.online.stream import Chunk, Item, Marker, Note, Pause, Stream
 from leanbci.options import require
 from leanbci.recordings.channels import channel_indices, find_channel
-from leanbci.recordings.epoching import LONGEST_BRIDGED_GAP
-from leanbci.recordings.events import event_name
+from leanbci.recordings.events import event_name, value_column
 from leanbci.recordings.formats.base import channel_names, check_rate
+from leanbci.recordings.timing.live import LiveClock
 from leanbci.recordings.units import given_scale, microvolts_per
 from leanbci.records import Floats
 
@@ -29,7 +30,7 @@ _MOST_SAMPLES = 4096  # in one pull
 
 @dataclass(frozen=True)
 class LslOptions:
-    stream: str | None = None  # its name; none: the only stream of type EEG
+    stream: str | None = None  # its name, or NAME@ID; none: the only stream of type EEG
     markers: str | None = None  # the name of a stream of events
     labels: tuple[str, ...] = ()  # of all its channels, where it gives none or wrong ones
     sfreq: float | None = None  # Hz, where it gives none or a wrong one
@@ -47,7 +48,8 @@ class LslOptions:
 
 
 def lsl_stream(channels: Sequence[str], options: LslOptions) -> Stream:
-    """`channels`, found by name, for as long as it is read. No chunk is older than `max_delay`.
+    """`channels`, found by name, for as long as it is read. No chunk is older than `max_delay`,
+    beyond the length of a burst where the amplifier delivers in bursts.
 
     Raises `InputError` once no sample has come for `options.wait` seconds.
     """
@@ -88,8 +90,8 @@ def _connect(
 
 class _Connection:
     def __init__(self, found: list[Any], channels: Sequence[str], options: LslOptions) -> None:
-        signal = _choose(found, options.stream)
-        events = _choose(found, options.markers) if options.markers else None
+        signal = choose_signal(found, options.stream)
+        events = choose_markers(found, options.markers) if options.markers else None
         self.name, self._source, self._max_delay = signal.name(), signal.uid(), options.max_delay
         self._inlet = pylsl().StreamInlet(signal, recover=False)
         info = self._inlet.info(_CONNECTING)
@@ -98,6 +100,7 @@ class _Connection:
         self._scales = _scales(info, options.unit)[self._rows, None]
         self._inlet.time_correction(_CONNECTING)  # only the first call waits
         self._markers = pylsl().StreamInlet(events, recover=False) if events else None
+        self._marker_channel = _value_channel(self._markers) if self._markers else 0
         # Streams of one machine share a clock, and two estimates of it would only add error.
         is_apart = events and events.hostname() != signal.hostname()
         self._marker_clock = self._markers if self._markers and is_apart else self._inlet
@@ -107,7 +110,7 @@ class _Connection:
         self.heard: float | None = None  # when a sample last came
         self.is_silent = False
         self._shift = 0.0  # from a foreign clock to LSL's
-        self._last_stamp: float | None = None
+        self._clock = LiveClock(self._sfreq)
 
     def read(self) -> Stream:
         """Ends when the stream has been silent for long."""
@@ -123,9 +126,11 @@ class _Connection:
             yield from self._read_markers()
             if len(stamps):
                 self.heard = clock()
-                yield from self._chunks(data.T[self._rows] * self._scales, stamps + self._shift)
-            elif (silence := clock() - (self.heard or opened)) > self._max_delay:
-                self._last_stamp = None
+                self._clock.add(data.T[self._rows] * self._scales, stamps + self._shift, self.heard)
+            yield from self._chunks()
+            silence = clock() - (self.heard or opened) - self._clock.burst
+            if not len(stamps) and silence > self._max_delay:
+                self._clock.forget()
                 self.is_silent = silence > self._max_delay + _SILENT_TOO_LONG
                 yield Pause(clock(), f"stream '{self.name}' sends no samples")
 
@@ -141,35 +146,24 @@ class _Connection:
             for value, stamp in zip(values, stamps, strict=True):
                 stamp += self._marker_clock.time_correction(_CONNECTING)
                 shift = self._shift if abs(clock() - stamp) > _ANOTHER_CLOCK else 0.0
-                yield Marker(float(stamp + shift), event_name(value[0]))
+                yield Marker(float(stamp + shift), event_name(value[self._marker_channel]))
 
-    def _chunks(self, data: Floats, stamps: Floats) -> Stream:
-        before = stamps[0] - 1 / self._sfreq if self._last_stamp is None else self._last_stamp
-        self._last_stamp = float(stamps[-1])
-        jumps = np.abs(np.diff(stamps, prepend=before) - 1 / self._sfreq) > LONGEST_BRIDGED_GAP
-        for first, stop in pairwise(sorted({0, *np.flatnonzero(jumps).tolist(), len(stamps)})):
-            if jumps[first]:
+    def _chunks(self) -> Stream:
+        for data, start, follows_a_loss in self._clock.pieces(clock()):
+            if follows_a_loss:
                 yield Pause(clock(), f"stream '{self.name}' skipped samples")
-            if len(late := np.flatnonzero(stamps[first:stop] < clock() - self._max_delay)):
-                first += int(late[-1]) + 1
+            chunk = Chunk(data, start, self._sfreq, self._source, burst=self._clock.burst)
+            n_late = math.ceil((clock() - self._max_delay - chunk.burst - start) * self._sfreq)
+            if n_late > 0:
+                chunk = chunk.part(n_late)
                 reason = f"stream '{self.name}' is over {self._max_delay:g} s late (--max-delay)"
                 yield Pause(clock(), reason)
-            if first < stop:
-                yield Chunk(data[:, first:stop], float(stamps[first]), self._sfreq, self._source)
+            if chunk.data.size:
+                yield chunk
 
 
-def _choose(found: list[Any], name: str | None) -> Any:
-    """A restarted amplifier is listed twice for a moment, so the newest of a name counts."""
-    by_name = {each.name(): each for each in sorted(found, key=lambda each: each.created_at())}
-    eeg = sorted(key for key, each in by_name.items() if each.type().casefold() == "eeg")
-    if name is None and len(eeg) > 1:
-        raise InputError(f"there are several EEG streams: {', '.join(eeg)}", "Give --stream NAME.")
-    if (chosen := name or next(iter(eeg), None)) in by_name:
-        return by_name[chosen]
-    others = ", ".join(f"'{key}' ({by_name[key].type()})" for key in sorted(by_name))
-    wanted = f"named '{name}'" if name else "of type EEG"
-    cause = f"there is no LSL stream {wanted}" + f", only {others}" * bool(others)
-    raise InputError(cause, "Start it, or try one from a file: leanbci replay FILE --publish.")
+def _value_channel(markers: Any) -> int:
+    return value_column(_described(markers.info(_CONNECTING), "label")) or 0
 
 
 def _rate(info: Any, options: LslOptions) -> float:

@@ -19,6 +19,7 @@ class Chunk(NamedTuple):
     sfreq: float
     source: str = ""  # changes when another amplifier, with perhaps another unit, takes over
     held_back: bool = False  # fit for filling filters; only its very end is fresh enough to act on
+    burst: float = 0.0  # s between the amplifier's deliveries, where it delivers in bursts
 
     @property
     def end(self) -> float:
@@ -51,6 +52,19 @@ class Note(NamedTuple):
 
 Item: TypeAlias = Chunk | Pause | Marker | Note
 Stream: TypeAlias = Iterator[Item]
+
+
+class AgeLimit:
+    """How old an output may be and still be acted on: `seconds`, and the length of a burst."""
+
+    def __init__(self, seconds: float) -> None:
+        self._given, self.seconds = seconds, seconds
+
+    def following(self, stream: Stream) -> Stream:
+        for item in stream:
+            if isinstance(item, Chunk):
+                self.seconds = self._given + item.burst
+            yield item
 
 
 def for_seconds(stream: Stream, seconds: float) -> Stream:

@@ -13,9 +13,10 @@ _OTHER_ROWS_AND_EARS = (*_OTHER_ROWS, "OI", "N", "A", "M")
 _PREFIXES = {prefix.upper(): prefix for prefix in (*_ROWS, *_OTHER_ROWS_AND_EARS)}
 _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _LABEL = re.compile(
-    r"(?:EEG[\s:._-]*)?([A-Z]{1,3}?)(Z|10|[1-9])(H?)\.*"
+    r"(?:(?:EEG|RAW)[\s:._-]*)?([A-Z]{1,3}?)(Z|10|[1-9])(H?)\.*"
     r"(?:\s*[-_:]\s*(?:REF|LE|RE|AVG|AV|AR|CAR|A1|A2|M1|M2))?"
 )
+_PAIR = re.compile(r"(.+?)\s*[-_:]\s*([A-Za-z]\w*)")
 _NAME = re.compile(r"([A-Za-z]+?)(z|\d+)")
 
 
@@ -28,18 +29,33 @@ def standard_name(label: str) -> str | None:
     return _RENAMED.get(name, name)
 
 
+def standard_names(labels: Sequence[str]) -> list[str | None]:
+    """Of each label; `C3-CPz` is C3 too, if all such labels share that reference."""
+    pairs = {label: pair for label in labels if (pair := _referenced(label))}
+    is_shared = len(pairs) > 1 and len({reference for _, reference in pairs.values()}) == 1
+    return [pairs[it][0] if is_shared and it in pairs else standard_name(it) for it in labels]
+
+
 def tidy_names(labels: Sequence[str]) -> tuple[str, ...]:
     """10-05 names where a label has one that no other label shares; other labels stay."""
-    names = [standard_name(label) or label.strip() for label in labels]
+    names = [name or it.strip() for name, it in zip(standard_names(labels), labels, strict=True)]
     pairs = zip(names, labels, strict=True)
     return tuple(name if names.count(name) == 1 else label.strip() for name, label in pairs)
 
 
 def find_channel(name: str, channels: Sequence[str]) -> int | None:
-    """The index of `name`: as spelt, or else in any letter case or spelling of its 10-05 name."""
+    """The index of `name`: as spelt, or else in any letter case or spelling of its 10-05 name.
+
+    A number finds the unnamed channel that has it. `EEG C3-CPz` finds the C3 that it was tidied
+    to, but `C3-CPz` does not, since that asks for a bipolar channel.
+    """
     if name in channels:
         return list(channels).index(name)
     matches = [index for index, label in enumerate(channels) if _key(label) == _key(name)]
+    if not matches and name.isdecimal() and f"ch{name}" in channels:
+        return list(channels).index(f"ch{name}")
+    if not matches and name.upper().startswith("EEG") and (pair := _referenced(name)):
+        return find_channel(pair[0], channels)
     return matches[0] if len(matches) == 1 else None
 
 
@@ -59,6 +75,15 @@ def grid_cell(label: str) -> tuple[int, int] | None:
         return None
     number = 0 if match[2] == "z" else int(match[2])
     return _ROWS[match[1]], -(number + 1) // 2 if number % 2 else number // 2
+
+
+def _referenced(label: str) -> tuple[str, str] | None:
+    """The two electrodes in a label such as `EEG C3-CPz`."""
+    pair = _PAIR.fullmatch(label.strip())
+    if not pair or standard_name(label):
+        return None
+    name, reference = standard_name(pair[1]), standard_name(pair[2])
+    return (name, reference) if name and reference else None
 
 
 def _key(label: str) -> str:

@@ -10,8 +10,15 @@ import numpy as np
 from leanbci.errors import InputError
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.epoching import Cue, cut_trials, drop_reason
-from leanbci.recordings.events import artefact_flags, cued_class, doubled, obvious_classes
-from leanbci.recordings.formats import FileRecording, not_eeg
+from leanbci.recordings.events import (
+    artefact_flags,
+    cued_class,
+    doubled,
+    obvious_classes,
+    tagged_class,
+)
+from leanbci.recordings.formats import FileRecording, not_eeg_in
+from leanbci.recordings.not_eeg import is_electrode
 from leanbci.recordings.recording import Event, Recording
 from leanbci.recordings.resampling import resample, resample_recording
 from leanbci.recordings.trials import TrialInfo, Trials
@@ -37,15 +44,27 @@ def event_counts(content: FileRecording | Trials) -> dict[str, int]:
 
 def set_aside(content: FileRecording | Trials) -> dict[str, str]:
     """The channels that are not used unless asked for, with the reason."""
-    return not_eeg(content.channels) if isinstance(content, Trials) else content.set_aside
+    return not_eeg_in(content) if isinstance(content, Trials) else content.set_aside
+
+
+def usual_channels(channels: Sequence[str], aside: Mapping[str, str]) -> list[str]:
+    """The EEG; or, in a file that has none, its other electrodes. Never a counter or a sensor."""
+    eeg = [name for name in channels if name not in aside]
+    return eeg or [name for name in channels if is_electrode(aside[name])]
 
 
 def default_classes(content: FileRecording | Trials) -> dict[str, tuple[str, ...]]:
     """The obvious classes. The labels of ready-cut epochs are classes whatever they are called."""
     names = event_counts(content)
-    if isinstance(content, Trials) and not all(x.isdigit() and cued_class(x) for x in names):
+    if not isinstance(content, Trials) or all(x.isdigit() and cued_class(x) for x in names):
+        return obvious_classes(names)
+    if not all("/" in name and tagged_class(name) for name in names):
         return {name: (name,) for name in names}
-    return obvious_classes(names)
+    classes: dict[str, tuple[str, ...]] = {}
+    for name in names:
+        label = tagged_class(name) or name
+        classes[label] = (*classes.get(label, ()), name)
+    return classes if len(classes) > 1 else {name: (name,) for name in names}
 
 
 def cut(
@@ -130,7 +149,7 @@ def _relabel(
         sfreq=sfreq,
         channels=tuple(trials.channels[pick] for pick in picks),
         info=TrialInfo.of([labels[names[row]] for row in rows]),
-        dropped={"of another class, or of none": others} if others else {},
+        dropped=trials.dropped | ({"of another class, or of none": others} if others else {}),
     )
     return Cut(cropped(trials, epoch) if epoch else trials, rows + 1, np.full(len(rows), np.nan))
 

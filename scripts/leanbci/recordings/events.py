@@ -21,7 +21,8 @@ GDF_NOT_CUES = ("768", "781", HIDDEN_CUE, "785", "786", "800", "1023", "32766")
 # Of a column or channel that holds events, in lower case and without punctuation.
 MARKER_NAME = re.compile(
     r"(?:marker|event|trigger|trig|stim|stimulus|sti|label|class|annotation|cue)(?:e?s)?"
-    r"(?:channel|id|code|type|name|value|label|\d+)?|status|condition|trialtype"
+    r"(?:channel|id|code|type|name|value(?:int)?|label|\d+)?|status|condition|trialtype"
+    r"|elements|(?:eeg)?markerhardware"
 )
 _WHOLE_NUMBER = re.compile(r"([+-]?\d+)(?:[.,]0*)?")
 _CODE = re.compile(r"(?:s|condition|ovtkstimulationid|trigger|marker)?(\d+)")
@@ -49,7 +50,8 @@ def event_name(value: object) -> str:
 def matching_events(typed: str, names: Collection[str]) -> list[str]:
     """The names that `typed` can mean, at the strictest reading that finds any.
 
-    `Stimulus/S  1` answers to itself, to `stimulus/s1`, to `S1` and to `1`.
+    `Stimulus/S  1` answers to itself, to `stimulus/s1`, to `S1` and to `1`. As in MNE,
+    `left/run1` also answers to any of its tags.
     """
     # A typed prefix is meant: Response/R 1 is not Stimulus/R 1.
     loosely = [name for name in names if "/" not in typed or "/" not in name]
@@ -61,7 +63,7 @@ def matching_events(typed: str, names: Collection[str]) -> list[str]:
     ):
         if key(typed) and (found := [name for name in among if key(name) == key(typed)]):
             return found
-    return []
+    return [name for name in names if "/" in name and _tags(typed) <= _tags(name)]
 
 
 def cued_class(name: str) -> str | None:
@@ -70,13 +72,19 @@ def cued_class(name: str) -> str | None:
     return word[1].replace("foot", "feet") if word else _GDF_CUES.get(_code(name))
 
 
+def tagged_class(name: str) -> str | None:
+    """The one class that any part of a name such as `left/run1` stands for."""
+    found = {label for tag in name.split("/") if (label := cued_class(tag))}
+    return found.pop() if len(found) == 1 else None
+
+
 def obvious_classes(names: Collection[str]) -> dict[str, tuple[str, ...]]:
     """The classes that events name; none if a class has rival events, such as cue and response."""
     classes: dict[str, tuple[str, ...]] = {}
     for name in names:
-        if label := cued_class(name):
+        if label := tagged_class(name):
             classes[label] = (*classes.get(label, ()), name)
-    has_rivals = any(len(set(map(_folded, events))) > 1 for events in classes.values())
+    has_rivals = any(map(_are_rivals, classes.values()))
     return {} if has_rivals else dict(sorted(classes.items()))
 
 
@@ -86,7 +94,8 @@ def class_of_event(classes: Classes, counts: Mapping[str, int]) -> dict[str, str
     for label, typed_events in classes.items():
         for typed in typed_events:
             found = matching_events(typed, counts)
-            if len({_folded(name) for name in found}) > 1:
+            is_tag = all(_tags(typed) <= _tags(name.rpartition("/")[0]) for name in found)
+            if _are_rivals(found) and not is_tag:
                 cause = f"'{typed}' could be any of the events {', '.join(found)}"
                 raise InputError(cause, "Give its full name.")
             for name in found:
@@ -97,14 +106,24 @@ def class_of_event(classes: Classes, counts: Mapping[str, int]) -> dict[str, str
 
 
 def parse_classes(text: str) -> dict[str, tuple[str, ...]]:
-    """`left=769,right=770`; a bare `left` is its own event, and a class may be named twice."""
+    """`left=769,right=770`; a bare `left` is its own event, and a class may be named twice.
+
+    A backslash makes the comma or the equals sign after it part of a name.
+    """
     classes: dict[str, tuple[str, ...]] = {}
-    for item in filter(str.strip, text.split(",")):
-        label, equals, event = (part.strip() for part in item.partition("="))
+    for item in filter(str.strip, re.findall(r"(?:\\[,=\\]|[^,])+", text)):
+        parts = re.fullmatch(r"(?s)((?:\\[,=\\]|[^=])*)(=?)(.*)", item)
+        assert parts
+        label, equals, event = (re.sub(r"\\([,=\\])", r"\1", it.strip()) for it in parts.groups())
         if not label or (equals and not event):
             raise InputError(f"'{item}' is not CLASS=EVENT", "Write it as left=769,right=770.")
         classes[label] = (*classes.get(label, ()), event or label)
     return classes
+
+
+def as_typed(name: str) -> str:
+    """An event's name as `parse_classes` takes it."""
+    return re.sub(r"[,=\\]", r"\\\g<0>", name)
 
 
 def list_events(counts: Mapping[str, int]) -> str:
@@ -123,9 +142,45 @@ def typical_durations(stated: Iterable[tuple[str, float]]) -> dict[str, float]:
     return {name: median(values) for name, values in lengths.items()}
 
 
-def value_changes(values: Floats) -> list[Event]:
-    """The first sample of a marker channel, and each where its value changes."""
-    values = np.nan_to_num(values)
+def stretch_durations(
+    events: Sequence[Event], changes: Sequence[Event], n_samples: int, sfreq: float
+) -> dict[str, float]:
+    """How long the `events` of a marker column last, where they are states rather than pulses."""
+    if not events:
+        return {}
+    lasting = _lasting(changes, n_samples)
+    edges = sorted({*(edge.sample for edge in (*lasting, *events)), n_samples})
+    ends = np.take(edges, np.searchsorted(edges, [event.sample for event in events], "right"))
+    names = {change.sample: change.name for change in changes}
+    is_held = {change.sample for change in lasting}
+    lengths = (
+        (name, (end - sample) / sfreq)
+        for (sample, name), end in zip(events, ends.tolist(), strict=True)
+        if sample in is_held or sample not in names
+    )
+    return {name: it for name, it in typical_durations(lengths).items() if it >= _SHORTEST_STATE}
+
+
+def value_column(titles: Sequence[str]) -> int | None:
+    """Of a marker's several columns, such as its time, type and value, the one that names it."""
+    keys = [re.sub(r"[\W_]", "", title.casefold()) for title in titles]
+    valued = [at for at, key in enumerate(keys) if re.search("value|code", key)]
+    found = valued or [at for at, key in enumerate(keys) if MARKER_NAME.fullmatch(key)]
+    return found[0] if len(found) == 1 else None
+
+
+def without_marker_types(titles: Sequence[str]) -> list[int]:
+    """The places of `titles`, but for Emotiv's kind of marker where its value is there too."""
+    keys = [re.sub(r"[\W_]", "", title.casefold()) for title in titles]
+    has_value = any(key.startswith("markervalue") for key in keys)
+    return [at for at, key in enumerate(keys) if not (has_value and key == "markertype")]
+
+
+def value_changes(values: Floats, mask: int | None = None) -> list[Event]:
+    """The first sample of a marker channel, and each where its value under `mask` changes."""
+    values = np.nan_to_num(values, posinf=0, neginf=0)
+    if mask is not None:
+        values = (np.round(values).astype(np.int64) & mask).astype(float)
     starts = np.flatnonzero(np.diff(values, prepend=np.nan)).tolist()
     return [Event(start, event_name(float(values[start]))) for start in starts]
 
@@ -150,11 +205,7 @@ def marker_events(changes: Sequence[Event], n_samples: int, sfreq: float) -> lis
     is_state = bool(lengths) and median(lengths) >= _SHORTEST_STATE * sfreq
     if not is_state:
         return [change for change in changes if change.name not in _IDLE]
-    # A stray cell inside a stretch must not start a second trial.
-    stretches = zip(changes, ends, strict=True)
-    lasting = [change for change, end in stretches if end - change.sample > _LONGEST_STRAY]
-    starts = [next(same) for _, same in groupby(lasting, key=lambda change: change.name)]
-    return [start for start in starts if start.name]
+    return [start for start in _lasting(changes, n_samples) if start.name]
 
 
 def one_spelling(names: Iterable[str]) -> dict[str, str]:
@@ -175,6 +226,27 @@ def doubled(cues: Sequence[Event], sfreq: float) -> set[int]:
         if within[-1] < 0.9 * between[0] or within[0] > 1.1 * median(between):
             return set(range(1, len(cues), 2))
     return {at + 1 for at, gap in enumerate(gaps) if same[at] and gap < _SHORTEST_TRIAL * sfreq}
+
+
+def _lasting(changes: Sequence[Event], n_samples: int) -> list[Event]:
+    """The start of each stretch. A stray cell inside one must not start a second trial."""
+    ends = [change.sample for change in changes[1:]] + [n_samples]
+    stretches = zip(changes, ends, strict=False)
+    lasting = [change for change, end in stretches if end - change.sample > _LONGEST_STRAY]
+    return [next(same) for _, same in groupby(lasting, key=lambda change: change.name)]
+
+
+def _tags(name: str) -> set[str]:
+    return set(map(_folded, name.split("/")))
+
+
+def _are_rivals(names: Collection[str]) -> bool:
+    """Whether they differ in more than their spelling and a tag such as `run1` or `run2`."""
+    return len({frozenset(filter(_is_no_run, _tags(name))) for name in names}) > 1
+
+
+def _is_no_run(tag: str) -> bool:
+    return not re.fullmatch(r"(?:run|ses|session|block|trial|day|rep)\d+", tag)
 
 
 def _folded(name: str) -> str:

@@ -1,11 +1,23 @@
 """What a file holds, as plain values."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from leanbci.recordings.channels import standard_name
-from leanbci.recordings.cutting import default_classes, doubling_notes, event_counts, set_aside
-from leanbci.recordings.events import GDF_NOT_CUES, doubled
+import numpy as np
+
+from leanbci.recordings.channels import standard_names
+from leanbci.recordings.cutting import (
+    DEFAULT_EPOCH,
+    default_classes,
+    doubling_notes,
+    event_counts,
+    set_aside,
+    usual_channels,
+)
+from leanbci.recordings.epoching import drop_reason
+from leanbci.recordings.events import GDF_NOT_CUES, doubled, list_events
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.quality import channel_problems
 from leanbci.recordings.recording import Event
@@ -19,12 +31,14 @@ def describe(content: FileRecording | Trials) -> dict[str, Any]:
     problems = channel_problems(content.data, content.sfreq, content.channels, skip=aside)
     eeg = [at for at, name in enumerate(content.channels) if name not in aside] or slice(None)
     labels = content.labels if isinstance(content, FileRecording) else content.channels
+    dead = [name for name, problem in problems.items() if problem.is_dead]
     facts = {
         "sfreq": float(content.sfreq),
         "duration": content.data.shape[-1] / content.sfreq,
         "n_samples": content.data.shape[-1],
         "channels": list(content.channels),
-        "standard_names": {label: standard_name(label) for label in labels},
+        "standard_names": dict(zip(labels, standard_names(labels), strict=True)),
+        "eeg": [name for name in usual_channels(content.channels, aside) if name not in dead],
         "set_aside": aside,
         "problems": {name: str(problem) for name, problem in problems.items()},
         "amplitude": typical(amplitudes(content.data, content.sfreq)[eeg]),
@@ -36,6 +50,35 @@ def describe(content: FileRecording | Trials) -> dict[str, Any]:
         return facts | {"n_trials": len(content), "tmin": content.tmin}
     notes = [*content.notes, *_doubling(content, classes)]
     return facts | {"bad_spans": len(content.bad_spans), "notes": notes}
+
+
+def trial_notes(content: FileRecording | Trials, classes: Mapping[str, Sequence[str]]) -> list[str]:
+    """What calibrating on `classes` would leave out: trials that cannot be used, and other cues."""
+    counts = event_counts(content)
+    cues = {name for events in classes.values() for name in events}
+    if not cues:
+        return []
+    notes, fewest = [], min(counts[name] for name in cues)
+    others = {
+        name: count
+        for name, count in counts.items()
+        if name not in cues and name not in GDF_NOT_CUES and count <= 2 * fewest
+    }
+    if others:
+        notes.append(f"the command below leaves out the events {list_events(others)}")
+    if isinstance(content, FileRecording):
+        samples = [sample for sample, name in content.events if name in cues]
+        eeg = usual_channels(content.channels, content.set_aside)
+        has_gaps = [not np.isfinite(channel).all() for channel in content.data]
+        rows = [at for at, name in enumerate(content.channels) if name in eeg and has_gaps[at]]
+        signal = replace(content, data=content.data[rows])
+        reasons = Counter(drop_reason(signal, sample, DEFAULT_EPOCH) for sample in samples)
+        notes += [
+            f"{count} of {len(samples)} trials would be dropped, if they last 4 s: {reason}"
+            for reason, count in reasons.items()
+            if reason
+        ]
+    return notes
 
 
 def likely_cues(counts: Mapping[str, int]) -> list[str]:

@@ -9,6 +9,8 @@ _HEADER_BYTES = 256  # the free text of GDF, EDF and MAT files lies within these
 
 
 def is_simulated(path: Path) -> bool:
+    if path.is_dir():
+        return False
     with path.open("rb") as file:
         return SIMULATED_MARK.encode() in file.read(_HEADER_BYTES)
 

@@ -1,7 +1,7 @@
 """A person's own files as one set of trials. Studies and `calibrate` both come through here."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,17 +10,27 @@ import numpy as np
 
 from leanbci.errors import InputError, blame
 from leanbci.recordings.channels import find_channel
-from leanbci.recordings.cutting import Cut, cropped, cut, default_classes, event_counts, set_aside
+from leanbci.recordings.cutting import (
+    Cut,
+    cropped,
+    cut,
+    default_classes,
+    event_counts,
+    set_aside,
+    usual_channels,
+)
 from leanbci.recordings.events import Classes, class_of_event, list_events
 from leanbci.recordings.formats import FileRecording, ReadOptions, read_file, read_mne
-from leanbci.recordings.formats.companions import companions
+from leanbci.recordings.formats.companions import companions, files_of
+from leanbci.recordings.formats.file_names import as_trials, class_of_file, number_in
 from leanbci.recordings.origin import origin_of
 from leanbci.recordings.quality import blank_flat_gaps
 from leanbci.recordings.trials import Identity, TrialInfo, Trials, concatenate
-from leanbci.recordings.units import amplitudes, match_amplitude
-from leanbci.records import Window
+from leanbci.recordings.units import amplitudes, match_amplitude, typical
+from leanbci.records import Floats, Window
 
 _NAME_THE_CLASSES = "Name them: --classes left=EVENT,right=EVENT, or 'cues' in a study."
+_ANOTHER_UNIT = 30.0  # times; files of one class may differ in amplitude by less because of it
 
 
 @dataclass(frozen=True)
@@ -34,7 +44,9 @@ class Run:
 
     def files(self) -> tuple[Path, ...]:
         given = (self.reading.events,) if self.reading.events else ()
-        return (self.path, *given, *companions(self.path)) if self.signal is None else given
+        if self.signal is not None:
+            return given
+        return (*files_of(self.path), *given, *companions(self.path))
 
     @property
     def file(self) -> Path | None:
@@ -44,11 +56,20 @@ class Run:
         names = getattr(self.signal, "filenames", ())
         return next((Path(name) for name in names if name and Path(name).is_file()), None)
 
-    def read(self) -> FileRecording | Trials:
-        if self.signal is None:
-            return read_signals(self.path, self.reading)
+    def read(self, events: Collection[str] = ()) -> FileRecording | Trials:
+        """A file with no events gives trials of the class in its name: obvious, or of `events`."""
+        return self.read_and_name(events)[0]
+
+    def read_and_name(self, events: Collection[str] = ()) -> tuple[FileRecording | Trials, bool]:
+        """What `read` gives, and whether its class came from the file's name."""
         with blame(self.path):
-            return _without_flat_gaps(read_mne(self.signal, self.reading))
+            if self.signal is not None:
+                return _without_flat_gaps(read_mne(self.signal, self.reading)), False
+            content = read_signals(self.path, self.reading)
+            label = None if self.may_lack_cues else class_of_file(self.path, events)
+            if label is None or event_counts(content):
+                return content, False
+            return as_trials(content, label, self.reading.tmin), True
 
     def repeats(self, other: "Run") -> bool:
         if self.signal is None:
@@ -73,11 +94,16 @@ class RunReader:
     find_extras: Callable[[FileRecording | Trials], Sequence[str]] = lambda content: ()
     extras: set[str] = field(default_factory=set)  # filled: those channels
     sizes: list[int] = field(default_factory=list)  # filled: the trials of each run that has any
+    _by_name: set[Run] = field(default_factory=set)  # the runs whose class is in their name
 
     def add(self, run: Run) -> None:
         if any(map(run.repeats, self._parts)):
             raise InputError("is given twice", "Give each recording once.", run.path)
-        content = run.read()
+        content, is_by_name = run.read_and_name(
+            [it for each in self.classes.values() for it in each]
+        )
+        if is_by_name:
+            self._by_name.add(run)
         counts = event_counts(content)
         self._events.update(counts)
         with blame(run.path):
@@ -103,26 +129,51 @@ class RunReader:
         if len(found := self.classes_found()) == 1:
             cause = f"has one class only, '{min(found)}', in {list_events(self._events)}"
             raise InputError(cause, f"Two are needed. {_NAME_THE_CLASSES}")
+        if self._by_name == set(self._parts):
+            self._sort_by_number()
         aligned = _on_shared_channels(list(self._parts.values()))
-        if self.find_epoch and not self.epoch:
+        if (self.find_epoch or self._by_name) and not self.epoch:
             aligned = _on_shared_epoch(aligned)
         parts = dict(zip(self._parts, aligned, strict=True))
         first_run, first = next(iter(parts.items()))
         reference = amplitudes(first.data, first.sfreq)
+        # What is true of every one of a hundred files is said once.
+        common = (
+            set.intersection(*(set(part.notes) for part in aligned)) if self._by_name else set()
+        )
         for run, part in parts.items():
-            notes = part.notes + match_amplitude(
-                part.data, part.sfreq, reference, first_run.path.name, rescale=not run.reading.unit
-            )
-            prefix = f"{run.path.name}: " * (len(parts) > 1)
-            parts[run] = replace(part, notes=tuple(prefix + note for note in notes))
+            notes = part.notes + self._matched(run, part, reference, first_run.path.name)
+            prefix = f"{run.path.name}: " if len(parts) > 1 else ""
+            named = (f"each file: {note}" if note in common else prefix + note for note in notes)
+            parts[run] = replace(part, notes=tuple(named))
         self._parts = {}
         return concatenate(list(parts.values())) if len(parts) > 1 else parts[first_run]
 
+    def _matched(self, run: Run, part: Trials, reference: Floats, whose: str) -> tuple[str, ...]:
+        """Rescale `part` in place if it has another unit than the first run."""
+        if run in self._by_name:
+            sizes = typical(amplitudes(part.data, part.sfreq)), typical(reference)
+            if max(sizes) < _ANOTHER_UNIT * min(sizes):
+                return ()
+        return match_amplitude(
+            part.data, part.sfreq, reference, whose, rescale=not run.reading.unit
+        )
+
+    def _sort_by_number(self) -> None:
+        """`left_1, left_3, right_2` were recorded in their numbers' order, if none repeats."""
+        numbers = {run: number_in(run.path) for run in self._parts}
+        if len(set(numbers.values()) - {None}) == len(numbers):
+            in_order = sorted(self._parts, key=lambda run: numbers[run] or 0)
+            self._parts = {run: self._parts[run] for run in in_order}
+            self.sizes[:] = map(len, self._parts.values())
+
     def _trials(self, run: Run, content: FileRecording | Trials, labels: dict[str, str]) -> Trials:
-        aside = set_aside(content)
-        if self.channels or len(aside) == len(content.channels):
-            aside = {}
-        channels = self.channels or [name for name in content.channels if name not in aside]
+        aside = {} if self.channels else set_aside(content)
+        if not (channels := self.channels or usual_channels(content.channels, aside)):
+            cause = f"has no EEG; {content.channels[0]}, for one, is {aside[content.channels[0]]}"
+            raise InputError(cause, "Name the channels to use with --channels.")
+        has_no_eeg = len(aside) == len(content.channels)
+        aside = {name: why for name, why in aside.items() if name not in channels}
         rates = [part.sfreq for part in self._parts.values()]
         sfreq = rates[0] if rates else self.rate(content.sfreq, len(channels))
         extras = [name for name in self.find_extras(content) if name not in channels]
@@ -133,12 +184,17 @@ class RunReader:
         trials = cut_run(run.file, content, labels, epoch, [*channels, *extras], sfreq).trials
         info = TrialInfo.of(trials.info.labels, run.session, run.is_test, trials.info.artefact)
         left_out = ", ".join(f"{name} ({why.partition(' (')[0]})" for name, why in aside.items())
-        notes = trials.notes + (f"channels left out: {left_out}",) * bool(aside)
+        notes = trials.notes + ((f"channels left out: {left_out}",) if aside else ())
+        if has_no_eeg:
+            notes += ("no channel is usable EEG, so its other electrodes are used",)
         return replace(trials, info=info, notes=notes)
 
     def _no_cues(self, counts: Mapping[str, int]) -> InputError:
         if not counts:
-            return InputError("has no events", "Give a table of them with --events, or --marker.")
+            return InputError(
+                "has no events",
+                "Give a table of them with --events, or --marker; or name the file by its class.",
+            )
         found = f"its events are {list_events(counts)}"
         absent = [label for label in self.classes if label not in self.cues.values()]
         if label := next(iter(absent or self.classes), None):

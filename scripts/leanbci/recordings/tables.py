@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -55,15 +55,23 @@ class Table:
         return to_numbers(cells, decimal_mark(cells, self.delimiter), lines, self.header[column])
 
 
-def read_table(path: Path, required: Mapping[str, Sequence[str]]) -> Table:
-    """A small table. Its header is the first row with a spelling of each `required` column."""
+def read_table(
+    path: Path,
+    required: Mapping[str, Sequence[str]],
+    is_enough: Callable[[str], bool] = lambda title: False,
+) -> Table:
+    """A small table. Its header is the first row with a spelling of each `required` column.
+
+    A row with several titles, of which one `is_enough`, is a header too.
+    """
     lines = [line + "\n" for line in read_text(path).split("\n")]
     with blame(path):
         for delimiter in DELIMITERS:
             rows = split_rows(lines, delimiter)
             for _, (_, cells) in zip(range(_FARTHEST_HEADER), rows, strict=False):
                 keys = set(map(column_key, cells))
-                if all(keys & set(map(column_key, names)) for names in required.values()):
+                has_all = all(keys & set(map(column_key, names)) for names in required.values())
+                if has_all or (len(cells) > 1 and any(map(is_enough, cells))):
                     header = [cell.strip() for cell in cells]
                     return Table(header, [_fitted(row, header) for row in rows], delimiter)
         cause = f"has no header row with the columns {', '.join(required)}"

@@ -1,7 +1,5 @@
 """Users' files as recordings or trials: a module per family of formats, imported when needed."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,55 +19,56 @@ from leanbci.recordings.formats.base import (
 )
 from leanbci.recordings.formats.companions import bids_sidecar, events_file
 from leanbci.recordings.formats.sidecars import with_channel_table, with_events
+from leanbci.recordings.not_eeg import not_eeg, not_eeg_by_signal
 from leanbci.recordings.recording import Event
 from leanbci.recordings.trials import TrialInfo, Trials
 from leanbci.recordings.units import to_microvolts
 
-__all__ = ["FileRecording", "ReadOptions", "read_epochs", "read_file", "read_mne", "read_recording"]
+__all__ = [
+    "FileRecording",
+    "ReadOptions",
+    "not_eeg",
+    "not_eeg_in",
+    "read_epochs",
+    "read_file",
+    "read_mne",
+    "read_recording",
+]
 
-_THROUGH_MNE = (".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif")
-_TEXT = (".csv", ".tsv", ".txt")
-_ARRAYS = {".npz": arrays.read_npz, ".mat": arrays.read_mat}
-_HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
-_NOT_EEG = re.compile(
-    r"(?i)(?<![a-z])(?:[hvlr]?(?:eog|emg)[hvlr]?|ecg|ekg|aux|gsr|eda|resp|temp|ppg|acc|gyro)"
-    r"(?![a-z])|^(?:accel|temperature|erg\d)"
-)
+_TEXT = (".csv", ".tsv", ".txt", ".easy")
+_ARRAYS = (".npz", ".mat")
+_HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".info": ".easy"}
+_CURRY_HEADERS = (".dap", ".rs3", ".dpa", ".dpo")
 
 
 def read_file(path: Path, options: ReadOptions | None = None) -> FileRecording | Trials:
     """Whatever the file holds: a continuous recording, or ready-cut epochs."""
-    read = read_epochs if _holds_epochs(path) else read_recording
-    return read(path, options)
+    options = options or ReadOptions()
+    with reading(path):
+        options = replace(options, events=options.events or events_file(path))
+        content = _read(path, replace(options, marker=None) if options.events else options)
+        if isinstance(content, Trials):
+            return _tidy_trials(content, options)
+        check_rate(content.sfreq)
+        content = _with_events(content, options)
+        if channels := bids_sidecar(path, "channels"):
+            content = with_channel_table(content, channels)
+        return _tidy_recording(content, options)
 
 
 def read_recording(path: Path, options: ReadOptions | None = None) -> FileRecording:
     """A continuous recording as float32 µV, with every signal channel and 10-05 names."""
-    options = options or ReadOptions()
-    with reading(path):
-        events = options.events or events_file(path)
-        recording = _read_signal(path, replace(options, marker=None) if events else options)
-        check_rate(recording.sfreq)
-        if events:
-            recording = with_events(recording, events, options.marker)
-        if channels := bids_sidecar(path, "channels"):
-            recording = with_channel_table(recording, channels)
-    return _tidy_recording(recording, options)
+    if isinstance(content := read_file(path, options), Trials):
+        raise InputError("holds ready-cut epochs", "Give a continuous recording.", path)
+    return content
 
 
 def read_epochs(path: Path, options: ReadOptions | None = None) -> Trials:
     """Ready-cut epochs as float32 µV; the labels are the file's own event names."""
-    options = options or ReadOptions()
-    with reading(path):
-        if suffix_of(path) in _ARRAYS:
-            trials = _ARRAYS[suffix_of(path)](path, options)
-        elif _holds_epochs(path):
-            from leanbci.recordings.formats import through_mne
-
-            trials = through_mne.read_epochs(path, options)
-        else:
-            raise InputError("holds no ready-cut epochs", "List it in a sheet instead.")
-        return _tidy_trials(trials, options)
+    if not isinstance(content := read_file(path, options), Trials):
+        cause = "holds no ready-cut epochs, which have three dimensions"
+        raise InputError(cause, "List it in a sheet instead.", path)
+    return content
 
 
 def read_mne(signal: Any, options: ReadOptions | None = None) -> FileRecording | Trials:
@@ -84,77 +83,119 @@ def read_mne(signal: Any, options: ReadOptions | None = None) -> FileRecording |
     if not isinstance(signal, mne.io.BaseRaw):
         cause = f"a {type(signal).__name__} is no recording"
         raise InputError(cause, "Give a path, or MNE's Raw or Epochs.")
-    if not options.events:
-        return _tidy_recording(through_mne.of_raw(signal, options), options)
-    recording = through_mne.of_raw(signal, replace(options, marker=None))
-    return _tidy_recording(with_events(recording, options.events, options.marker), options)
+    recording = through_mne.of_raw(
+        signal, replace(options, marker=None) if options.events else options
+    )
+    return _tidy_recording(_with_events(recording, options), options)
+
+
+def not_eeg_in(content: FileRecording | Trials) -> dict[str, str]:
+    """The channels that the file, their name or their signal shows to be no EEG, and why."""
+    aside = not_eeg(content.channels)
+    if isinstance(content, FileRecording):
+        # Why an EOG is set aside must say that it is one, even if it is also marked bad.
+        stated = content.set_aside.items()
+        aside |= {it: why for it, why in stated if "eog" in why or "EOG" not in aside.get(it, "")}
+    aside |= not_eeg_by_signal(content.data, content.sfreq, content.channels, skip=aside)
+    return {name: aside[name] for name in content.channels if name in aside}
+
+
+def _read(path: Path, options: ReadOptions) -> FileRecording | Trials:
+    suffix = suffix_of(path)
+    if suffix in _ARRAYS:
+        return arrays.read(path, options)
+    if suffix in _TEXT or (suffix == ".dat" and _is_plain_text(path)):
+        return delimited.read(path, options)
+    if suffix == ".xdf":
+        from leanbci.recordings.formats import xdf
+
+        return xdf.read(path, options)
+    is_nihon_kohden = suffix == ".eeg" and not path.with_suffix(".vhdr").exists()
+    if suffix in _HEADER_OF and not is_nihon_kohden:
+        raise InputError("is only part of a recording", f"Give the {_HEADER_OF[suffix]} file.")
+    from leanbci.recordings.formats import through_mne
+
+    if suffix in (".fif", ".set") and through_mne.holds_epochs(path):
+        return through_mne.read_epochs(path, options)
+    return through_mne.read(path, options)
+
+
+def _is_plain_text(path: Path) -> bool:
+    """Of a .dat file, which may also be BCI2000's or Curry's."""
+    with path.open("rb") as file:
+        head = file.read(4096)
+    is_curry = any(path.with_suffix(suffix).exists() for suffix in _CURRY_HEADERS)
+    return not is_curry and b"HeaderLen=" not in head
+
+
+def _with_events(recording: FileRecording, options: ReadOptions) -> FileRecording:
+    if options.events:
+        columns = options.marker, options.onset
+        return with_events(recording, options.events, *columns, options.events_offset)
+    if options.onset or options.events_offset:
+        cause = "--onset and --events-offset describe a table of events, and there is none"
+        raise InputError(cause, "Give it with --events.")
+    return recording
 
 
 def _tidy_recording(recording: FileRecording, options: ReadOptions) -> FileRecording:
-    names = channel_names(recording.channels)
-    stated = dict(zip(names, map(recording.set_aside.get, recording.channels), strict=True))
-    aside = not_eeg(names) | {name: why for name, why in stated.items() if why}
-    eeg = [at for at, name in enumerate(names) if name not in aside]
+    labels = recording.channels
+    recording = _renamed(recording, channel_names(labels))
+    if options.channel_names:
+        labels = _given_labels(recording, options.channel_names)
+        recording = _renamed(recording, channel_names(labels))
+    aside = not_eeg_in(recording)
+    eeg = [at for at, name in enumerate(recording.channels) if name not in aside]
     notes = to_microvolts(recording.data, recording.sfreq, options.unit, eeg)
     spelling = one_spelling(event.name for event in recording.events)
     in_order = sorted(recording.events, key=lambda event: event.sample)
     return replace(
         recording,
-        channels=names,
         events=tuple(Event(sample, spelling[name]) for sample, name in in_order),
         notes=recording.notes + notes,
         set_aside=aside,
-        labels=recording.channels,
+        labels=labels,
+        durations={
+            spelling[it]: time for it, time in recording.durations.items() if it in spelling
+        },
     )
+
+
+def _renamed(recording: FileRecording, names: tuple[str, ...]) -> FileRecording:
+    stated = zip(names, map(recording.set_aside.get, recording.channels), strict=True)
+    return replace(recording, channels=names, set_aside={name: why for name, why in stated if why})
+
+
+def _given_labels(content: FileRecording | Trials, given: str | tuple[str, ...]) -> tuple[str, ...]:
+    """The user's names, for all the channels or for those that are EEG."""
+    names = [name.strip() for name in (given.split(",") if isinstance(given, str) else given)]
+    if len(names) == len(content.channels):
+        return tuple(names)
+    aside = not_eeg_in(content)
+    eeg = [name for name in content.channels if name not in aside]
+    if len(names) != len(eeg):
+        cause = f"has {len(content.channels)} channels, of which {len(eeg)} are EEG"
+        fix = f"Give --channel-names one name for each of either, in order, not {len(names)}."
+        raise InputError(cause, fix)
+    new = dict(zip(eeg, names, strict=True))
+    return tuple(new.get(name, name) for name in content.channels)
 
 
 def _tidy_trials(trials: Trials, options: ReadOptions) -> Trials:
     check_rate(trials.sfreq)
     trials = replace(trials, channels=channel_names(trials.channels))
     _check_finite(trials)
-    notes = to_microvolts(trials.data, trials.sfreq, options.unit)
+    if options.channel_names:
+        trials = replace(
+            trials, channels=channel_names(_given_labels(trials, options.channel_names))
+        )
+    aside = not_eeg_in(trials)
+    eeg = [at for at, name in enumerate(trials.channels) if name not in aside]
+    notes = to_microvolts(trials.data, trials.sfreq, options.unit, eeg)
     labels = trials.info.labels.tolist()
     spelling = one_spelling(labels)
     info = TrialInfo.of([spelling[label] for label in labels])
     return replace(trials, info=info, notes=trials.notes + notes)
-
-
-def not_eeg(names: Sequence[str]) -> dict[str, str]:
-    """The channels whose names say that they are something else, with that reason."""
-    return {name: "not EEG" for name in names if _NOT_EEG.search(name)}
-
-
-def _read_signal(path: Path, options: ReadOptions) -> FileRecording:
-    if suffix_of(path) in _THROUGH_MNE:
-        from leanbci.recordings.formats import through_mne
-
-        return through_mne.read(path, options)
-    if suffix_of(path) == ".xdf":
-        from leanbci.recordings.formats import xdf
-
-        return xdf.read(path, options)
-    if suffix_of(path) in _TEXT:
-        return delimited.read(path, options)
-    raise _unsupported(path)
-
-
-def _holds_epochs(path: Path) -> bool:
-    if suffix_of(path) not in (".fif", ".set"):
-        return suffix_of(path) in _ARRAYS
-    from leanbci.recordings.formats import through_mne
-
-    with reading(path):
-        return through_mne.holds_epochs(path)
-
-
-def _unsupported(path: Path) -> InputError:
-    suffix = suffix_of(path)
-    if suffix in _ARRAYS:
-        return InputError("holds ready-cut epochs", "Give a continuous recording.")
-    if suffix in _HEADER_OF:
-        return InputError("is only part of a recording", f"Give the {_HEADER_OF[suffix]} file.")
-    known = ", ".join([*_THROUGH_MNE, ".xdf", *_TEXT, *_ARRAYS])
-    return InputError(f"the format '{suffix}' is not known", f"Convert it to one of {known}.")
 
 
 def _check_finite(trials: Trials) -> None:

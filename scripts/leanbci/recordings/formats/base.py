@@ -9,8 +9,9 @@ from pathlib import Path
 from leanbci.errors import InputError, blame
 from leanbci.options import require
 from leanbci.recordings.channels import tidy_names
-from leanbci.recordings.formats.clock import Clock
+from leanbci.recordings.formats.companions import files_of, is_folder_format
 from leanbci.recordings.recording import Recording
+from leanbci.recordings.timing.clock import Clock
 from leanbci.recordings.units import given_scale
 
 LARGEST_FILE = 16 * 2**30  # bytes
@@ -29,6 +30,13 @@ class ReadOptions:
     marker: str | None = None  # the column, channel or XDF stream that holds the events
     stream: str | None = None  # the XDF stream that holds the signal
     tmin: float | None = None  # of ready-cut epochs, in seconds from the cue
+    channel_names: str | tuple[str, ...] | None = None  # in the file's order; text has commas
+    mask: int | None = None  # the bits of a trigger channel that hold the codes
+    onset: str | None = None  # the column of `events` that holds the times
+    events_offset: float | None = None  # s, added to the times of `events`
+    variables: str | None = None  # of a .mat or .npz file, as `signal=EEGDATA,labels=LABELS`
+    axes: str | None = None  # of its signal, as `channels,samples,trials`
+    board: str | None = None  # BrainFlow's name or number for it
 
     def __post_init__(self) -> None:
         if self.sfreq is not None:
@@ -37,6 +45,11 @@ class ReadOptions:
             require(abs(self.tmin) < 1e3, "tmin", self.tmin, "a time in seconds")
         if self.unit is not None:
             given_scale(self.unit)
+        if self.mask is not None:
+            require(0 < self.mask < 2**32, "mask", self.mask, "a positive number, such as 255")
+        if self.events_offset is not None:
+            is_time = abs(self.events_offset) < 1e12
+            require(is_time, "events_offset", self.events_offset, "a time in seconds")
 
 
 @dataclass(frozen=True)
@@ -83,11 +96,11 @@ def channel_names(labels: Sequence[str]) -> tuple[str, ...]:
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
     """Check the file, then turn whatever a library raises on it into one line that names it."""
-    if not path.is_file():
+    if not path.is_file() and not is_folder_format(path):
         raise InputError(
             "is a folder" if path.is_dir() else "no such file", "Check the path.", path
         )
-    if not (size := path.stat().st_size):
+    if not (size := sum(each.stat().st_size for each in files_of(path))):
         raise InputError("is empty", "Copy or export it again.", path)
     if size > LARGEST_FILE:
         cause = f"is {size / 2**30:.0f} GB; the limit is {LARGEST_FILE >> 30} GB"
@@ -96,8 +109,11 @@ def reading(path: Path) -> Iterator[None]:
         warnings.simplefilter("ignore")
         try:
             yield
-        except (InputError, MemoryError, PermissionError):
+        except (InputError, PermissionError):
             raise
+        except MemoryError as error:
+            cause = "needs more memory than there is, or declares more than it holds"
+            raise InputError(cause, "Split it into runs, or export it again.") from error
         except FileNotFoundError as error:
             cause = f"needs a file that is missing ({error.filename or error})"
             raise InputError(cause, "Keep a recording's files together.") from error

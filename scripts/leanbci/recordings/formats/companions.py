@@ -4,11 +4,13 @@ import re
 from pathlib import Path
 
 from leanbci.errors import InputError
+from leanbci.recordings.formats.sessions import in_time_order
 from leanbci.recordings.text import natural_order
 
 _BIDS_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set", ".gdf", ".fif")
 _SIDECAR = re.compile(r"(?:[a-z]+-[^_]+_)*(?:events|channels)\.tsv")
-_EVENTS_ENDINGS = ("_events.tsv", "_events.csv", ".events.tsv", ".events.csv")
+_EMOTIV_EVENTS = "_intervalMarker.csv"
+_EVENTS_ENDINGS = ("_events.tsv", "_events.csv", ".events.tsv", ".events.csv", ".csve")
 
 
 def entities(path: Path) -> dict[str, str]:
@@ -17,10 +19,25 @@ def entities(path: Path) -> dict[str, str]:
 
 
 def bids_recordings(root: Path) -> list[Path]:
-    """The EEG recordings of a BIDS dataset, or of one of its subjects or sessions."""
+    """The EEG recordings of a BIDS dataset, subject or session; sessions are in time order."""
     folders = ("sub-*/eeg", "sub-*/ses-*/eeg", "ses-*/eeg", "eeg", ".")
     found = (path for folder in folders for path in root.glob(f"{folder}/sub-*_eeg.*"))
-    return sorted((path for path in found if path.suffix in _BIDS_SUFFIXES), key=natural_order)
+    paths = sorted((path for path in found if path.suffix in _BIDS_SUFFIXES), key=natural_order)
+    subjects: dict[str, dict[str, list[Path]]] = {}
+    for path in paths:
+        named = entities(path)
+        subjects.setdefault(named["sub"], {}).setdefault(named.get("ses", ""), []).append(path)
+    return [path for own in subjects.values() for name in in_time_order(own) for path in own[name]]
+
+
+def is_folder_format(path: Path) -> bool:
+    """Whether it may be a recording that is a folder, as EGI's .mff is."""
+    return path.is_dir() and path.suffix[1:].isalpha()
+
+
+def files_of(path: Path) -> list[Path]:
+    """A file itself, or all those in a recording that is a folder."""
+    return sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]
 
 
 def recordings_in(path: Path) -> list[Path]:
@@ -29,6 +46,8 @@ def recordings_in(path: Path) -> list[Path]:
         return [path]
     found = bids_recordings(path)
     subjects = dict.fromkeys(f"sub-{entities(each)['sub']}" for each in found)
+    if not found and is_folder_format(path):
+        return [path]
     if not found:
         raise InputError("is a folder with no BIDS recording", "Name a file.", path)
     if len(subjects) > 1:
@@ -55,7 +74,13 @@ def bids_sidecar(path: Path, kind: str) -> Path | None:
 def events_file(path: Path) -> Path | None:
     """The table of events that lies beside a recording, if there is one."""
     beside = (path.with_name(path.stem + ending) for ending in _EVENTS_ENDINGS)
-    return next((each for each in beside if each.is_file()), bids_sidecar(path, "events"))
+    found = [each for each in beside if each.is_file()]
+    emotiv = path.with_name(path.stem.removesuffix(".md") + _EMOTIV_EVENTS)
+    if (
+        emotiv.is_file() and len(emotiv.read_bytes().splitlines()) > 1
+    ):  # it is written even if empty
+        found.append(emotiv)
+    return found[0] if found else bids_sidecar(path, "events")
 
 
 def companions(path: Path) -> tuple[Path, ...]:
@@ -63,6 +88,8 @@ def companions(path: Path) -> tuple[Path, ...]:
     found = [events_file(path), bids_sidecar(path, "channels")]
     if path.suffix.lower() == ".set":
         found.append(path.with_suffix(".fdt"))
+    if path.suffix.lower() == ".easy":
+        found.append(path.with_suffix(".info"))
     if path.suffix.lower() == ".fif":
         found += sorted(path.parent.glob(f"{path.stem}-[0-9].fif"))
     if path.suffix.lower() == ".vhdr" and path.is_file():

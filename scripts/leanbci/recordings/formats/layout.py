@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from leanbci.errors import InputError
-from leanbci.recordings.formats.clock import seconds_per
 from leanbci.recordings.tables import (
     DELIMITERS,
     Row,
@@ -17,9 +17,11 @@ from leanbci.recordings.tables import (
     split_rows,
     wrong_width,
 )
+from leanbci.recordings.timing.columns import seconds_per, times_of_day, unix_tick
 from leanbci.recordings.units import microvolts_per
 
 HEAD_LINES = 400
+MOST_AUXILIARY = 6  # values at the end of a row that other rows may lack
 _STATED_RATE = re.compile(
     r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|\bsfreq|\bsrate|\bfs\b|^\W?time:)"
     r"(?:\W*hz)?[^\w\n]*(?:eeg_)?(\d+(?:\.\d+|,\d{1,2}\b)?)\s*(khz)?"
@@ -36,13 +38,15 @@ class Layout:
     first_line: int  # of the samples, 1-based
     sfreq: float | None  # if a line above the samples states it
     is_openbci: bool
+    has_header: bool = True  # or else a comment that says what the columns are
+    notes: tuple[str, ...] = ()
 
 
 def find_layout(lines: Sequence[str]) -> Layout:
     delimiter = max(DELIMITERS, key=lambda each: _regular_rows(lines, each))
     rows = list(split_rows(lines, delimiter))
     body = rows[len(rows) // 2 :]
-    width = Counter(len(row.cells) for row in body).most_common(1)[0][0] if body else 0
+    width = _usual_width(body)
     numeric = [
         2 * sum(is_number(cell) for row in body for cell in row.cells[at : at + 1]) > len(body)
         for at in range(width)
@@ -59,7 +63,10 @@ def find_layout(lines: Sequence[str]) -> Layout:
     titles = _titles(rows[:first], rows[first], numeric) or _commented_titles(
         above, delimiter, width
     )
-    titles = titles or (_openbci_titles(above, width) if is_openbci else [""] * width)
+    has_header = bool(titles) or is_openbci
+    if not titles:
+        titles = _openbci_titles(above, width) if is_openbci else [""] * width
+        titles = _with_time_titles(titles, rows[first:])
     numbers = (
         cell
         for row in rows[first:]
@@ -74,7 +81,39 @@ def find_layout(lines: Sequence[str]) -> Layout:
         rows[first].line,
         _stated_rate(above),
         is_openbci,
+        has_header,
     )
+
+
+def _usual_width(rows: Sequence[Row]) -> int:
+    """The commonest; but where many rows lack a few last values, the width without those."""
+    counts = Counter(len(row.cells) for row in rows)
+    usual = counts.most_common(1)[0][0] if rows else 0
+    shorter = [width for width in counts if 0 < usual - width <= MOST_AUXILIARY]
+    shorter = [width for width in shorter if counts[width] > max(len(rows) / 50, 2)]
+    return shorter[0] if len(counts) == 2 and shorter else usual
+
+
+def _with_time_titles(titles: list[str], rows: Sequence[Row]) -> list[str]:
+    """`Timestamp` for each column that holds the time of day, or a rising Unix time."""
+    whole = [row.cells for row in rows if len(row.cells) >= len(titles)]
+    columns = ([cells[at].strip() for cells in whole] for at in range(len(titles)))
+    return [
+        "Timestamp" if whole and _is_time(cells) else title
+        for title, cells in zip(titles, columns, strict=True)
+    ]
+
+
+def _is_time(cells: Sequence[str]) -> bool:
+    if times_of_day(cells) is not None:
+        return True
+    try:
+        stamps = [float(cell.replace(",", ".")) for cell in cells]
+    except ValueError:
+        return False
+    rises = sum(later >= earlier for earlier, later in pairwise(stamps))
+    is_rising = stamps[-1] > stamps[0] and rises > 0.7 * len(stamps)
+    return is_rising and all(map(unix_tick, stamps))
 
 
 def _regular_rows(lines: Sequence[str], delimiter: str) -> bool:
@@ -126,7 +165,7 @@ def _titles(above: Sequence[Row], samples: Row, numeric: Sequence[bool]) -> list
             f"{name} ({unit})" if microvolts_per(unit) or seconds_per(unit) else name
             for name, unit in zip(names, units + [""] * len(names), strict=False)
         ]
-    if any(cell.strip() for cell in samples.cells[len(titles) :]):
+    if any(cell.strip() for cell in samples.cells[len(titles) + 1 :]):
         raise wrong_width(samples, len(titles))
     return titles
 

@@ -5,42 +5,55 @@ from pathlib import Path
 
 import numpy as np
 
-from leanbci.errors import InputError, blame
+from leanbci.errors import InputError, blame, unknown
 from leanbci.recordings.events import event_name, typical_durations
 from leanbci.recordings.formats.base import FileRecording
-from leanbci.recordings.formats.clock import seconds_per, times_of_day
+from leanbci.recordings.formats.makers import psychopy
 from leanbci.recordings.recording import Event
 from leanbci.recordings.tables import Table, column_key, is_missing, read_table, split_unit
 from leanbci.recordings.text import encoding_notes
-from leanbci.records import Floats, Ints
+from leanbci.recordings.timing.clock import Placed, whole_samples
+from leanbci.recordings.timing.columns import DAY, seconds_per, times_of_day
+from leanbci.records import Floats
 
-_TIMES = ("onset", "time", "timestamp", "timestamps", "start", "seconds", "sample")
+_TIMES = ("onset", "time", "timestamp", "timestamps", "start", "seconds", "sample", "latency")
 _LABELS = ("trial_type", "label", "class", "event", "marker", "description", "condition", "type")
-_CODES = ("value", "code", "event_id", "trigger", "name")
+_CODES = ("value", "code", "event_id", "trigger", "name", "marker_value")
 
 
-def with_events(recording: FileRecording, path: Path, marker: str | None) -> FileRecording:
-    """The recording with the events of a table in place of its own."""
-    label_names = (marker,) if marker else _LABELS + _CODES
-    table = read_table(path, {"onset": _TIMES, marker or "label": label_names})
+def with_events(
+    recording: FileRecording,
+    path: Path,
+    marker: str | None,
+    onset: str | None = None,
+    offset: float | None = None,
+) -> FileRecording:
+    """The recording with the events of a table in place of its own.
+
+    `marker` and `onset` name its columns, and `offset` is added to its times, in seconds.
+    """
+    required: dict[str, tuple[str, ...]] = {onset or "onset": (onset,) if onset else _TIMES}
+    required[marker or "label"] = (marker,) if marker else _LABELS + _CODES
+    table = read_table(path, required, psychopy.is_onset)
     with blame(path):
-        samples = _samples(table, recording).tolist()
-        labels, codes = table.text(table.find(label_names)), table.text(table.find(_CODES))
-        durations = _seconds(table, table.find(["duration"]))
-    events, lengths, bad_spans = [], [], list(recording.bad_spans)
-    for sample, label, code, duration in zip(samples, labels, codes, durations, strict=True):
-        name = event_name(code if is_missing(label) and not marker else label)
+        times, labels, notes = _columns(table, marker, onset)
+        table, skipped = _timed_rows(table, times, labels)
+        placed = _placed(table, times, recording, offset)
+        names = _names(table, labels, is_named=bool(marker))
+        durations = _durations(table, times)
+    events, lengths, bad_spans = [], [], [*recording.bad_spans, *placed.bad_spans]
+    for sample, name, duration in zip(placed.samples.tolist(), names, durations, strict=True):
         if name.lower().startswith("bad"):
             bad_spans.append((sample, sample + max(round(duration * recording.sfreq), 1)))
         elif not is_missing(name):
             events.append(Event(sample, name))
             lengths.append((name, duration))
-    notes = (*recording.notes, f"events are taken from {path.name}", *encoding_notes(path))
+    notes = (f"events are taken from {path.name}", *notes, *skipped, *placed.notes)
     return replace(
         recording,
         events=tuple(events),
         bad_spans=tuple(bad_spans),
-        notes=notes,
+        notes=(*recording.notes, *notes, *encoding_notes(path)),
         durations=typical_durations(lengths),
     )
 
@@ -57,46 +70,141 @@ def with_channel_table(recording: FileRecording, path: Path) -> FileRecording:
     return replace(recording, set_aside=aside)
 
 
-def _seconds(table: Table, column: int | None) -> Floats:
-    if column is None:
-        return np.zeros(len(table.rows))
-    tick = seconds_per(split_unit(table.header[column])[1]) or 1
-    return np.nan_to_num(table.numbers(column)) * tick
+def _columns(
+    table: Table, marker: str | None, onset: str | None
+) -> tuple[int, int, tuple[str, ...]]:
+    """Those of the times and of the labels, and a note where they were not the usual ones."""
+    for name in filter(None, (marker, onset)):
+        if table.find([name]) is None:
+            raise unknown("column", name, filter(None, table.header))
+    labels = table.find([marker] if marker else _LABELS + _CODES)
+    is_emotiv = table.find(["marker_value"]) is not None  # whose stamps fit no EDF
+    times = table.find([onset] if onset else ("latency", *_TIMES) if is_emotiv else _TIMES)
+    is_psychopy = any(map(psychopy.is_onset, table.header))
+    if not is_psychopy:
+        assert labels is not None
+        assert times is not None
+        return times, labels, ()
+    labels = psychopy.label_column(table) if labels is None else labels
+    if times is None or not (onset or column_key(table.header[times]) == "onset"):
+        times = psychopy.onset_column(table, labels)
+    said = f"its cues are {table.header[labels]} (--marker) at {table.header[times]} (--onset)"
+    return times, labels, (said,)
 
 
-def _samples(table: Table, recording: FileRecording) -> Ints:
-    column = table.find(_TIMES)
-    assert column is not None
-    title, cells = table.header[column], table.text(column)
-    for row, cell in zip(table.rows, cells, strict=True):
-        if is_missing(cell) or "inf" in cell.lower():
-            raise InputError(f"line {row.line} has no {title}", "Fill it in, or remove the line.")
-    of_day = times_of_day(cells)
+def _timed_rows(table: Table, times: int, labels: int) -> tuple[Table, tuple[str, ...]]:
+    kept, lines = [], []
+    for row in table.rows:
+        if not is_missing(row.cells[times]) and "inf" not in row.cells[times].lower():
+            kept.append(row)
+        elif not is_missing(row.cells[labels]) or not psychopy.is_onset(table.header[times]):
+            lines.append(row.line)
+    if lines and not kept:
+        raise InputError(f"no line has a {table.header[times]}", "Fill them in.")
+    listed = ", ".join(map(str, lines[:5])) + (", ..." if lines[5:] else "")
+    note = f"{len(lines)} row(s) with no {table.header[times]} are skipped (line {listed})"
+    return replace(table, rows=kept), (note,) if lines else ()
+
+
+def _names(table: Table, column: int, is_named: bool) -> list[str]:
+    """The labels; but a row's code where it has none, or where all the labels are the same."""
+    labels, codes = table.text(column), table.text(table.find(_CODES))
+    if is_named:
+        return list(map(event_name, labels))
+    usable = {label for label in labels if not is_missing(label) and label[:3].lower() != "bad"}
+    pairs = list(zip(labels, codes, strict=True))
+    has_codes = len({code for label, code in pairs if label in usable and not is_missing(code)}) > 1
+    unhelpful = usable if len(usable) == 1 and has_codes else set()
+    return [
+        event_name(code if is_missing(label) or label in unhelpful else label)
+        for label, code in pairs
+    ]
+
+
+def _durations(table: Table, times: int) -> Floats:
+    """Seconds; 0 where none is given."""
+    title, seconds = table.header[times], np.zeros(len(table.rows))
+    if title.endswith(".started") and (ends := table.find([title[:-7] + "stopped"])) is not None:
+        seconds[:] = table.numbers(ends) - table.numbers(times)
+    elif (column := table.find(["duration"])) is not None:
+        seconds[:] = table.numbers(column) * (seconds_per(split_unit(table.header[column])[1]) or 1)
+    return np.clip(np.nan_to_num(seconds), 0, 1e9)
+
+
+def _placed(table: Table, column: int, recording: FileRecording, offset: float | None) -> Placed:
+    title = table.header[column]
+    of_day = times_of_day(table.text(column))
     values = table.numbers(column) if of_day is None else of_day
-    if column_key(title) == "sample" or split_unit(title)[1].lower().startswith("sample"):
-        readings = [np.round(values).astype(int)]
+    if of_day is not None and len(values):
+        readings = _by_time_of_day(values + (offset or 0), recording)
+    elif psychopy.is_onset(title):
+        readings = _from_psychopy(values, psychopy.unix_start(table), recording, offset)
     else:
-        readings = _readings(values, title, recording)
+        readings = _readings(values, title, recording, offset or 0)
     length = recording.data.shape[1]
-    for samples in readings:
-        if 2 * np.count_nonzero((samples < 0) | (samples > length)) <= len(samples):
-            return samples
+    for placed in readings:
+        outside = np.count_nonzero((placed.samples < 0) | (placed.samples > length))
+        if 2 * outside <= len(values):
+            return placed
+    highest = max(table.text(column)) if of_day is not None else f"{values.max():g}"
     raise InputError(
-        f"most of its events ('{title}' up to {values.max():g}) lie outside the recording, "
+        f"most of its events ('{title}' up to {highest}) lie outside the recording, "
         f"which lasts {recording.duration:g} s",
-        "Call the column onset for seconds from the start, onset_ms, or sample.",
+        "Call the column onset for seconds from the start, onset_ms, or sample; "
+        "--events-offset shifts its times.",
     )
 
 
-def _readings(values: Floats, title: str, recording: FileRecording) -> list[Ints]:
+def _counted(seconds: Floats, recording: FileRecording, *notes: str) -> Placed:
+    """Seconds from the start count in samples, whenever those arrived."""
+    if recording.clock and len(recording.clock.breaks()):
+        notes += ("the events' times count in samples, and so do not include the breaks",)
+    return Placed(whole_samples(seconds * recording.sfreq), notes=notes)
+
+
+def _readings(values: Floats, title: str, recording: FileRecording, offset: float) -> list[Placed]:
     """The samples that times may mean, likeliest first: from the start, or as the rows' stamps."""
-    tick, clock, sfreq = seconds_per(split_unit(title)[1]), recording.clock, recording.sfreq
+    key, unit = column_key(title), split_unit(title)[1]
+    tick, clock, sfreq = seconds_per(unit), recording.clock, recording.sfreq
+    if key == "sample" or unit.lower().startswith("sample"):
+        return [Placed(whole_samples(values + offset * sfreq))]
+    from_start = _counted(values * (tick or 1) + offset, recording)
+    if key == "latency" and not tick:  # seconds for Emotiv, and samples for EEGLAB
+        note = "its latencies are read as samples from 1; call the column onset_ms if they are ms"
+        return [from_start, Placed(whole_samples(values - 1 + offset * sfreq), notes=(note,))]
     if clock is None:
-        return [np.round(values * (tick or 1) * sfreq).astype(int)]
-    from_start = clock.samples_at(clock.seconds[0] + values * (tick or 1), sfreq)
-    as_stamps = clock.samples_at(values * (tick or clock.tick), sfreq)
-    if not column_key(title).startswith("time"):
-        return [from_start, as_stamps]
+        return [from_start]
+    seconds = values * (tick or clock.tick) + offset
+    stamped = [clock.place(seconds + zero, sfreq) for zero in (0, *clock.other_zeros)]
+    if not key.startswith("time"):
+        return [from_start, *stamped]
     # Seconds against stamps in ms would all fall in the first thousandth of the recording.
-    is_bunched = len(values) > 1 and np.ptp(as_stamps) < len(clock.seconds) / 500
-    return [from_start, as_stamps] if is_bunched else [as_stamps, from_start]
+    is_bunched = len(values) > 1 and np.ptp(stamped[0].samples) < len(clock.seconds) / 500
+    return [from_start, *stamped] if is_bunched else [*stamped, from_start]
+
+
+def _by_time_of_day(seconds: Floats, recording: FileRecording) -> list[Placed]:
+    """On each of the file's clocks, on either side of midnight; or else as h:m:s from the start."""
+    clock, readings = recording.clock, []
+    for zero in (*clock.other_zeros, 0.0) if clock else ():
+        assert clock
+        days = np.round((clock.seconds[0] - zero - seconds[0]) / DAY)
+        readings.append(clock.place(seconds + zero + days * DAY, recording.sfreq))
+    return [*readings, _counted(seconds, recording)]
+
+
+def _from_psychopy(
+    seconds: Floats, start: float | None, recording: FileRecording, offset: float | None
+) -> list[Placed]:
+    if offset is not None:
+        return [_counted(seconds + offset, recording)]
+    note = (
+        "PsychoPy's clock is taken to start with the recording; if it did not, every cue is "
+        "shifted, and --events-offset gives the second of the recording at which it started"
+    )
+    assumed = _counted(seconds, recording, note)
+    if start is None or recording.clock is None:
+        return [assumed]
+    placed = recording.clock.place(start + seconds, recording.sfreq)
+    note = "PsychoPy's times are matched to the recording's Unix time by expStart"
+    return [placed._replace(notes=(*placed.notes, note)), assumed]

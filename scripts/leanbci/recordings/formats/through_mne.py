@@ -1,4 +1,4 @@
-"""EDF, BDF, GDF, BrainVision, EEGLAB and FIF, which MNE reads; we check what it lets pass."""
+"""EDF, BrainVision, FIF and all else that MNE reads; we check what it lets pass."""
 
 import re
 import warnings
@@ -11,8 +11,18 @@ import numpy as np
 
 from leanbci.errors import InputError
 from leanbci.recordings.channels import channel_indices
-from leanbci.recordings.events import MARKER_NAME, event_name, typical_durations, value_changes
+from leanbci.recordings.events import (
+    MARKER_NAME,
+    event_name,
+    stretch_durations,
+    typical_durations,
+    without_marker_types,
+)
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_size, suffix_of
+from leanbci.recordings.formats.declared_sizes import check_declared
+from leanbci.recordings.formats.makers.eeglab import locking_events
+from leanbci.recordings.formats.makers.opening import open_raw
+from leanbci.recordings.formats.triggers import trigger_changes
 from leanbci.recordings.recording import Event
 from leanbci.recordings.tables import column_key
 from leanbci.recordings.trials import TrialInfo, Trials
@@ -23,15 +33,15 @@ _VALUES_AT_ONCE = 2**23  # MNE gives float64, and we keep float32
 _EDF_FAMILY = (".edf", ".bdf", ".gdf")
 _SUMMED_TRIGGERS = ("STI 014", "STI101")  # hold what the other trigger channels hold bit by bit
 _BREAK = re.compile(r"(?i)edge|boundary$|new segment")
-_NOT_SIGNAL = 2**16  # BioSemi keeps its own status in the bits from here up
 
 
 def read(path: Path, options: ReadOptions) -> FileRecording:
     with warnings.catch_warnings(record=True) as caught, mne.utils.use_log_level("warning"):
         warnings.simplefilter("always")
-        raw = mne.io.read_raw(path)
-    notes = _check_complete(raw, path, [str(warning.message) for warning in caught])
-    return replace(_recording(raw, options, suffix_of(path), _scales(raw, path)), notes=notes)
+        raw, notes = open_raw(path, options.marker)
+    notes += _check_complete(raw, path, [str(warning.message) for warning in caught])
+    recording = _recording(raw, options, suffix_of(path), _scales(raw, path))
+    return replace(recording, notes=notes + recording.notes)
 
 
 def of_raw(raw: Any, options: ReadOptions) -> FileRecording:
@@ -55,13 +65,8 @@ def _recording(
     data = _samples(raw, signals + triggers, scales)
     events, bad_spans = _annotations(raw)
     events = [] if options.marker else events
-    for at, values in zip(triggers, data[len(signals) :], strict=True):
-        prefix = f"{raw.ch_names[at]}/" * (len(triggers) > 1)
-        known = set(events)
-        found = (Event(sample, prefix + name) for sample, name in _pulses(values, suffix))
-        events += [event for event in found if event not in known]
     names = map(event_name, raw.annotations.description)
-    return FileRecording(
+    recording = FileRecording(
         data[: len(signals)],
         options.sfreq or float(raw.info["sfreq"]),
         tuple(raw.ch_names[at] for at in signals),
@@ -70,11 +75,33 @@ def _recording(
         set_aside=_set_aside(raw),
         durations=typical_durations(zip(names, raw.annotations.duration, strict=True)),
     )
+    codes = dict(zip((raw.ch_names[at] for at in triggers), data[len(signals) :], strict=True))
+    return _with_triggers(recording, codes, options.mask, suffix == ".bdf")
+
+
+def _with_triggers(
+    recording: FileRecording, codes: dict[str, Floats], mask: int | None, is_biosemi: bool
+) -> FileRecording:
+    """Where several channels have events, each event's name starts with its channel's."""
+    events, notes = list(recording.events), recording.notes
+    durations: dict[str, float] = {}
+    active = {name: values for name, values in codes.items() if np.nan_to_num(values).any()}
+    for channel, values in active.items():
+        prefix = f"{channel}/" if len(active) > 1 else ""
+        changes, said = trigger_changes(values, mask, is_biosemi)
+        found = [Event(sample, prefix + name) for sample, name in changes if name != "0"]
+        durations |= stretch_durations(found, changes, len(values), recording.sfreq)
+        known = set(events)
+        events += [event for event in found if event not in known]
+        notes += said
+    durations |= recording.durations
+    return replace(recording, events=tuple(events), durations=durations, notes=notes)
 
 
 def holds_epochs(path: Path) -> bool:
     if suffix_of(path) == ".fif":
         return mne.what(path) == "epochs"
+    check_declared(path)
     try:
         mne.io.read_raw_eeglab(path, verbose="error")
     except TypeError as error:
@@ -86,7 +113,11 @@ def read_epochs(path: Path, options: ReadOptions) -> Trials:
     is_fif = suffix_of(path) == ".fif"
     with mne.utils.use_log_level("error"):
         epochs = mne.read_epochs(path, preload=False) if is_fif else mne.read_epochs_eeglab(path)
-    return _trials(epochs, options, 1 if is_fif and options.unit else 1e6)
+    trials = _trials(epochs, options, 1 if is_fif and options.unit else 1e6)
+    if not is_fif and any("/" in name for name in epochs.event_id):
+        labels = locking_events(path, epochs.info["sfreq"])
+        trials = replace(trials, info=TrialInfo.of(labels)) if labels else trials
+    return trials
 
 
 def of_epochs(epochs: Any, options: ReadOptions) -> Trials:
@@ -195,17 +226,9 @@ def _trigger_channels(raw: Any, marker: str | None) -> list[int]:
     names = [
         name for name, kind in kinds if kind == "stim" or MARKER_NAME.fullmatch(column_key(name))
     ]
+    names = [names[at] for at in without_marker_types(names)]
     summed = [name for name in names if name in _SUMMED_TRIGGERS]
     return [raw.ch_names.index(name) for name in summed[:1] or names]
-
-
-def _pulses(values: Floats, suffix: str) -> list[Event]:
-    codes = np.round(np.nan_to_num(values)).astype(np.int64)
-    if suffix == ".bdf":
-        codes %= _NOT_SIGNAL
-        idle = np.bitwise_and.reduce(codes)  # inputs with nothing plugged in stay high
-        codes -= idle if (codes == idle).mean() > 0.5 else 0
-    return [change for change in value_changes(codes.astype(float)) if change.name != "0"]
 
 
 def _annotations(raw: Any) -> tuple[list[Event], list[tuple[int, int]]]:

@@ -1,8 +1,10 @@
 """XDF, as LabRecorder writes it: one stream of EEG, and markers on the same clock."""
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,15 +13,19 @@ import numpy as np
 import pyxdf
 
 from leanbci.errors import InputError, unknown
-from leanbci.recordings.events import MARKER_NAME, event_name, marker_events, value_changes
-from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_size
-from leanbci.recordings.formats.clock import Clock
+from leanbci.recordings.events import MARKER_NAME, marker_events, stretch_durations, value_changes
+from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_rate, check_size
+from leanbci.recordings.formats.declared_sizes import check_declared
+from leanbci.recordings.formats.xdf_markers import marker_samples
 from leanbci.recordings.recording import Event
 from leanbci.recordings.tables import column_key
+from leanbci.recordings.timing.clock import Clock
 from leanbci.recordings.units import microvolts_per
-from leanbci.records import Floats
+from leanbci.records import Floats, Ints
 
 _Stream: TypeAlias = dict[str, Any]
+_MARKER_TYPE = re.compile(r"(?i)marker|event|trigger|stim|annotation")
+_STRAY_MARKERS = 2  # so many may lie wholly outside the signal, as a greeting does
 
 
 class _Signals:
@@ -29,12 +35,14 @@ class _Signals:
         self._file_size = file_size
         self._buffers: dict[int, Floats] = {}
         self._filled: dict[int, int] = {}
+        # For each chunk of markers: their number, and how far each signal had been written.
+        self._progress: dict[int, list[tuple[int, dict[int, int]]]] = {}
 
     def __call__(self, values: Any, stamps: Any, stream: _Stream, key: int) -> tuple[Any, ...]:
         if not _is_signal(stream) or not len(stamps):
+            self._progress.setdefault(key, []).append((len(stamps), dict(self._filled)))
             return values, stamps, stream
         if key not in self._buffers:  # memory is only taken where it is written
-            check_size(values.shape[1], 2)
             most = self._file_size // values[0].nbytes
             self._buffers[key] = np.empty((values.shape[1], most), dtype=np.float32)
         start = self._filled.get(key, 0)
@@ -46,42 +54,64 @@ class _Signals:
         key = stream["info"]["stream_id"]
         return self._buffers[key][:, : self._filled[key]]
 
+    def written_at(self, markers: _Stream, signal: _Stream) -> Ints:
+        """For each marker, the samples of `signal` that come before it in the file."""
+        chunks, key = self._progress[markers["info"]["stream_id"]], signal["info"]["stream_id"]
+        return np.repeat([done.get(key, 0) for _, done in chunks], [size for size, _ in chunks])
+
 
 def read(path: Path, options: ReadOptions) -> FileRecording:
+    check_declared(path)
     signals = _Signals(path.stat().st_size)
-    with _refusing_damage():
-        streams, _ = pyxdf.load_xdf(path, on_chunk=signals)
-    streams, notes = _fullest(streams)
+    with _refusing_damage():  # pyxdf's own smoothing would move markers and hide dropouts
+        streams, _ = pyxdf.load_xdf(path, on_chunk=signals, dejitter_timestamps=False)
+    if not all(np.isfinite(stream["time_stamps"]).all() for stream in streams):
+        raise InputError("is damaged: some of its time stamps are no numbers", "Copy it again.")
+    streams, notes = _fullest(streams, options.stream)
     eeg = _signal_stream(streams, options.stream)
-    data, clock = signals.of(eeg), Clock(np.maximum.accumulate(eeg["time_stamps"]))
+    if "footer" not in eeg:
+        notes.append("the recording was not closed properly, so its end may be missing")
+    recording, has_marker = _recording(eeg, signals.of(eeg), options)
+    recording = replace(recording, notes=(*notes, *recording.notes))
+    if has_marker or options.events:
+        return recording
+    for stream, channel in _marker_streams(streams, options.marker):
+        recording = _with_markers(recording, stream, channel, signals.written_at(stream, eeg))
+    _check_overlap(recording, _name(eeg))
+    return recording
+
+
+def _recording(eeg: _Stream, data: Floats, options: ReadOptions) -> tuple[FileRecording, bool]:
+    """With the events of its own trigger channels; and whether `marker` named one of those."""
     check_size(*data.shape)
-    sfreq = options.sfreq or float(_field(eeg["info"], "nominal_srate"))
+    sfreq = options.sfreq or _rate(eeg)
+    check_rate(sfreq)
+    clock = Clock.of(eeg["time_stamps"], sfreq)
     labels, units, kinds = _channels(eeg, len(data))
     triggers = [at for at, label in enumerate(labels) if _is_trigger(label, options.marker)]
-    events = [
-        event
-        for at in triggers
-        for event in marker_events(value_changes(data[at]), data.shape[1], sfreq)
-    ]
-    if not (options.marker and triggers):
-        events += _markers(streams, options.marker, clock, sfreq)
+    events = []
+    durations: dict[str, float] = {}
+    for at in triggers:
+        changes = value_changes(data[at], options.mask)
+        found = marker_events(changes, data.shape[1], sfreq)
+        events += found
+        durations |= stretch_durations(found, changes, data.shape[1], sfreq)
     kept = [at for at in range(len(data)) if at not in triggers]
     for row, at in enumerate(kept):
         data[row] = data[at] * (1 if options.unit else microvolts_per(units[at]) or 1)
-    if "footer" not in eeg:
-        notes.append("the recording was not closed properly, so its end may be missing")
-    return FileRecording(
+    others = {labels[at]: f"not EEG ({kinds[at]})" for at in kept if kinds[at] != "eeg"}
+    recording = FileRecording(
         data[: len(kept)],
         sfreq,
         tuple(labels[at] for at in kept),
         tuple(events),
         clock.break_spans(),
-        (*notes, *clock.notes(sfreq)),
-        set_aside={labels[at]: f"not EEG ({kinds[at]})" for at in kept if kinds[at] != "eeg"}
-        if "eeg" in kinds
-        else {},
+        clock.notes(sfreq),
+        set_aside=others if "eeg" in kinds else {},
         clock=clock,
+        durations=durations,
     )
+    return recording, bool(options.marker and triggers)
 
 
 @contextmanager
@@ -109,11 +139,22 @@ def _name(stream: _Stream) -> str:
     return _field(stream["info"], "name")
 
 
+def _kind(stream: _Stream) -> str:
+    return _field(stream["info"], "type").lower()
+
+
+def _rate(stream: _Stream) -> float:
+    return float(_field(stream["info"], "nominal_srate") or 0)
+
+
+def _full_name(stream: _Stream) -> str:
+    """One that tells it from another stream of its name."""
+    return f"{_name(stream)}@{stream['info']['stream_id']}"
+
+
 def _is_signal(stream: _Stream) -> bool:
-    info = stream["info"]
-    is_regular = float(_field(info, "nominal_srate") or 0) > 0
-    is_numeric = _field(info, "channel_format") != "string"
-    return is_regular and is_numeric and "marker" not in _field(info, "type").lower()
+    is_numeric = _field(stream["info"], "channel_format") != "string"
+    return _rate(stream) > 0 and is_numeric and not _MARKER_TYPE.search(_kind(stream))
 
 
 def _is_trigger(label: str, marker: str | None) -> bool:
@@ -121,31 +162,46 @@ def _is_trigger(label: str, marker: str | None) -> bool:
     return key == column_key(marker) if marker else bool(MARKER_NAME.fullmatch(key))
 
 
-def _fullest(streams: list[_Stream]) -> tuple[list[_Stream], list[str]]:
+def _fullest(streams: list[_Stream], asked: str | None) -> tuple[list[_Stream], list[str]]:
     """A program that was restarted leaves a second stream of the same name, often empty."""
-    kept: dict[tuple[str, bool], _Stream] = {}
+    kept: list[_Stream] = []
     notes = []
     for stream in sorted(streams, key=lambda each: -len(each["time_stamps"])):
-        if kept.setdefault((_name(stream), _is_signal(stream)), stream) is not stream:
+        if _full_name(stream) == asked or not any(_replaces(each, stream) for each in kept):
+            kept.append(stream)
+        else:
             notes.append(
                 f"the stream '{_name(stream)}' is there twice; the fuller is used, "
                 f"and the other, with {len(stream['time_stamps'])} samples, is not"
             )
-    return [stream for stream in kept.values() if len(stream["time_stamps"])], notes
+    return [stream for stream in kept if len(stream["time_stamps"])], notes
+
+
+def _replaces(fuller: _Stream, other: _Stream) -> bool:
+    """Signals that ran at the same time are two amplifiers, or two sensors of one."""
+    if (_name(fuller), _is_signal(fuller)) != (_name(other), _is_signal(other)):
+        return False
+    ours, theirs = fuller["time_stamps"], other["time_stamps"]
+    if not _is_signal(other) or not len(theirs):
+        return True
+    shared = min(ours[-1], theirs[-1]) - max(ours[0], theirs[0])
+    return _kind(fuller) == _kind(other) and shared <= 1
 
 
 def _signal_stream(streams: list[_Stream], name: str | None) -> _Stream:
-    signals = {_name(stream): stream for stream in streams if _is_signal(stream)}
-    if name and name not in signals:
-        raise unknown("signal stream", name, signals)
-    typed = [key for key in signals if _field(signals[key]["info"], "type").lower() == "eeg"]
-    candidates = [name] if name else typed or list(signals)
+    signals = list(filter(_is_signal, streams))
+    named = [each for each in signals if name in (None, _name(each), _full_name(each))]
+    if name and not named:
+        raise unknown("signal stream", name, map(_name, signals))
+    candidates = [each for each in named if _kind(each) == "eeg"] or named
     if not candidates:
         raise InputError("has no stream of regular samples", "Record the EEG stream too.")
     if len(candidates) > 1:
-        cause = f"has several signal streams: {', '.join(candidates)}"
+        names = list(map(_name, candidates))
+        names = names if len(set(names)) == len(names) else list(map(_full_name, candidates))
+        cause = f"has several signal streams: {', '.join(names)}"
         raise InputError(cause, "Name one with --stream.")
-    return signals[candidates[0]]
+    return candidates[0]
 
 
 def _channels(stream: _Stream, count: int) -> tuple[list[str], list[str], list[str]]:
@@ -159,17 +215,48 @@ def _channels(stream: _Stream, count: int) -> tuple[list[str], list[str], list[s
     )
 
 
-def _markers(streams: list[_Stream], name: str | None, clock: Clock, sfreq: float) -> list[Event]:
-    markers = {_name(stream): stream for stream in streams if not _is_signal(stream)}
-    if name and name not in markers:
-        raise unknown("marker stream", name, markers)
-    events = []
-    for stream in [markers[name]] if name else markers.values():
-        samples = clock.samples_at(stream["time_stamps"], sfreq).tolist()
-        found = map(Event, samples, (event_name(values[0]) for values in stream["time_series"]))
-        is_text = _field(stream["info"], "channel_format") == "string"
-        if not is_text and float(_field(stream["info"], "nominal_srate") or 0):
-            changes = marker_events(value_changes(stream["time_series"][:, 0]), len(samples), sfreq)
-            found = map(Event, (samples[at] for at, _ in changes), (text for _, text in changes))
-        events += [event for event in found if event.name]
-    return events
+def _labels(stream: _Stream) -> list[str]:
+    return _channels(stream, int(_field(stream["info"], "channel_count")))[0]
+
+
+def _marker_streams(streams: list[_Stream], name: str | None) -> list[tuple[_Stream, int | None]]:
+    """Those to use, each with its channel if `name` gives one: `STREAM/CHANNEL`, or the label."""
+    markers = [stream for stream in streams if not _is_signal(stream)]
+    if named := [stream for stream in markers if name in (None, _name(stream))]:
+        return [(stream, None) for stream in named]
+    for stream in markers:
+        for at, label in enumerate(_labels(stream)):
+            if name in (label, f"{_name(stream)}/{label}", f"{_name(stream)}/{at + 1}"):
+                return [(stream, at)]
+    if name:
+        raise unknown("marker stream", name, map(_name, markers))
+    return []
+
+
+def _with_markers(
+    recording: FileRecording, stream: _Stream, channel: int | None, written_at: Ints
+) -> FileRecording:
+    assert recording.clock
+    stamps = stream["time_stamps"]
+    rows, names = marker_samples(
+        _name(stream), stream["time_series"], stamps, _rate(stream), _labels(stream), channel
+    )
+    placed = recording.clock.place(stamps[rows], recording.sfreq, written_at[rows])
+    return replace(
+        recording,
+        events=(*recording.events, *map(Event, placed.samples.tolist(), names)),
+        bad_spans=recording.bad_spans + placed.bad_spans,
+        notes=recording.notes + placed.notes,
+    )
+
+
+def _check_overlap(recording: FileRecording, name: str) -> None:
+    samples = np.array([event.sample for event in recording.events])
+    is_inside = (samples >= 0) & (samples < recording.data.shape[1])
+    if len(samples) > _STRAY_MARKERS and not is_inside.any():
+        apart = np.abs(samples).min() / recording.sfreq
+        raise InputError(
+            f"the clocks of the stream '{name}' and of its markers do not overlap: "
+            f"they start {apart:.0f} s apart",
+            "Stamp both with LSL's clock (pylsl.local_clock), or give the cues with --events.",
+        )

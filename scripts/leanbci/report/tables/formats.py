@@ -1,7 +1,5 @@
 """Tables as CSV, Markdown and LaTeX. Names from users' files stay text in all three."""
 
-import csv
-import io
 import re
 import textwrap
 import unicodedata
@@ -10,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from leanbci import store
+from leanbci.csv_text import csv_text, no_formula
 from leanbci.report.results import Results
 from leanbci.report.tables.table import ORIGIN_COLUMN, Cell, Number, Table
 
@@ -44,19 +43,12 @@ def write_scores(results: Results, path: Path) -> None:
     store.write_text(path, frame.to_csv(index=False, float_format="%.6f", lineterminator="\n"))
 
 
-def no_formula(text: str) -> str:
-    """Spreadsheets would run a cell that starts like a formula; an apostrophe keeps it text."""
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
 def to_csv(table: Table) -> str:
     """Only the grid, so that it loads as it is; the last column says what the data were."""
-    text = io.StringIO()
     rows = [table.header, *table.rows]
     if table.header[-1] != ORIGIN_COLUMN:
         rows = [(*table.header, ORIGIN_COLUMN), *((*row, table.origin) for row in table.rows)]
-    csv.writer(text, lineterminator="\n").writerows(_escaped(row, no_formula) for row in rows)
-    return text.getvalue()
+    return csv_text(_escaped(row, no_formula) for row in rows)
 
 
 def to_markdown(table: Table) -> str:

@@ -1,57 +1,20 @@
-"""Time stamps: the rate they imply, the breaks in them, and the sample at a given time."""
+"""A text file's column of time stamps: its unit, and the rate that it implies."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from leanbci.errors import InputError
-from leanbci.records import Floats, Ints
+from leanbci.recordings.timing.clock import RATE_TOLERANCE, Clock
+from leanbci.records import Floats
 
-_LONGEST_STALL = 1.0  # s; wireless amplifiers deliver in bursts, but not this far apart
+DAY = 86_400.0
 _USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048)
-_RATE_TOLERANCE = 0.005
 _SECONDS = {"s": 1.0, "sec": 1.0, "second": 1.0, "ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3}
 _SECONDS |= {"us": 1e-6, "μs": 1e-6, "microsecond": 1e-6, "ns": 1e-9}
 _TIME_OF_DAY = re.compile(r"(?:.*[T\s])?(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)\s*(?:Z|[+-][\d:]+)?")
-_DAY = 86_400.0
-
-
-@dataclass(frozen=True)
-class Clock:
-    seconds: Floats  # (samples,), never falling
-    tick: float = 1.0  # the seconds in one unit of the file's own stamps
-
-    def breaks(self) -> Ints:
-        """The samples that follow a pause in the recording."""
-        steps = np.diff(self.seconds)
-        return np.flatnonzero(steps > max(_LONGEST_STALL, 5 * float(np.median(steps)))) + 1
-
-    def rate(self) -> float:
-        """Samples a second, not counting the breaks."""
-        steps = np.delete(np.diff(self.seconds), self.breaks() - 1)
-        return float(len(steps) / steps.sum()) if steps.sum() > 0 else 0.0
-
-    def samples_at(self, seconds: Floats, sfreq: float) -> Ints:
-        """The nearest samples; times beyond either end give samples beyond it."""
-        inside = np.interp(seconds, self.seconds, np.arange(len(self.seconds)))
-        beyond = seconds - np.clip(seconds, self.seconds[0], self.seconds[-1])
-        return np.round(inside + beyond * sfreq).astype(int)
-
-    def break_spans(self) -> tuple[tuple[int, int], ...]:
-        return tuple((at - 1, at + 1) for at in self.breaks().tolist())
-
-    def notes(self, sfreq: float) -> tuple[str, ...]:
-        notes, rate = [], self.rate()
-        if abs(rate / sfreq - 1) > 4 * _RATE_TOLERANCE:
-            notes.append(
-                f"read at {sfreq:g} Hz, but its time stamps show {rate:.0f} samples a second; "
-                "samples may have been lost"
-            )
-        if count := len(self.breaks()):
-            notes.append(f"its time stamps show {count} break(s), marked as BAD")
-        return tuple(notes)
+_UNIX_YEARS = (1e9, 4e9)  # s: from 2001 to 2096
 
 
 def seconds_per(unit: str) -> float | None:
@@ -69,16 +32,25 @@ def clock_of(stamps: Floats, unit: str, sfreq: float | None) -> Clock:
         raise InputError("its time stamps do not rise", "Sort the rows, or remove the column.")
     span = float(np.minimum(rising, 1000 * np.median(rising)).sum())  # pauses count for little
     tick = seconds_per(unit) or _likely_tick(len(steps) / span, stamps, sfreq)
-    if steps.min() * tick < -_LONGEST_STALL:
-        cause = f"its time stamps jump back at sample {steps.argmin() + 2}"
+    seconds = stamps * tick
+    if steps.min() * tick < -1 and seconds[steps.argmin() + 1] <= seconds[0] + 1:
+        cause = f"its time stamps jump back at sample {steps.argmin() + 2}, to where they began"
         raise InputError(cause, "Save each run as a file of its own, or remove the time column.")
-    return Clock(np.maximum.accumulate(stamps * tick), tick)
+    if not (seconds % 1).any() and np.median(steps) == 0:
+        seconds += 1  # a clock that shows whole seconds is nearly one behind when it turns
+    return Clock.of(seconds, sfreq, tick)
+
+
+def unix_tick(stamp: float) -> float | None:
+    """The seconds in one unit, if `stamp` can be a Unix time in s, ms, µs or ns."""
+    ticks = (1.0, 1e-3, 1e-6, 1e-9)
+    return next((tick for tick in ticks if _UNIX_YEARS[0] < stamp * tick < _UNIX_YEARS[1]), None)
 
 
 def nominal_rate(measured: float) -> tuple[float, tuple[str, ...]]:
     """The usual rate that a measured one stands for, or itself with a note that it is odd."""
     nearest = min(_USUAL_RATES, key=lambda usual: abs(usual - measured))
-    if abs(measured / nearest - 1) <= _RATE_TOLERANCE:
+    if abs(measured / nearest - 1) <= RATE_TOLERANCE:
         return float(nearest), ()
     note = (
         f"its time stamps show {measured:.1f} samples a second, which is no usual rate; if the "
@@ -93,7 +65,7 @@ def times_of_day(cells: Sequence[str]) -> Floats | None:
     if len(matches) < len(cells):
         return None
     parts = [[float(part.replace(",", ".")) for part in match.groups()] for match in matches]
-    return np.unwrap(np.array(parts).reshape(-1, 3) @ [3600, 60, 1], period=_DAY)
+    return np.unwrap(np.array(parts).reshape(-1, 3) @ [3600, 60, 1], period=DAY)
 
 
 def _likely_tick(per_unit: float, stamps: Floats, sfreq: float | None) -> float:

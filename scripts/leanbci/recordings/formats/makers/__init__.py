@@ -1,0 +1,1 @@
+"""What particular devices and programs do in their own way; a module for each."""

@@ -1,0 +1,174 @@
+"""When each sample was taken, from stamps that may only say when it arrived.
+
+A sample's lag is its stamp less the time that its number implies. Jitter, bursts and stalls raise
+the lag for a moment, after which it falls back to its floor. Lost samples raise the floor for good,
+and a clock that is set back lowers it. So the floor, not the single step, tells them apart.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from leanbci.recordings.epoching import LONGEST_BRIDGED_GAP
+from leanbci.records import Bools, Floats, Ints
+
+TOLERANCE = 0.04  # s; a cue that may be further off than this is not used
+_SHORTEST_DROPOUT = 0.09  # s, where stamps are steady; it grows with their jitter
+_ROUGH_DRIFT, _DRIFT = 0.05, 0.004  # s a second that the floor may sink: at first, and in the end
+_FASTEST_DRIFT = 0.15
+_SMALL_STEP = 0.015  # s
+_MEMORY = 8.0  # s over which the floor before a jump back is taken
+_SETTLING = 2.0  # s in which a backlog may clear at the start
+_LONGEST_PLATEAU = 2.0  # s of samples that come at their pace, yet stay above the floor
+
+
+class Step(NamedTuple):
+    """A lasting change of the lag, somewhere among the samples `first` to `last`."""
+
+    first: int
+    last: int
+    seconds: float  # lost; negative where the clock was set back
+
+
+class Fit(NamedTuple):
+    seconds: Floats  # (samples,), rising: on the clock as it ran before any jump back
+    dropouts: tuple[Step, ...]
+    jumps: tuple[Step, ...]  # back
+    doubts: tuple[Step, ...]  # too small to spoil a trial, but no cue can be placed within them
+
+
+def lags(stamps: Floats, period: float, first: int = 0) -> Floats:
+    """Of samples that are numbered from `first` and taken `period` seconds apart."""
+    return stamps - (first + np.arange(len(stamps))) * period
+
+
+def floor_of(lag: Floats, sinking: float = 0.0) -> Floats:
+    """The least lag from each sample on, which may sink by `sinking` seconds a sample."""
+    slope = np.arange(len(lag)) * sinking
+    return np.minimum.accumulate((lag + slope)[::-1])[::-1] - slope
+
+
+def fit_stamps(stamps: Floats, sfreq: float | None = None) -> Fit:
+    """`stamps` are finite seconds. `sfreq` only serves where they are too few to show a rate."""
+    origin, stamps = stamps[0], stamps - stamps[0]
+    ends, period = _deliveries(stamps, sfreq)
+    jumps = _jumps_back(lags(stamps, period), ends, period)
+    period = _refined_period(_undone(stamps, jumps), ends, period)
+    jumps = _jumps_back(lags(stamps, period), ends, period)
+    lag = lags(_undone(stamps, jumps), period)
+    floor = floor_of(lag, _drift(lag, period) * period)
+    excess = lag - floor
+    # Delays lie above the truth and noise around it; the lower quartile is near it in both cases.
+    usual = float(np.quantile(excess[ends], 0.25))
+    spread = float(np.quantile(excess, 0.95))
+    near = usual + _SMALL_STEP
+    # The last samples had no time to catch up, so their lag says nothing.
+    settled = max(len(lag) - int(1.5 * spread / period), 1)
+    floor[settled:] = floor[settled - 1]
+    steps = _steps(floor, np.flatnonzero(excess <= near))
+    least = np.clip(3 * spread, _SHORTEST_DROPOUT, LONGEST_BRIDGED_GAP)
+    dropouts = [step for step in steps if step.seconds > least]
+    small = [step for step in steps if step.seconds <= least]
+    doubts = [step for step in small if (step.last - step.first) * period > TOLERANCE]
+    doubts += _plateaus(excess[ends] > near + TOLERANCE, ends, period)
+    seconds = np.maximum.accumulate(origin + usual + floor + np.arange(len(lag)) * period)
+    return Fit(seconds, tuple(dropouts), tuple(jumps), tuple(doubts))
+
+
+def _deliveries(stamps: Floats, sfreq: float | None) -> tuple[Ints, float]:
+    """The last sample of each burst (every sample, if there are none), and the rough period."""
+    steps = np.diff(stamps)
+    reach = min(len(steps) // 4, 2048) or 1
+    spans = (stamps[reach:] - stamps[:-reach]) / reach
+    if not (spans > 0).any():
+        return np.array([len(steps)]), 1 / (sfreq or 1)
+    rough = float(np.median(spans[spans > 0]))
+    ends = np.flatnonzero(np.append(np.abs(steps) > rough / 3, True))
+    if len(ends) > 2 and np.median(np.diff(ends)) > 1:
+        ends = ends[:-1]  # a file may end in the middle of a burst
+    if len(ends) < 2:
+        return ends, rough
+    apart = int(np.clip(0.5 / rough * len(ends) / len(stamps), 1, len(ends) // 4 or 1))
+    periods = (stamps[ends[apart:]] - stamps[ends[:-apart]]) / (ends[apart:] - ends[:-apart])
+    return ends, float(np.median(periods[periods > 0])) if (periods > 0).any() else rough
+
+
+def _refined_period(stamps: Floats, ends: Ints, period: float) -> float:
+    """The slope that the stretches between steps share, through their promptest samples."""
+    lag = lags(stamps, period)
+    floor = floor_of(lag, _ROUGH_DRIFT * period)
+    excess = (lag - floor)[ends]
+    prompt = ends[excess <= np.quantile(excess, 0.75) + 1e-6]
+    least = _SMALL_STEP + 3 * _noise(lag[ends])
+    stretch = np.cumsum(np.diff(floor, prepend=floor[0]) > least)[prompt]
+    means = np.bincount(stretch, prompt) / np.maximum(np.bincount(stretch), 1)
+    centred = prompt - means[stretch]
+    if not centred.any():
+        return period
+    change = float(centred @ lag[prompt] / (centred @ centred))
+    return period + float(np.clip(change, -period / 4, period / 4))
+
+
+def _drift(lag: Floats, period: float) -> float:
+    """How fast the floor may sink, in seconds a second: faster where the rate itself wanders."""
+    length = max(round(_MEMORY / 2 / period), 1)
+    if len(lag) < 6 * length:
+        return _DRIFT
+    least = lag[: len(lag) // length * length].reshape(-1, length).min(axis=1)
+    sinking = -np.quantile(np.diff(least), 0.1) / (length * period)
+    return float(np.clip(1.5 * sinking, _DRIFT, _FASTEST_DRIFT))
+
+
+def _noise(lag: Floats) -> float:
+    return float(np.quantile(np.abs(np.diff(lag)), 0.75)) if len(lag) > 4 else 0.0
+
+
+def _jumps_back(lag: Floats, ends: Ints, period: float) -> list[Step]:
+    """Where the lag falls well below all that it has lately been."""
+    at_ends = lag[ends]
+    least = TOLERANCE + 2 * _noise(at_ends)
+    jumps: list[Step] = []
+    start = 0  # among `ends`, of the stretch since the last jump
+    for at in (np.flatnonzero(np.diff(at_ends) < -least) + 1).tolist():
+        reach = np.searchsorted(ends, ends[at] + np.array([-_MEMORY, _MEMORY]) / period)
+        before = at_ends[min(max(start, reach[0]), at - 1) : at]
+        fall = before.min() - at_ends[at]
+        is_backlog = ends[at] * period < _SETTLING and fall < _SETTLING
+        if fall > least and not is_backlog:
+            after = at_ends[at : max(reach[1], at + 1)]
+            size = _level(after, after[0], least) - _level(before, before[-1], least)
+            jumps.append(Step(int(ends[at - 1]) + 1, int(ends[at]), size))
+            start = at
+    return jumps
+
+
+def _level(lag: Floats, near: float, within: float) -> float:
+    """The usual lag among those that no other step divides from `near`."""
+    return float(np.median(lag[np.abs(lag - near) <= within]))
+
+
+def _undone(stamps: Floats, jumps: list[Step]) -> Floats:
+    shifts = np.zeros(len(stamps))
+    for jump in jumps:
+        shifts[jump.first] = -jump.seconds
+    return stamps + np.cumsum(shifts)
+
+
+def _steps(floor: Floats, prompt: Ints) -> list[Step]:
+    """The rises of the floor, each up to the first of the `prompt` samples after it."""
+    rises = np.diff(floor)
+    firsts = np.flatnonzero(rises > TOLERANCE) + 1
+    lasts = prompt[np.minimum(np.searchsorted(prompt, firsts), len(prompt) - 1)]
+    return [
+        Step(first, max(first, last), float(rises[first - 1]))
+        for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True)
+    ]
+
+
+def _plateaus(is_late: Bools, ends: Ints, period: float) -> list[Step]:
+    """Stretches that stay late: a slow link, or a loss that a jump back soon hid."""
+    edges = np.flatnonzero(np.diff(is_late, prepend=False, append=False)).tolist()
+    runs = [(start, stop) for start, stop in list(pairwise(edges))[::2] if stop - start > 8]
+    spans = [(int(ends[start]), int(ends[stop - 1])) for start, stop in runs]
+    return [Step(*span, 0.0) for span in spans if (span[1] - span[0]) * period > _LONGEST_PLATEAU]
