@@ -1,15 +1,19 @@
+import doctest
 import pickle
+import re
 
 import mne
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfilt
 from sklearn.base import clone
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from leanbci import CSL, CSP, CSTI, MFTFS, AutoCSP, TimeFrequencyLDA
+from leanbci import CSL, CSP, CSTI, MFTFS, AutoCSP, TimeFrequencyLDA, estimators
 from tests.planted import SFREQ, TMIN, make_trials, numbered
 
 TRIALS = make_trials()
@@ -82,3 +86,50 @@ def test_bad_input_is_explained():
             estimator.fit(x, y)
     with pytest.raises(ValueError, match="1 channels, but had 2"):
         CSP(SFREQ).fit(X, Y).predict(X[:, :1])
+
+
+@pytest.mark.parametrize("name", estimators.__all__)
+def test_epochs_and_their_arrays_may_follow_each_other(name):
+    settings = {"repeats": 3} if name == "AutoCSP" else {}
+    fitted = getattr(estimators, name)(**settings).fit(epochs(), Y)
+    expected = fitted.decision_function(epochs())
+    assert fitted.score(epochs(), Y) > 0.9
+    for array in (epochs().get_data(), epochs().get_data("eeg"), X):
+        np.testing.assert_allclose(fitted.decision_function(array), expected, atol=1e-3)
+    on_volts = clone(fitted).set_params(sfreq=SFREQ, tmin=TMIN).fit(epochs().get_data("eeg"), Y)
+    np.testing.assert_array_equal(on_volts.predict(epochs()), fitted.predict(epochs()))
+
+
+@pytest.mark.parametrize("start", [2, 3])
+def test_epochs_that_count_from_the_trial_start_keep_the_whole_window(start):
+    at_cue = epochs().crop(0)
+    late = at_cue.copy().shift_time(start)
+    expected = CSP().fit(at_cue).decision_function(at_cue)
+    with pytest.warns(UserWarning, match="MOABB"):
+        fitted = CSP().fit(late)
+    for given in (late, late.get_data()):
+        np.testing.assert_allclose(fitted.decision_function(given), expected)
+    own_times = CSP(window=(start + 0.5, start + 2.5)).fit(late)
+    np.testing.assert_allclose(own_times.decision_function(late), expected)
+
+
+@pytest.mark.parametrize("estimator", [CSP(), AutoCSP(repeats=3)], ids=repr)
+def test_csp_transforms_to_the_log_variances_behind_its_filters(estimator):
+    pipeline = make_pipeline(estimator, LinearDiscriminantAnalysis())
+    assert cross_val_score(pipeline, epochs(), Y, cv=2).min() > 0.9
+    features = estimator.fit_transform(epochs(), Y)
+    filtered = sosfilt(butter(5, (8, 30), "bandpass", fs=SFREQ, output="sos"), X - X[..., :1])
+    first = round((0.5 - TMIN) * SFREQ)
+    sources = (estimator.filters_ @ filtered)[..., first : first + round(2 * SFREQ)]
+    np.testing.assert_allclose(features, np.log(sources.var(axis=-1)), atol=0.02)
+
+
+@pytest.mark.parametrize("name", estimators.__all__)
+def test_each_docstring_has_the_parameters_the_attributes_and_a_true_example(name):
+    cls, names = getattr(estimators, name), {name: getattr(estimators, name)}
+    example = doctest.DocTestParser().get_doctest(cls.__doc__, names, name, None, None)
+    outcome = doctest.DocTestRunner().run(example, clear_globs=False)
+    assert (outcome.failed, outcome.attempted) == (0, 6)
+    fitted = example.globs["decoder"]
+    public = [key for key in vars(fitted) if key[0] != "_"]
+    assert [key for key in public if not re.search(rf"\b{key}( :|,)", cls.__doc__)] == []

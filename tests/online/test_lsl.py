@@ -3,6 +3,7 @@
 import csv
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -154,3 +155,62 @@ def test_the_source_recovers_from_every_fault_and_passes_no_late_sample():
 
 def test_streams_that_are_missing_ambiguous_or_undescribed():
     call_isolated(odd_streams)
+
+
+def outlet_of(kind, source, labels=("C3", "C4")):
+    info = pylsl().StreamInfo("amp", kind, len(labels), 100, "float32", source)
+    info.set_channel_labels(list(labels))
+    return pylsl().StreamOutlet(info)
+
+
+def bursts_stamped_on_arrival():
+    """With the default --max-delay, which is no longer than a burst."""
+    outlet, began = outlet_of("EEG", "bridge"), clock()
+
+    def send():
+        for burst in range(240):
+            time.sleep(max(began + burst / 2 - clock(), 0))
+            for number in range(50 * burst, 50 * burst + 50):
+                outlet.push_sample([number, 0])
+
+    threading.Thread(target=send, daemon=True).start()
+    unbroken = []
+    for item in lsl_stream(["C3"], LslOptions(wait=20)):
+        if isinstance(item, Pause):
+            unbroken = []
+        elif isinstance(item, Chunk):
+            unbroken += item.data[0].tolist()
+            if len(unbroken) >= 300:
+                assert set(np.diff(unbroken)) == {1}
+                assert item.burst == pytest.approx(0.5, abs=0.1)
+                return
+
+
+def streams_of_one_name():
+    sensors = [outlet_of(kind, "anna", "XYZ") for kind in ("ACC", "GYRO")]
+    anna = outlet_of("EEG", "anna")
+    sensors.append(outlet_of("PPG", "anna", "XYZ"))
+    for name in (None, "amp"):
+        Bench(stream=name).until("reading stream")
+    ben = outlet_of("EEG", "ben")
+    for _ in range(20):  # on a busy machine one stream may answer long before the other
+        stream = Bench(stream="amp").stream
+        item = next(each for each in stream if getattr(each, "is_fault", True))
+        if "several EEG streams: amp@anna, amp@ben" in str(item):
+            break
+    else:
+        raise AssertionError(item)
+    bench = Bench(stream="amp@ben")
+    bench.until("reading stream")
+    anna.push_sample([1, 1])
+    ben.push_sample([2, 2])
+    bench.until(2.0)
+    assert bench.values == {2.0}
+
+
+def test_bursts_of_half_a_second_are_one_unbroken_signal():
+    call_isolated(bursts_stamped_on_arrival)
+
+
+def test_of_one_name_the_eeg_is_found_but_two_are_refused():
+    call_isolated(streams_of_one_name)

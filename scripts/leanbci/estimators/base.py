@@ -37,7 +37,7 @@ class MethodEstimator(ClassifierMixin, BaseEstimator):
         name, parameters = self._method_name(), self._method_parameters()
         method = make_method(name, parameters)
         windows = [window for recipe in method.recipes().values() for window in recipe.windows]
-        trials, self.input_ = training_trials(X, labels, self.sfreq, self.tmin, windows)
+        trials, self._input = training_trials(X, labels, self.sfreq, self.tmin, windows)
         features = extract(trials, derive(trials), method.recipes())
         decoder = method.fit(features, getattr(self, "random_state", 0))
         self.classes_ = np.unique(labels)
@@ -86,6 +86,6 @@ class MethodEstimator(ClassifierMixin, BaseEstimator):
 
     def _trials(self, X: Any) -> Trials:
         check_is_fitted(self, "model_")
-        # An estimator that an earlier release pickled has no `input_`.
-        seen = getattr(self, "input_", None) or Input(self.model_.derivation.electrodes)
+        # An estimator that an earlier release pickled has no `_input`.
+        seen = getattr(self, "_input", None) or Input(self.model_.derivation.electrodes)
         return later_trials(X, self.sfreq, self.tmin, seen)

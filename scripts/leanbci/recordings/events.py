@@ -55,6 +55,7 @@ def matching_events(typed: str, names: Collection[str]) -> list[str]:
     """
     # A typed prefix is meant: Response/R 1 is not Stimulus/R 1.
     loosely = [name for name in names if "/" not in typed or "/" not in name]
+    tagged = [name for name in names if "/" in name and _tags(typed) <= _tags(name)]
     for key, among in (
         (event_name, names),
         (_folded, names),
@@ -62,8 +63,10 @@ def matching_events(typed: str, names: Collection[str]) -> list[str]:
         (_code, loosely),
     ):
         if key(typed) and (found := [name for name in among if key(name) == key(typed)]):
-            return found
-    return [name for name in names if "/" in name and _tags(typed) <= _tags(name)]
+            is_loose = key is _last_part
+            alike = (it for it in tagged if is_loose and not _are_rivals([found[0], it]))
+            return list(dict.fromkeys([*found, *alike]))
+    return tagged
 
 
 def cued_class(name: str) -> str | None:

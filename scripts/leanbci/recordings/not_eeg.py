@@ -96,7 +96,7 @@ def not_eeg_by_signal(
     found = {}
     for at, shape in shapes.items():
         kind = _kind_by_steps(shape, levels)
-        if not kind and usual and not shape.is_railed:
+        if not kind and usual and amplitude[at] and not shape.is_railed:
             kind = _kind_by_size(shape, amplitude[at], usual, bool(standard_name(names[at])))
         if kind:
             found[names[at]] = f"not EEG ({kind}, by its signal)"

@@ -125,7 +125,12 @@ def _is_plain_text(path: Path) -> bool:
     with path.open("rb") as file:
         head = file.read(4096)
     is_curry = any(path.with_suffix(suffix).exists() for suffix in _CURRY_HEADERS)
-    return not is_curry and b"HeaderLen=" not in head
+    if is_curry or b"HeaderLen=" in head:
+        return False
+    if b"\0\0\0" in head or (b"\0" in head and b"\n" not in head):
+        cause = "is neither BCI2000's, nor text, nor has it Curry's header beside it"
+        raise InputError(cause, "Give its header, such as the .vhdr or .lay file.")
+    return True
 
 
 def _with_events(recording: FileRecording, options: ReadOptions) -> FileRecording:

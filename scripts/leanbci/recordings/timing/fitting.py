@@ -17,7 +17,7 @@ TOLERANCE = 0.04  # s; a cue that may be further off than this is not used
 _SHORTEST_DROPOUT = 0.09  # s, where stamps are steady; it grows with their jitter
 _ROUGH_DRIFT, _DRIFT = 0.05, 0.004  # s a second that the floor may sink: at first, and in the end
 _FASTEST_DRIFT = 0.15
-_SMALL_STEP = 0.015  # s
+_SMALL_STEP, _DOUBTFUL_STEP = 0.015, 0.025  # s
 _MEMORY = 8.0  # s over which the floor before a jump back is taken
 _SETTLING = 2.0  # s in which a backlog may clear at the start
 _LONGEST_PLATEAU = 2.0  # s of samples that come at their pace, yet stay above the floor
@@ -62,11 +62,12 @@ def fit_stamps(stamps: Floats, sfreq: float | None = None) -> Fit:
     # Delays lie above the truth and noise around it; the lower quartile is near it in both cases.
     usual = float(np.quantile(excess[ends], 0.25))
     spread = float(np.quantile(excess, 0.95))
-    near = usual + _SMALL_STEP
+    noise = _noise(lag[ends])
+    near = usual + max(_SMALL_STEP, noise)
     # The last samples had no time to catch up, so their lag says nothing.
     settled = max(len(lag) - int(1.5 * spread / period), 1)
     floor[settled:] = floor[settled - 1]
-    steps = _steps(floor, np.flatnonzero(excess <= near))
+    steps = _steps(floor, np.flatnonzero(excess <= near), max(_DOUBTFUL_STEP, 1.5 * noise))
     least = np.clip(3 * spread, _SHORTEST_DROPOUT, LONGEST_BRIDGED_GAP)
     dropouts = [step for step in steps if step.seconds > least]
     small = [step for step in steps if step.seconds <= least]
@@ -101,7 +102,7 @@ def _refined_period(stamps: Floats, ends: Ints, period: float) -> float:
     excess = (lag - floor)[ends]
     prompt = ends[excess <= np.quantile(excess, 0.75) + 1e-6]
     least = _SMALL_STEP + 3 * _noise(lag[ends])
-    stretch = np.cumsum(np.diff(floor, prepend=floor[0]) > least)[prompt]
+    stretch = np.cumsum(np.diff(floor[prompt], prepend=floor[prompt[0]]) > least)
     means = np.bincount(stretch, prompt) / np.maximum(np.bincount(stretch), 1)
     centred = prompt - means[stretch]
     if not centred.any():
@@ -155,15 +156,19 @@ def _undone(stamps: Floats, jumps: list[Step]) -> Floats:
     return stamps + np.cumsum(shifts)
 
 
-def _steps(floor: Floats, prompt: Ints) -> list[Step]:
-    """The rises of the floor, each up to the first of the `prompt` samples after it."""
+def _steps(floor: Floats, prompt: Ints, least: float) -> list[Step]:
+    """The floor's rises of over `least` s, each up to the next of the `prompt` samples."""
     rises = np.diff(floor)
-    firsts = np.flatnonzero(rises > TOLERANCE) + 1
+    firsts = np.flatnonzero(rises > min(least, LONGEST_BRIDGED_GAP)) + 1
     lasts = prompt[np.minimum(np.searchsorted(prompt, firsts), len(prompt) - 1)]
-    return [
-        Step(first, max(first, last), float(rises[first - 1]))
-        for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True)
-    ]
+    steps: list[Step] = []
+    for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
+        step = Step(first, max(first, last), float(rises[first - 1]))
+        if steps and first <= steps[-1].last + 1:  # one loss, which cut two bursts short
+            earlier = steps.pop()
+            step = Step(earlier.first, step.last, earlier.seconds + step.seconds)
+        steps.append(step)
+    return steps
 
 
 def _plateaus(is_late: Bools, ends: Ints, period: float) -> list[Step]:

@@ -21,7 +21,7 @@ _CUE_STATES = ("StimulusCode", "TargetCode")  # of stimulus presentation, and of
 
 def is_bci2000(path: Path) -> bool:
     with path.open("rb") as file:
-        return bool(_FIRST_LINE.search(file.read(200)))
+        return b"HeaderLen=" in file.read(200)
 
 
 def read_raw(path: Path, state: str | None) -> tuple[Any, tuple[str, ...]]:
@@ -44,8 +44,8 @@ def _parts(path: Path) -> tuple[str, int, Any, int]:
     """The header, the number of channels, the (samples, bytes) after it, and the states' bytes."""
     with path.open("rb") as file:
         first = file.read(200)
-        sizes = _FIRST_LINE.search(first)
-        assert sizes
+        if not (sizes := _FIRST_LINE.search(first)):
+            raise InputError("is damaged: its first line gives no sizes", "Copy it again.")
         length, n_channels, state_bytes = map(int, sizes.groups())
         width = n_channels * (4 if re.search(rb"DataFormat=\s*\w+32", first) else 2) + state_bytes
         n_samples, rest = divmod(path.stat().st_size - length, width or 1)

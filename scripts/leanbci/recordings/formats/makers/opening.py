@@ -20,7 +20,7 @@ def open_raw(path: Path, marker: str | None) -> tuple[Any, tuple[str, ...]]:
     try:
         return _opened(path, marker)
     except (ImportError, RuntimeError) as error:
-        package = re.search(r"[Tt]he (?:module )?(\w+) (?:module |package )?is needed", str(error))
+        package = re.search(r"the module (\w+)\S* is needed", str(error))
         name = package[1] if package else getattr(error, "name", None)
         if not name:
             raise
