@@ -117,3 +117,12 @@ def test_the_riken_files_need_no_option(real_data):
         np.testing.assert_allclose(trials.data, stored["EEGDATA"].transpose(2, 0, 1) * 1e6, 1e-5)
         assert default_classes(trials) == {"left": ("left hand/1",), "right": ("right hand/2",)}
         assert [int(label[-1]) for label in trials.info.labels] == stored["LABELS"].ravel().tolist()
+
+
+def test_a_study_takes_the_same_options(tmp_path):
+    from leanbci.datasets.epoch_files import EpochFiles
+
+    savemat(tmp_path / "anna.mat", {"a": X, "b": 2 * X, "y": Y, "fs": 100})
+    trials = EpochFiles(variables="b", channel_names=CHANNELS).read(tmp_path, "anna")
+    np.testing.assert_allclose(trials.data, 2 * X, atol=1e-3)
+    assert trials.channels == CHANNELS

@@ -3,6 +3,7 @@
 import json
 import shlex
 import sys
+from datetime import UTC, datetime
 from pathlib import Path
 
 import mne
@@ -49,6 +50,33 @@ def test_bci2000_has_its_gains_names_and_states(tmp_path, state, gain):
 def test_neuroscan_of_either_sample_size(tmp_path, bits):
     recording = check(read_file(devices.write_neuroscan(tmp_path / "a.cnt", RUN, bits)))
     assert f"{bits} bits" in recording.notes[0]
+
+
+def test_ant_shares_the_ending_of_neuroscan(tmp_path):
+    pyeep = pytest.importorskip("antio.libeep").pyeep
+    channels = pyeep.create_channel_info()
+    for name in CHANNELS:
+        pyeep.add_channel(channels, name, "ref", "uV")
+    handle = pyeep.write_cnt(str(tmp_path / "a.cnt"), 100, channels, 0)
+    pyeep.add_samples(handle, RUN.data.T.ravel().tolist(), len(CHANNELS))
+    pyeep.close(handle)
+    recording = read_file(tmp_path / "a.cnt")
+    assert (recording.sfreq, recording.channels) == (100, CHANNELS)
+    np.testing.assert_allclose(recording.data, RUN.data, atol=0.02)
+
+
+def test_a_recording_that_is_a_folder(leanbci, tmp_path):
+    mffpy = pytest.importorskip("mffpy")
+    from mffpy.bin_writer import BinWriter
+
+    writer, signal = mffpy.Writer(str(tmp_path / "a.mff")), BinWriter(100)
+    writer.addxml("fileInfo", recordTime=datetime(2020, 1, 1, tzinfo=UTC))
+    writer.add_coordinates_and_sensor_layout("HydroCel GSN 32 1.0")
+    signal.add_block(np.resize(RUN.data, (33, len(TIMES))).astype("f4"))
+    writer.addbin(signal)
+    writer.write()
+    assert len(json.loads(leanbci("inspect", tmp_path / "a.mff", "--json").stdout)["eeg"]) == 33
+    np.testing.assert_allclose(read_file(tmp_path / "a.mff").data[:4], RUN.data, atol=1e-3)
 
 
 def test_a_format_that_only_mne_knows(tmp_path):

@@ -19,9 +19,10 @@ from scipy.io import savemat
 from leanbci.errors import InputError
 from leanbci.recordings.formats import ReadOptions, read_file
 from leanbci.recordings.inspection import describe
+from leanbci.simulation.writers import Mark, write_edf, write_gdf
 from tests.online.namespace import call_isolated
 from tests.recordings import devices
-from tests.recordings.planted import CHANNELS, planted, write_xdf
+from tests.recordings.planted import CHANNELS, planted, write_brainvision, write_xdf
 
 ROUNDS = int(os.environ.get("LEANBCI_FUZZ_ROUNDS", "25"))
 RUN = planted(n_trials=2, sfreq=50.0)
@@ -71,6 +72,16 @@ def sample(folder, kind):
         devices.write_bci2000(path, RUN)
     elif kind == "cnt":
         devices.write_neuroscan(path, RUN, 16)
+    elif kind in ("edf", "gdf"):
+        (write_edf if kind == "edf" else write_gdf)(path, RUN.data, 50, CHANNELS, [Mark(150, 769)])
+    elif kind == "vhdr":
+        write_brainvision(path, RUN, devices.CODES)
+    elif kind == "set":
+        fields = {"nbchan": 4, "trials": 1, "pnts": len(times), "srate": 50, "xmin": 0}
+        fields |= {"chanlocs": [], "event": [], "data": RUN.data}
+        savemat(path, {"EEG": fields}, appendmat=False)
+    elif kind == "fif":
+        path = RUN.fif(folder / "a_raw.fif")
     else:
         getattr(RUN, kind)(path)
     return path, path, ReadOptions()
@@ -116,6 +127,7 @@ def fuzz(folder, *kinds):
 
 
 KINDS = ("csv", "txt", "easy", "events", "psychopy", "xdf", "mat", "npz", "dat", "cnt")
+KINDS += ("edf", "gdf", "vhdr", "set", "fif")  # MNE parses these, after our checks of their sizes
 
 
 def test_damaged_files_give_a_result_or_a_clear_error(tmp_path, monkeypatch):
@@ -169,3 +181,10 @@ def test_other_headers_that_declare_too_much(tmp_path, kind, true, false):
     path.write_bytes(path.read_bytes().replace(true, false))
     with pytest.raises(InputError, match=r"declares a chunk|truncated: it ends"):
         read_file(path)
+
+
+def test_an_eeglab_set_that_declares_a_billion_channels(tmp_path):
+    fields = {"nbchan": 10**9, "trials": 1, "pnts": 9, "srate": 50, "xmin": 0, "chanlocs": []}
+    savemat(tmp_path / "a.set", {"EEG": fields | {"data": RUN.data}}, appendmat=False)
+    with pytest.raises(InputError, match="the limit is"):
+        read_file(tmp_path / "a.set")

@@ -106,6 +106,16 @@ def test_every_dropout_is_found_with_its_length(seed, sfreq, delivery):
     assert lost == pytest.approx(sum(length for _, length in planted.losses), rel=0.1)
 
 
+@pytest.mark.parametrize(("burst", "delay"), [(0.5, 0.05), (0.5, 0.1), (0.04, 0.03), (0.25, 0.08)])
+def test_heavy_jitter_is_no_dropout(burst, delay):
+    numbers = (np.arange(30_000) / 250 // burst).astype(int)
+    for seed in range(5):
+        delays = np.random.default_rng(seed).exponential(delay, numbers.max() + 1)
+        arrivals = np.maximum.accumulate((np.arange(len(delays)) + 1) * burst + delays)
+        clock = Clock.of(arrivals[numbers])
+        assert clock.break_spans() + clock.place(np.arange(3, 115, 4.5), 250).bad_spans == ()
+
+
 def xdf_of(path, planted, markers=None):
     signal = np.random.default_rng(0).normal(0, 5, (len(planted.stamps), 1))
     cues = markers or ("cues", "Markers", 0, planted.markers, ["a"] * len(planted.markers), "")

@@ -1,7 +1,7 @@
 """What the sources of a user's own files share: sheets, BIDS folders and ready-cut epochs."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
 from leanbci.datasets.base import Source
@@ -21,10 +21,17 @@ class OwnFiles(Source):
     cues: dict[str, tuple[str, ...]] = field(default_factory=dict)  # class -> its events
     epoch: Window | None = None
     origin: Origin = "real"
-    sfreq: float | None = None  # these four are as in `ReadOptions`
+    sfreq: float | None = None  # these are as in `ReadOptions`
     unit: str | float | None = None
     marker: str | None = None
     tmin: float | None = None
+    channel_names: tuple[str, ...] | None = None
+    mask: int | None = None
+    onset: str | None = None
+    events_offset: float | None = None
+    variables: str | None = None
+    axes: str | None = None
+    board: str | None = None
 
     @abstractmethod
     def runs(self, folder: Path) -> dict[str, list[Run]]:
@@ -32,7 +39,8 @@ class OwnFiles(Source):
 
     def reading(self) -> ReadOptions:
         unit = None if self.unit is None else str(self.unit)
-        return ReadOptions(sfreq=self.sfreq, unit=unit, marker=self.marker, tmin=self.tmin)
+        shared = {key.name for key in fields(ReadOptions)} & {key.name for key in fields(OwnFiles)}
+        return ReadOptions(**{name: getattr(self, name) for name in shared} | {"unit": unit})
 
     def found_subjects(self, folder: Path) -> tuple[str, ...]:
         return tuple(self.runs(folder))

@@ -16,7 +16,7 @@ from leanbci.recordings.text import encoding_notes
 from leanbci.recordings.trials import Trials
 
 _REQUIRED = {"subject": ("subject", "participant", "participant_id"), "path": ("path", "file")}
-_OPTIONAL = ("session", "role", "events", "sfreq", "unit", "marker", "stream")
+_OPTIONAL = ("session", "role", "events", "sfreq", "unit", "marker", "stream", "events_offset")
 _MOST_ROWS = 100_000
 
 
@@ -49,7 +49,7 @@ class Sheet(OwnFiles):
     def _run(self, row: dict[str, str], sheet: Path) -> Run:
         if empty := [name for name in _REQUIRED if not row[name]]:
             raise InputError(f"the {empty[0]} is empty", "Fill it in on every row.")
-        shared = self.reading()
+        shared, offset = self.reading(), row["events_offset"]
         reading = replace(
             shared,
             events=_existing(row["events"], sheet) if row["events"] else None,
@@ -57,6 +57,7 @@ class Sheet(OwnFiles):
             unit=row["unit"].replace(",", ".") or shared.unit,
             marker=row["marker"] or shared.marker,
             stream=row["stream"] or None,
+            events_offset=float(offset) if offset else shared.events_offset,
         )
         path = _existing(row["path"], sheet)
         return Run(path, reading, row["session"] or "1", is_test(row["role"]))
@@ -74,8 +75,9 @@ def _rows(table: Table) -> list[tuple[int, dict[str, str]]]:
             raise unknown("column", alike[0], spellings)
     for name in ("subject", "session"):  # spreadsheets may write 1 as 1.0
         columns[name] = [re.sub(r"^(\d+)[.,]0$", r"\1", cell) for cell in columns[name]]
-    if (at := table.find(["sfreq"])) is not None:
-        columns["sfreq"] = ["" if np.isnan(rate) else str(rate) for rate in table.numbers(at)]
+    for name in ("sfreq", "events_offset"):
+        if (at := table.find([name])) is not None:
+            columns[name] = ["" if np.isnan(value) else str(value) for value in table.numbers(at)]
     return [
         (row.line, {name: cells[index] for name, cells in columns.items()})
         for index, row in enumerate(table.rows)

@@ -18,6 +18,7 @@ from leanbci.recordings.formats.base import (
     suffix_of,
 )
 from leanbci.recordings.formats.companions import bids_sidecar, events_file
+from leanbci.recordings.formats.declared_sizes import check_declared
 from leanbci.recordings.formats.sidecars import with_channel_table, with_events
 from leanbci.recordings.not_eeg import not_eeg, not_eeg_by_signal
 from leanbci.recordings.recording import Event
@@ -101,6 +102,7 @@ def not_eeg_in(content: FileRecording | Trials) -> dict[str, str]:
 
 
 def _read(path: Path, options: ReadOptions) -> FileRecording | Trials:
+    check_declared(path)
     suffix = suffix_of(path)
     if suffix in _ARRAYS:
         return arrays.read(path, options)

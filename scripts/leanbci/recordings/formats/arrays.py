@@ -11,7 +11,6 @@ from leanbci.errors import InputError
 from leanbci.recordings.events import cued_class
 from leanbci.recordings.formats.array_events import events_of, labels_of
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_size, suffix_of
-from leanbci.recordings.formats.declared_sizes import check_declared
 from leanbci.recordings.formats.file_names import class_in
 from leanbci.recordings.formats.variables import (
     ROLES,
@@ -31,7 +30,6 @@ _NO_TMIN = "the file has no tmin, so its first sample is taken as the cue; --tmi
 
 
 def read(path: Path, options: ReadOptions) -> FileRecording | Trials:
-    check_declared(path)
     content = _npz_content(path) if suffix_of(path) == ".npz" else _mat_content(path)
     variables = Variables(content, options.variables)
     if parts := _one_array_a_class(variables):

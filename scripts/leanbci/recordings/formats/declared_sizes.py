@@ -1,5 +1,6 @@
 """The sizes that a file's headers declare, checked before a library takes memory on their word."""
 
+import gzip
 import math
 import re
 import struct
@@ -24,11 +25,12 @@ def check_declared(path: Path) -> None:
     checks = {
         ".npz": _npz,
         ".mat": _mat,
-        ".set": _mat,
+        ".set": _eeglab,
         ".xdf": _xdf,
         ".vhdr": _brainvision,
         ".ahdr": _brainvision,
         ".gdf": _gdf,
+        ".fif": _fif,
     }
     if check := checks.get(base.suffix_of(path)):
         check(path)
@@ -81,6 +83,17 @@ def _mat(path: Path) -> None:
             _mat_5(file, "<" if head[126:] == b"IM" else ">", path.stat().st_size)
         else:
             _mat_4(path)
+
+
+def _eeglab(path: Path) -> None:
+    """Its counts are variables, and MNE makes a list of channels on their word."""
+    from pymatreader import read_mat
+
+    _mat(path)
+    counts = ("nbchan", "pnts", "trials")
+    content = read_mat(path, variable_names=["EEG", *counts])
+    n_channels, n_samples, n_trials = (int(content.get("EEG", content).get(it, 1)) for it in counts)
+    base.check_size(n_channels, max(n_samples * n_trials, 2))
 
 
 def _hdf5(path: Path) -> None:
@@ -200,3 +213,19 @@ def _gdf(path: Path) -> None:
     count = int.from_bytes(head[252:256] if head.startswith(b"GDF 1") else head[252:254], "little")
     if 256 * (count + 1) > path.stat().st_size:
         raise _damaged(f"{count} channels")
+
+
+def _fif(path: Path) -> None:
+    """Each tag gives its size and the place of the next; MNE would follow them in a circle."""
+    with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
+        place = 0
+        while len(tag := file.read(16)) == 16:
+            _, _, size, following = struct.unpack(">iIii", tag)
+            end = place + 16 + size
+            _check_total(end)
+            file.seek(max(end - 1, 0))
+            if size < 0 or not file.read(1) or 0 < following < end:
+                raise _damaged(f"a tag of {size} bytes")
+            if following < 0:
+                return
+            file.seek(place := following or end)

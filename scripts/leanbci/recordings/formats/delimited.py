@@ -230,10 +230,11 @@ def _without_event_rows(rows: list[Row], columns: _Columns, first_sample: int) -
     """A row with no signal, but with a label that the samples lack, is an event and no sample."""
     samples: list[Row] = []
     for row in rows:
-        named = {}
-        if not any(row.cells[at].strip() for at in columns.signals):
-            named = {at: row.cells[at] for at in columns.labels if _is_blank(columns, samples, at)}
-            named = {at: event_name(cell) for at, cell in named.items() if not is_missing(cell)}
+        if row.cells[columns.signals[0]] or any(row.cells[at] for at in columns.signals):
+            samples.append(row)
+            continue
+        cells = {at: row.cells[at] for at in columns.labels if _is_blank(columns, samples, at)}
+        named = {at: event_name(cell) for at, cell in cells.items() if not is_missing(cell)}
         for at, name in named.items():
             columns.own_rows.setdefault(at, []).append(Event(first_sample + len(samples), name))
         if not named:

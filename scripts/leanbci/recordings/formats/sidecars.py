@@ -124,7 +124,10 @@ def _names(table: Table, column: int, is_named: bool) -> list[str]:
 def _durations(table: Table, times: int) -> Floats:
     """Seconds; 0 where none is given."""
     title, seconds = table.header[times], np.zeros(len(table.rows))
-    if title.endswith(".started") and (ends := table.find([title[:-7] + "stopped"])) is not None:
+    if (
+        title.lower().endswith(".started")
+        and (ends := table.find([title[:-7] + "stopped"])) is not None
+    ):
         seconds[:] = table.numbers(ends) - table.numbers(times)
     elif (column := table.find(["duration"])) is not None:
         seconds[:] = table.numbers(column) * (seconds_per(split_unit(table.header[column])[1]) or 1)

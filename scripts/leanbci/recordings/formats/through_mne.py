@@ -19,7 +19,6 @@ from leanbci.recordings.events import (
     without_marker_types,
 )
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_size, suffix_of
-from leanbci.recordings.formats.declared_sizes import check_declared
 from leanbci.recordings.formats.makers.eeglab import locking_events
 from leanbci.recordings.formats.makers.opening import open_raw
 from leanbci.recordings.formats.triggers import trigger_changes
@@ -101,7 +100,6 @@ def _with_triggers(
 def holds_epochs(path: Path) -> bool:
     if suffix_of(path) == ".fif":
         return mne.what(path) == "epochs"
-    check_declared(path)
     try:
         mne.io.read_raw_eeglab(path, verbose="error")
     except TypeError as error:

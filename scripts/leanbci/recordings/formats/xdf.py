@@ -15,7 +15,6 @@ import pyxdf
 from leanbci.errors import InputError, unknown
 from leanbci.recordings.events import MARKER_NAME, marker_events, stretch_durations, value_changes
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_rate, check_size
-from leanbci.recordings.formats.declared_sizes import check_declared
 from leanbci.recordings.formats.xdf_markers import marker_samples
 from leanbci.recordings.recording import Event
 from leanbci.recordings.tables import column_key
@@ -61,7 +60,6 @@ class _Signals:
 
 
 def read(path: Path, options: ReadOptions) -> FileRecording:
-    check_declared(path)
     signals = _Signals(path.stat().st_size)
     with _refusing_damage():  # pyxdf's own smoothing would move markers and hide dropouts
         streams, _ = pyxdf.load_xdf(path, on_chunk=signals, dejitter_timestamps=False)

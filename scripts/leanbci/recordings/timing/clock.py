@@ -141,7 +141,7 @@ class Clock:
                     continue
             # Otherwise: markers go on through the gap, and end as much too early as it is long.
             pace = float(np.median(np.diff(seconds)))
-            is_within = is_later & (seconds < self.seconds[step.first])
+            is_within = is_later & (seconds < self.seconds[step.last])
             spare = self.seconds[-1] - seconds[-1] - step.seconds
             if is_within.any() and step.seconds > pace and 0 < spare < 3 * pace:
                 return step

@@ -18,6 +18,7 @@ _SHORTEST_DROPOUT = 0.09  # s, where stamps are steady; it grows with their jitt
 _ROUGH_DRIFT, _DRIFT = 0.05, 0.004  # s a second that the floor may sink: at first, and in the end
 _FASTEST_DRIFT = 0.15
 _SMALL_STEP, _DOUBTFUL_STEP = 0.015, 0.025  # s
+_LATE_DELIVERY = 0.25  # s
 _MEMORY = 8.0  # s over which the floor before a jump back is taken
 _SETTLING = 2.0  # s in which a backlog may clear at the start
 _LONGEST_PLATEAU = 2.0  # s of samples that come at their pace, yet stay above the floor
@@ -67,11 +68,14 @@ def fit_stamps(stamps: Floats, sfreq: float | None = None) -> Fit:
     # The last samples had no time to catch up, so their lag says nothing.
     settled = max(len(lag) - int(1.5 * spread / period), 1)
     floor[settled:] = floor[settled - 1]
-    steps = _steps(floor, np.flatnonzero(excess <= near), max(_DOUBTFUL_STEP, 1.5 * noise))
+    steps = _steps(floor, ends[excess[ends] <= near], max(_DOUBTFUL_STEP, 1.5 * noise))
     least = np.clip(3 * spread, _SHORTEST_DROPOUT, LONGEST_BRIDGED_GAP)
     dropouts = [step for step in steps if step.seconds > least]
-    small = [step for step in steps if step.seconds <= least]
-    doubts = [step for step in small if (step.last - step.first) * period > TOLERANCE]
+    doubts = []
+    if spread > _SMALL_STEP:  # a delivery that was late may have shown a loss too early
+        margin = round(_LATE_DELIVERY / period)
+        small = (step for step in steps if step.seconds <= least)
+        doubts = [step._replace(last=step.last + margin) for step in small]
     doubts += _plateaus(excess[ends] > near + TOLERANCE, ends, period)
     seconds = np.maximum.accumulate(origin + usual + floor + np.arange(len(lag)) * period)
     return Fit(seconds, tuple(dropouts), tuple(jumps), tuple(doubts))

@@ -1,6 +1,8 @@
 """Any file that MNE opens, with what its `read_raw` needs to be told about some of them."""
 
+import io
 import re
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,6 @@ import mne
 
 from leanbci.errors import InputError
 from leanbci.recordings.formats.base import suffix_of
-from leanbci.recordings.formats.declared_sizes import check_declared
 from leanbci.recordings.formats.makers import bci2000, cnt
 
 _LATIN_1 = "its annotations are not UTF-8, and were read as Latin-1"
@@ -16,9 +17,9 @@ _LATIN_1 = "its annotations are not UTF-8, and were read as Latin-1"
 
 def open_raw(path: Path, marker: str | None) -> tuple[Any, tuple[str, ...]]:
     """MNE's `Raw`, and what the user should know."""
-    check_declared(path)
     try:
-        return _opened(path, marker)
+        with redirect_stdout(io.StringIO()):  # some readers print, which would spoil --json
+            return _opened(path, marker)
     except (ImportError, RuntimeError) as error:
         package = re.search(r"the module (\w+)\S* is needed", str(error))
         name = package[1] if package else getattr(error, "name", None)

@@ -9,12 +9,13 @@ from leanbci.recordings.formats.file_names import class_in
 from leanbci.recordings.tables import Table, is_missing
 
 _CUE = re.compile(r"(?i)cue|arrow|imag(?:ery|in)|(?<![a-z])mi(?![a-z])|stim")
-_NOT_CONDITIONS = re.compile(r"\.|^(?:participant|session|date|exp[A-Z]\w+|psychopy\w+|frameRate)$")
-_ROW_START = "thisRow.t"
+_NOT_CONDITIONS = re.compile(r"(?i)\.|^(?:participant|session|date|expName|expStart|frameRate)$")
+_MOST_CONDITIONS = 32
+_ROW_START = "thisrow.t"
 
 
 def is_onset(title: str) -> bool:
-    return title.strip().endswith(".started") or title.strip() == _ROW_START
+    return title.strip().lower().endswith((".started", _ROW_START))
 
 
 def label_column(table: Table) -> int:
@@ -25,7 +26,8 @@ def label_column(table: Table) -> int:
         if title and not _NOT_CONDITIONS.search(title)
     }
     varying = [at for at in values if 1 < len(values[at]) <= max(len(table.rows) / 2, 2)]
-    naming = [at for at in varying if len(set(map(class_in, values[at])) - {None}) > 1]
+    few = [at for at in values if len(values[at]) <= _MOST_CONDITIONS]
+    naming = [at for at in few if len(set(map(class_in, values[at])) - {None}) > 1]
     naming = [at for at in naming if "corr" not in table.header[at].lower()] or naming
     if len(found := naming or varying) != 1:
         listed = ", ".join(table.header[at] for at in found or values) or "none"
@@ -43,7 +45,7 @@ def onset_column(table: Table, labels: int) -> int:
         if is_onset(title)
         and 2 * sum(not is_missing(row.cells[at]) for row in trials) > len(trials)
     ]
-    components = [at for at in starts if table.header[at] != _ROW_START] or starts
+    components = [at for at in starts if table.header[at].lower() != _ROW_START] or starts
     found = [at for at in components if _CUE.search(table.header[at])] or components
     if len(found) != 1:
         listed = ", ".join(table.header[at] for at in starts) or "none"
