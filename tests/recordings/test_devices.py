@@ -173,7 +173,8 @@ def test_emotiv_markers_by_value_and_its_table_by_latency(tmp_path):
     for at, code in enumerate(codes_of(RUN)):
         marker = [at, 1, code] if code else [""] * 3
         rows.append([1.7e9 + at / 100, *SAMPLES[at], at * 37 % 500, *marker, "" if at % 16 else at])
-    assert check(read_file(path := write_rows(tmp_path / "a.csv", rows))).channels[:4] == CHANNELS
+    path = write_rows(tmp_path / "a.csv", rows)
+    assert check(read_file(path)).channels[:4] == CHANNELS
     table = [[at, 0, it, CODES[it], 5e8] for at, it in zip(RUN.onsets, RUN.labels, strict=True)]
     titles = ["latency", "duration", "type", "marker_value", "timestamp"]
     write_rows(tmp_path / "a_intervalMarker.csv", [titles, *table])

@@ -40,6 +40,20 @@ TOKENS = [
     b'"',
     b"x",
 ]
+THROUGH_MNE = ("edf", "gdf", "vhdr", "set", "fif")  # after our checks of their sizes
+KINDS = (
+    "csv",
+    "txt",
+    "easy",
+    "events",
+    "psychopy",
+    "xdf",
+    "mat",
+    "npz",
+    "dat",
+    "cnt",
+    *THROUGH_MNE,
+)
 MEMORY, SECONDS = 4 * 2**30, 30 + ROUNDS  # of address space; and of CPU, for all of one kind
 
 
@@ -72,19 +86,25 @@ def sample(folder, kind):
         devices.write_bci2000(path, RUN)
     elif kind == "cnt":
         devices.write_neuroscan(path, RUN, 16)
-    elif kind in ("edf", "gdf"):
-        (write_edf if kind == "edf" else write_gdf)(path, RUN.data, 50, CHANNELS, [Mark(150, 769)])
-    elif kind == "vhdr":
-        write_brainvision(path, RUN, devices.CODES)
-    elif kind == "set":
-        fields = {"nbchan": 4, "trials": 1, "pnts": len(times), "srate": 50, "xmin": 0}
-        fields |= {"chanlocs": [], "event": [], "data": RUN.data}
-        savemat(path, {"EEG": fields}, appendmat=False)
-    elif kind == "fif":
-        path = RUN.fif(folder / "a_raw.fif")
+    elif kind in THROUGH_MNE:
+        path = sample_for_mne(path, kind)
     else:
         getattr(RUN, kind)(path)
     return path, path, ReadOptions()
+
+
+def sample_for_mne(path, kind):
+    if kind == "fif":
+        return RUN.fif(path.with_name("a_raw.fif"))
+    if kind == "vhdr":
+        write_brainvision(path, RUN, devices.CODES)
+    elif kind == "set":
+        fields = {"nbchan": 4, "trials": 1, "pnts": RUN.data.shape[1], "srate": 50, "xmin": 0}
+        fields |= {"chanlocs": [], "event": [], "data": RUN.data}
+        savemat(path, {"EEG": fields}, appendmat=False)
+    else:
+        (write_edf if kind == "edf" else write_gdf)(path, RUN.data, 50, CHANNELS, [Mark(150, 769)])
+    return path
 
 
 def damaged(content, generator):
@@ -124,10 +144,6 @@ def fuzz(folder, *kinds):
                 assert not isinstance(error.__cause__, MemoryError)  # noqa: PT017
         assert 0 < n_read < ROUNDS
         print(kind, n_read, "of", ROUNDS, "were read")
-
-
-KINDS = ("csv", "txt", "easy", "events", "psychopy", "xdf", "mat", "npz", "dat", "cnt")
-KINDS += ("edf", "gdf", "vhdr", "set", "fif")  # MNE parses these, after our checks of their sizes
 
 
 def test_damaged_files_give_a_result_or_a_clear_error(tmp_path, monkeypatch):

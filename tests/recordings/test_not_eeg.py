@@ -28,7 +28,8 @@ OTHERS = {
     "gravity": 1 + RANDOM.normal(0, 0.01, len(STEPS)),
     "a gyroscope": 40 * np.sin(STEPS / 70) + RANDOM.normal(0, 0.2, len(STEPS)),
 }
-NOT_EEG = """EMGleft LeftEOG VEOGR hEOG EXG1 EXG8 GYRX GyroY gyro_z AccX ACC1 accel_y MOT.Q0 MagZ EKG2
+NOT_EEG = """EMGleft LeftEOG VEOGR hEOG
+EXG1 EXG8 GYRX GyroY gyro_z AccX ACC1 accel_y MOT.Q0 MagZ EKG2
 COUNTER RAW_CQ CQ_FC5 EQ.AF3 TIME_STAMP_ms BATTERY INTERPOLATED Alpha_TP9 POW.F3.Theta HSI_TP9 AUX1
 x_dir GSR1 Erg2 Plet SpO2 PacketCounter lefteog ACCX Impedance3 VEO LOC"""
 EEG = (
