@@ -3,6 +3,7 @@
 import json
 import shlex
 import sys
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -183,10 +184,13 @@ def test_emotiv_markers_by_value_and_its_table_by_latency(tmp_path):
 
 def test_an_event_on_a_row_of_its_own_is_no_sample(tmp_path):
     rows = [["TimeStamp", "Alpha_C3", *(f"RAW_{name}" for name in CHANNELS), "HSI_C3", "Elements"]]
+    rows.append([0, *[""] * 6, "connected"])
     for at, code in enumerate(codes_of(RUN)):
         rows += [[at / 100, *[""] * 6, code]] if code else []
         rows.append([at / 100, at // 10 % 7 / 10, *SAMPLES[at], 1 + at // 2000])
-    check(read_file(write_rows(tmp_path / "a.csv", rows)))
+    recording = read_file(write_rows(tmp_path / "a.csv", rows))
+    assert recording.events[0] == (0, "connected")
+    check(replace(recording, events=recording.events[1:]))
 
 
 @pytest.mark.parametrize("start", [12, 250])

@@ -150,12 +150,10 @@ def test_an_onset_counts_in_samples_however_they_arrived(tmp_path):
 
 
 @pytest.mark.parametrize("values", [["7"] * 25, np.full((25, 1), 7.0)], ids=["text", "numbers"])
-@pytest.mark.parametrize("rate", [1, 100])
-def test_markers_that_declare_a_rate_keep_their_stamps_and_repeats(tmp_path, values, rate):
+@pytest.mark.parametrize(("rate", "kind"), [(1, "Markers"), (100, "Markers"), (10, "")])
+def test_markers_that_declare_a_rate_keep_their_stamps_and_repeats(tmp_path, values, rate, kind):
     planted = scene(3, 125, "exact", "none")
-    path = xdf_of(
-        tmp_path / "a.xdf", planted, ("cues", "Markers", rate, planted.markers, values, "")
-    )
+    path = xdf_of(tmp_path / "a.xdf", planted, ("cues", kind, rate, planted.markers, values, ""))
     events = read_recording(path).events
     assert [name for _, name in events] == ["7"] * 25
     assert np.abs([at for at, _ in events] - planted.truth).max() <= 1

@@ -40,7 +40,8 @@ class OwnFiles(Source):
     def reading(self) -> ReadOptions:
         unit = None if self.unit is None else str(self.unit)
         shared = {key.name for key in fields(ReadOptions)} & {key.name for key in fields(OwnFiles)}
-        return ReadOptions(**{name: getattr(self, name) for name in shared} | {"unit": unit})
+        given = {name: getattr(self, name) for name in shared if name != "unit"}
+        return ReadOptions(unit=unit, **given)
 
     def found_subjects(self, folder: Path) -> tuple[str, ...]:
         return tuple(self.runs(folder))

@@ -33,6 +33,7 @@ _CUE_WORD = re.compile(
     r"(left|right|feet|foot|tongue)(?:hand|fist|mi|imagery|cue)*"
 )
 _MOST_EVENTS_LISTED = 20
+_MOST_CODES = 32
 _IDLE = ("", "0")
 _SHORTEST_STATE = 0.5  # s
 _LONGEST_STRAY = 1  # sample
@@ -177,6 +178,12 @@ def without_marker_types(titles: Sequence[str]) -> list[int]:
     keys = [re.sub(r"[\W_]", "", title.casefold()) for title in titles]
     has_value = any(key.startswith("markervalue") for key in keys)
     return [at for at, key in enumerate(keys) if not (has_value and key == "markertype")]
+
+
+def are_codes(values: Floats) -> bool:
+    """Whether a channel holds a few whole numbers that seldom change."""
+    is_steady = 0 < np.count_nonzero(np.diff(values)) < len(values) / 10
+    return bool(is_steady and not (values % 1).any() and len(np.unique(values)) <= _MOST_CODES)
 
 
 def value_changes(values: Floats, mask: int | None = None) -> list[Event]:

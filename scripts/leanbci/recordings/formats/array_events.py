@@ -7,6 +7,7 @@ import numpy as np
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.events import (
     MARKER_NAME,
+    are_codes,
     marker_events,
     stretch_durations,
     typical_durations,
@@ -55,13 +56,17 @@ def events_of(
     if listed is not None:
         return _with_list(variables, recording, listed)
     codes = None if options.marker else _code_for_each_sample(variables, length)
-    if codes is None and rows:
-        codes = recording.data[rows[0]]
+    if codes is None and not rows:
+        rows = [at for at, values in enumerate(recording.data) if are_codes(values)]
+    if codes is None and len(rows) == 1:
+        codes, note = recording.data[rows[0]], f"events are taken from {names[rows[0]]}"
+        recording = replace(recording, notes=(*recording.notes, note))
     if codes is None:
         if (labels := _misfit(variables, list(recording.channels))) is not None:
             cause = f"has {labels.size} labels, but no trials of three dimensions, and no onsets"
             raise variables.error(cause, "events")
-        return recording
+        note = variables.error("no variable is taken for its events", "events")
+        return replace(recording, notes=(*recording.notes, str(note)))
     if is_numeric(codes):
         changes = value_changes(codes.ravel().astype(float), options.mask)
     else:
@@ -113,16 +118,16 @@ def _with_class_names(labels: list[str], variables: Variables, source: Array) ->
 
 
 def _code_for_each_sample(variables: Variables, length: int) -> Array | None:
-    def are_codes(values: Array) -> bool:
+    def are_steady(values: Array) -> bool:
         is_whole = is_vector(values) and values.size == length
         return is_whole and bool((values.ravel()[1:] != values.ravel()[:-1]).mean() < 0.25)
 
     if "events" in variables.named or "labels" not in variables.named:
-        found = variables.get("events", are_codes)
+        found = variables.get("events", are_steady)
         if found is not None:
             return found
     is_named = "labels" in variables.named
-    return variables.get("labels", are_codes if is_named else lambda it: it.size == length)
+    return variables.get("labels", are_steady if is_named else lambda it: it.size == length)
 
 
 def _list_of_events(variables: Variables, length: int) -> Array | None:

@@ -14,6 +14,7 @@ from leanbci.errors import InputError, unknown
 from leanbci.recordings.channels import standard_name
 from leanbci.recordings.events import (
     MARKER_NAME,
+    are_codes,
     event_name,
     marker_events,
     stretch_durations,
@@ -43,7 +44,6 @@ from leanbci.records import Floats
 
 _CELLS_AT_ONCE = 2**19
 _LONGEST_LINE = 2**20  # characters
-_MOST_LABELS = 32  # distinct whole numbers in a column that is taken for markers by its content
 _TIME = re.compile(r"(?:lsl|unix|original|date)?time(?:s|stamps?|\d+hz)?|t|seconds?|zeit|temps")
 _BOOKKEEPING = re.compile(
     r"(?:sample|packet|package|frame|row)s?(?:index|number|num|no|id|count(?:er)?)?|index|idx|id"
@@ -314,7 +314,7 @@ def _move_steady_columns(columns: _Columns, layout: Layout) -> None:
     signals: list[int] = []
     for at, values in zip(columns.signals, columns.data, strict=True):
         name = _name(layout.titles[at])[0]
-        if not standard_name(name) and _may_label(name) and _are_labels(values):
+        if not standard_name(name) and _may_label(name) and are_codes(values):
             columns.labels[at] = value_changes(values)
         else:
             columns.data[len(signals)] = values
@@ -326,11 +326,6 @@ def _move_steady_columns(columns: _Columns, layout: Layout) -> None:
 def _may_label(title: str) -> bool:
     """A battery level or a quality index also changes seldom, but is no event."""
     return kind_by_name(title) in (None, "a marker")
-
-
-def _are_labels(values: Floats) -> bool:
-    is_steady = 0 < np.count_nonzero(np.diff(values)) < len(values) / 10
-    return bool(is_steady and not (values % 1).any() and len(np.unique(values)) <= _MOST_LABELS)
 
 
 def _events(

@@ -55,7 +55,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     if first is None:
         raise InputError("holds no rows of numbers", "Save a row a sample and a column a channel.")
     first += _is_numbered_header(rows[: first + 1], numeric)
-    first = _before_missing_samples(rows, first)
+    first = _before_missing_samples(rows, first, numeric)
     if first == len(rows):
         raise InputError("holds a header but no samples", "Export it again.")
     above = lines[: rows[first].line - 1]
@@ -131,13 +131,22 @@ def _is_samples(row: Row, numeric: Sequence[bool]) -> bool:
     return 2 * sum(map(is_number, _in_numeric_columns(row, numeric))) > sum(numeric)
 
 
-def _before_missing_samples(rows: Sequence[Row], first: int) -> int:
-    """Rows at the start that are mostly NaN are samples too."""
-    while first and all(is_number(cell) or is_missing(cell) for cell in rows[first - 1].cells):
-        if _counts_up(rows[first - 1].cells):
+def _before_missing_samples(rows: Sequence[Row], first: int, numeric: Sequence[bool]) -> int:
+    """Rows at the start that are mostly NaN, or that only hold an event, are below the header."""
+    while first and not _counts_up(rows[first - 1].cells):
+        row = rows[first - 1]
+        is_sample = all(is_number(cell) or is_missing(cell) for cell in row.cells)
+        if not is_sample and not (first > 1 and _is_event(row, numeric)):
             break
         first -= 1
     return first
+
+
+def _is_event(row: Row, numeric: Sequence[bool]) -> bool:
+    """Text after empty channels, with at most a time before them."""
+    values = _in_numeric_columns(row, numeric)
+    has_text = any(map(str.strip, row.cells[1:]))
+    return has_text and len(values) == sum(numeric) > 1 and all(map(is_missing, values[1:]))
 
 
 def _counts_up(cells: Sequence[str]) -> bool:

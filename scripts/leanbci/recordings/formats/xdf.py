@@ -15,7 +15,7 @@ import pyxdf
 from leanbci.errors import InputError, unknown
 from leanbci.recordings.events import MARKER_NAME, marker_events, stretch_durations, value_changes
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_rate, check_size
-from leanbci.recordings.formats.xdf_markers import marker_samples
+from leanbci.recordings.formats.xdf_markers import LONGEST_SAMPLE, marker_samples
 from leanbci.recordings.recording import Event
 from leanbci.recordings.tables import column_key
 from leanbci.recordings.timing.clock import Clock
@@ -34,12 +34,12 @@ class _Signals:
         self._file_size = file_size
         self._buffers: dict[int, Floats] = {}
         self._filled: dict[int, int] = {}
-        # For each chunk of markers: their number, and how far each signal had been written.
+        # For each chunk of a stream: its samples, and how far each signal had been written.
         self._progress: dict[int, list[tuple[int, dict[int, int]]]] = {}
 
     def __call__(self, values: Any, stamps: Any, stream: _Stream, key: int) -> tuple[Any, ...]:
+        self._progress.setdefault(key, []).append((len(stamps), dict(self._filled)))
         if not _is_signal(stream) or not len(stamps):
-            self._progress.setdefault(key, []).append((len(stamps), dict(self._filled)))
             return values, stamps, stream
         if key not in self._buffers:  # memory is only taken where it is written
             most = self._file_size // values[0].nbytes
@@ -65,6 +65,8 @@ def read(path: Path, options: ReadOptions) -> FileRecording:
         streams, _ = pyxdf.load_xdf(path, on_chunk=signals, dejitter_timestamps=False)
     if not all(np.isfinite(stream["time_stamps"]).all() for stream in streams):
         raise InputError("is damaged: some of its time stamps are no numbers", "Copy it again.")
+    for stream in filter(_sends_events, streams):
+        stream["info"]["type"], stream["time_series"] = ["Markers"], signals.of(stream).T
     streams, notes = _fullest(streams, options.stream)
     eeg = _signal_stream(streams, options.stream)
     if "footer" not in eeg:
@@ -153,6 +155,14 @@ def _full_name(stream: _Stream) -> str:
 def _is_signal(stream: _Stream) -> bool:
     is_numeric = _field(stream["info"], "channel_format") != "string"
     return _rate(stream) > 0 and is_numeric and not _MARKER_TYPE.search(_kind(stream))
+
+
+def _sends_events(stream: _Stream) -> bool:
+    """Whether it passes for a signal, but sends seldom and far below the rate that it declares."""
+    steps = np.diff(stream["time_stamps"])
+    if not _is_signal(stream) or _kind(stream) == "eeg" or len(steps) < 2:
+        return False
+    return bool(min(np.median(steps), steps.mean()) > max(2 / _rate(stream), LONGEST_SAMPLE))
 
 
 def _is_trigger(label: str, marker: str | None) -> bool:

@@ -8,7 +8,7 @@ from leanbci.errors import InputError
 from leanbci.recordings.events import event_name, marker_events, value_changes, value_column
 from leanbci.records import Floats, Ints
 
-_LONGEST_SAMPLE = 0.5  # s; a slower stream sends one sample an event, whatever rate it declares
+LONGEST_SAMPLE = 0.5  # s; a slower stream sends one sample an event, whatever rate it declares
 
 
 def marker_samples(
@@ -28,7 +28,7 @@ def _is_sampled(stamps: Floats, rate: float) -> bool:
     if rate <= 0 or len(stamps) < 2:
         return False
     usual = min(float(np.median(np.diff(stamps))), float(np.ptp(stamps)) / (len(stamps) - 1))
-    return usual < min(2 / rate, _LONGEST_SAMPLE)
+    return usual < min(2 / rate, LONGEST_SAMPLE)
 
 
 def _value_channel(name: str, series: Any, labels: list[str]) -> int:
