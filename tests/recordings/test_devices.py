@@ -379,6 +379,8 @@ def test_a_file_for_each_class_is_cut_into_trials(tmp_path):
     assert trials.info.labels.tolist() == ["feet"] * (len(TIMES) // 400)
     np.testing.assert_allclose(trials.data[1], RUN.data[:, 400:800], atol=0.01)
     assert Run(write_rows(tmp_path / "left_vs_right.csv", rows)).read().events == ()
+    (tmp_path / "feet_study").mkdir()
+    assert Run(write_rows(tmp_path / "feet_study/day1.csv", rows)).read().events == ()
 
 
 @pytest.mark.parametrize(

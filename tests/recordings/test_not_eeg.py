@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import mne
 import numpy as np
@@ -109,6 +110,16 @@ def test_an_eog_that_is_marked_bad_can_still_be_found():
 def test_only_a_shared_reference_is_left_out_of_the_names(labels, names):
     info = mne.create_info(labels, 100, "eeg")
     assert read_mne(mne.io.RawArray(RUN.data[:3] / 1e6, info, verbose="error")).channels == names
+
+
+@pytest.mark.parametrize("asked", [("C3", "C4"), ("C3-CPz", "C4-CPz")])
+def test_a_channel_answers_with_or_without_the_shared_reference(tmp_path, asked):
+    run = replace(RUN, channels=tuple(f"{name}-CPz" for name in CHANNELS))
+    reader = RunReader(channels=asked, epoch=(0, 4))
+    reader.add(Run(run.fif(tmp_path / "a_raw.fif")))
+    trials = reader.joined()
+    assert trials.channels == asked
+    np.testing.assert_allclose(trials.data, RUN.pick("C3", "C4").epochs(), atol=1e-3)
 
 
 def test_real_eeg_is_never_set_aside(real_data):

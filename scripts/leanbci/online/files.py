@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from leanbci.online.stream import Chunk, Marker, Pause, Stream
 from leanbci.recordings.channels import channel_indices
+from leanbci.recordings.cutting import channels_as_asked
 from leanbci.recordings.recording import Recording
 from leanbci.recordings.trials import Trials
 from leanbci.records import Floats
@@ -21,7 +22,7 @@ def file_stream(
 
     Ready-cut epochs follow one another with a pause between, each with its label as an event.
     """
-    rows, sfreq = channel_indices(channels, content.channels), content.sfreq
+    rows, sfreq = channel_indices(channels, channels_as_asked(content, channels)), content.sfreq
     size = size or max(round(_CHUNK * sfreq), 1)
     if isinstance(content, Recording):
         markers = [Marker(sample / sfreq, name) for sample, name in content.events]

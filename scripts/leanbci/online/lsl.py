@@ -181,7 +181,8 @@ def _rows(info: Any, wanted: Sequence[str], given: Sequence[str]) -> list[int]:
     if len(labels) != count or not any(labels):
         named = f"{sum(map(bool, labels))} are named"
         raise InputError(f"stream '{info.name()}' has {count} channels, but {named}", fix)
-    names = channel_names(labels)
+    tidied = zip(channel_names(labels), labels, strict=True)
+    names = [label if label in wanted else name for name, label in tidied]
     if absent := [name for name in wanted if find_channel(name, names) is None]:
         cause = f"stream '{info.name()}' lacks the channel(s) {', '.join(absent)}"
         raise InputError(f"{cause}; it has {', '.join(names)}", fix)

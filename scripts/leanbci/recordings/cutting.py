@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leanbci.errors import InputError
-from leanbci.recordings.channels import channel_indices
+from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.epoching import Cue, cut_trials, drop_reason
 from leanbci.recordings.events import (
     artefact_flags,
@@ -67,6 +67,15 @@ def default_classes(content: FileRecording | Trials) -> dict[str, tuple[str, ...
     return classes if len(classes) > 1 else {name: (name,) for name in names}
 
 
+def channels_as_asked(content: Recording | Trials, asked: Sequence[str]) -> tuple[str, ...]:
+    """Its channels; but one that is only `asked` for by the file's label, `C3-CPz`, has that."""
+    if not isinstance(content, FileRecording) or not content.labels:
+        return content.channels
+    unmatched = {name for name in asked if find_channel(name, content.channels) is None}
+    pairs = zip(content.channels, map(str.strip, content.labels), strict=True)
+    return tuple(label if label in unmatched else name for name, label in pairs)
+
+
 def cut(
     content: FileRecording | Trials,
     labels: Mapping[str, str],
@@ -78,6 +87,7 @@ def cut(
 
     To spare memory this uses up `content`. Ready-cut epochs stay whole if there is no `epoch`.
     """
+    content = replace(content, channels=channels_as_asked(content, channels))
     picks = sorted(set(channel_indices(channels, content.channels)))
     notes = content.notes
     if sfreq != content.sfreq:

@@ -65,8 +65,8 @@ def events_of(
         if (labels := _misfit(variables, list(recording.channels))) is not None:
             cause = f"has {labels.size} labels, but no trials of three dimensions, and no onsets"
             raise variables.error(cause, "events")
-        note = variables.error("no variable is taken for its events", "events")
-        return replace(recording, notes=(*recording.notes, str(note)))
+        note = str(variables.error("no variable is taken for its events", "events"))
+        return replace(recording, notes=(*recording.notes, note))
     if is_numeric(codes):
         changes = value_changes(codes.ravel().astype(float), options.mask)
     else:

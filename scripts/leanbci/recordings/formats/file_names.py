@@ -1,7 +1,7 @@
 """A file with no events as a trial, or a run of trials, of the class in its name."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,9 +31,11 @@ def class_in(text: str, named: Iterable[str] = ()) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
-def class_of_file(path: Path, named: Iterable[str] = ()) -> str | None:
-    """By its own name, or else by its folder's."""
-    return class_in(path.stem, named) or class_in(path.absolute().parent.name, named)
+def class_of_file(path: Path, named: Collection[str] = ()) -> str | None:
+    """By a word of its own name; or else by its folder's whole name, so `feet_study` is none."""
+    folder = path.absolute().parent.name
+    is_class = cued_class(folder) or _words(folder) in map(_words, named)
+    return class_in(path.stem, named) or (class_in(folder, named) if is_class else None)
 
 
 def files_of_classes(path: Path) -> list[Path]:
