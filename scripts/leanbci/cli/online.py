@@ -1,7 +1,7 @@
 """`leanbci online`."""
 
 import math
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -86,7 +86,10 @@ def command(
     columns = [*(f"p_{each}" for each in names), "decision", "cursor", "command", "trial"]
     outlet = Outlet(name, "BCI", columns)
     limit = AgeLimit(options.max_delay)
-    send = partial(_send, outlet, names, limit)
+
+    def send(event: Output | Pause) -> None:
+        _send(outlet, names, limit.seconds, event)
+
     origin = origin_in_words("real", model.identity.origin)
     click.echo(f"Publishing stream '{name}'{origin}: {', '.join(columns)}. Ctrl-C stops.")
     stream = for_seconds(limit.following(lsl_stream(model.inputs.electrodes, options)), duration)
@@ -102,10 +105,10 @@ def command(
         raise failure
 
 
-def _send(outlet: Outlet, classes: tuple[str, ...], limit: AgeLimit, event: Output | Pause) -> None:
+def _send(outlet: Outlet, classes: tuple[str, ...], limit: float, event: Output | Pause) -> None:
     """Classes are numbered from 1, so that 0 is "none"; the middle basket follows the last."""
     # The source has checked the samples' age, but this process may have stalled since.
-    if isinstance(event, Pause) or clock() - event.time > limit.seconds:
+    if isinstance(event, Pause) or clock() - event.time > limit:
         outlet.push([*[math.nan] * len(classes), 0, 0, 0, 0], clock())
         return
     numbers = {"": 0} | {label: number for number, label in enumerate(classes, 1)}
