@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from leanbci.errors import InputError
-from leanbci.recordings.formats.clock import seconds_per
 from leanbci.recordings.tables import (
     DELIMITERS,
     Row,
@@ -17,9 +17,11 @@ from leanbci.recordings.tables import (
     split_rows,
     wrong_width,
 )
+from leanbci.recordings.timing.columns import seconds_per, times_of_day, unix_tick
 from leanbci.recordings.units import microvolts_per
 
 HEAD_LINES = 400
+MOST_AUXILIARY = 6  # values at the end of a row that other rows may lack
 _STATED_RATE = re.compile(
     r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|\bsfreq|\bsrate|\bfs\b|^\W?time:)"
     r"(?:\W*hz)?[^\w\n]*(?:eeg_)?(\d+(?:\.\d+|,\d{1,2}\b)?)\s*(khz)?"
@@ -36,13 +38,15 @@ class Layout:
     first_line: int  # of the samples, 1-based
     sfreq: float | None  # if a line above the samples states it
     is_openbci: bool
+    has_header: bool = True  # or else a comment that says what the columns are
+    notes: tuple[str, ...] = ()
 
 
 def find_layout(lines: Sequence[str]) -> Layout:
     delimiter = max(DELIMITERS, key=lambda each: _regular_rows(lines, each))
     rows = list(split_rows(lines, delimiter))
     body = rows[len(rows) // 2 :]
-    width = Counter(len(row.cells) for row in body).most_common(1)[0][0] if body else 0
+    width = _usual_width(body)
     numeric = [
         2 * sum(is_number(cell) for row in body for cell in row.cells[at : at + 1]) > len(body)
         for at in range(width)
@@ -51,7 +55,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     if first is None:
         raise InputError("holds no rows of numbers", "Save a row a sample and a column a channel.")
     first += _is_numbered_header(rows[: first + 1], numeric)
-    first = _before_missing_samples(rows, first)
+    first = _before_missing_samples(rows, first, numeric)
     if first == len(rows):
         raise InputError("holds a header but no samples", "Export it again.")
     above = lines[: rows[first].line - 1]
@@ -59,7 +63,10 @@ def find_layout(lines: Sequence[str]) -> Layout:
     titles = _titles(rows[:first], rows[first], numeric) or _commented_titles(
         above, delimiter, width
     )
-    titles = titles or (_openbci_titles(above, width) if is_openbci else [""] * width)
+    has_header = bool(titles) or is_openbci
+    if not titles:
+        titles = _openbci_titles(above, width) if is_openbci else [""] * width
+        titles = _with_time_titles(titles, rows[first:])
     numbers = (
         cell
         for row in rows[first:]
@@ -74,7 +81,39 @@ def find_layout(lines: Sequence[str]) -> Layout:
         rows[first].line,
         _stated_rate(above),
         is_openbci,
+        has_header,
     )
+
+
+def _usual_width(rows: Sequence[Row]) -> int:
+    """The commonest; but where many rows lack a few last values, the width without those."""
+    counts = Counter(len(row.cells) for row in rows)
+    usual = counts.most_common(1)[0][0] if rows else 0
+    shorter = [width for width in counts if 0 < usual - width <= MOST_AUXILIARY]
+    shorter = [width for width in shorter if counts[width] > max(len(rows) / 50, 2)]
+    return shorter[0] if len(counts) == 2 and shorter else usual
+
+
+def _with_time_titles(titles: list[str], rows: Sequence[Row]) -> list[str]:
+    """`Timestamp` for each column that holds the time of day, or a rising Unix time."""
+    whole = [row.cells for row in rows if len(row.cells) >= len(titles)]
+    columns = ([cells[at].strip() for cells in whole] for at in range(len(titles)))
+    return [
+        "Timestamp" if whole and _is_time(cells) else title
+        for title, cells in zip(titles, columns, strict=True)
+    ]
+
+
+def _is_time(cells: Sequence[str]) -> bool:
+    if times_of_day(cells) is not None:
+        return True
+    try:
+        stamps = [float(cell.replace(",", ".")) for cell in cells]
+    except ValueError:
+        return False
+    rises = sum(later >= earlier for earlier, later in pairwise(stamps))
+    is_rising = stamps[-1] > stamps[0] and rises > 0.7 * len(stamps)
+    return is_rising and all(map(unix_tick, stamps))
 
 
 def _regular_rows(lines: Sequence[str], delimiter: str) -> bool:
@@ -92,13 +131,22 @@ def _is_samples(row: Row, numeric: Sequence[bool]) -> bool:
     return 2 * sum(map(is_number, _in_numeric_columns(row, numeric))) > sum(numeric)
 
 
-def _before_missing_samples(rows: Sequence[Row], first: int) -> int:
-    """Rows at the start that are mostly NaN are samples too."""
-    while first and all(is_number(cell) or is_missing(cell) for cell in rows[first - 1].cells):
-        if _counts_up(rows[first - 1].cells):
+def _before_missing_samples(rows: Sequence[Row], first: int, numeric: Sequence[bool]) -> int:
+    """Rows at the start that are mostly NaN, or that only hold an event, are below the header."""
+    while first and not _counts_up(rows[first - 1].cells):
+        row = rows[first - 1]
+        is_sample = all(is_number(cell) or is_missing(cell) for cell in row.cells)
+        if not is_sample and not (first > 1 and _is_event(row, numeric)):
             break
         first -= 1
     return first
+
+
+def _is_event(row: Row, numeric: Sequence[bool]) -> bool:
+    """Text after empty channels, with at most a time before them."""
+    values = _in_numeric_columns(row, numeric)
+    has_text = any(map(str.strip, row.cells[1:]))
+    return has_text and len(values) == sum(numeric) > 1 and all(map(is_missing, values[1:]))
 
 
 def _counts_up(cells: Sequence[str]) -> bool:
@@ -126,7 +174,7 @@ def _titles(above: Sequence[Row], samples: Row, numeric: Sequence[bool]) -> list
             f"{name} ({unit})" if microvolts_per(unit) or seconds_per(unit) else name
             for name, unit in zip(names, units + [""] * len(names), strict=False)
         ]
-    if any(cell.strip() for cell in samples.cells[len(titles) :]):
+    if any(cell.strip() for cell in samples.cells[len(titles) + 1 :]):
         raise wrong_width(samples, len(titles))
     return titles
 
