@@ -3,7 +3,8 @@ from snakemake.utils import min_version
 min_version("9.10")
 
 from leanbci.study import jobs
-from leanbci.study.workflow import LEANBCI, on_start, one_of, plan_for
+from leanbci.study.paths import plain_folder, plain_path
+from leanbci.study.workflow import LEANBCI, on_end, on_start, one_of, plan_for
 
 # No `configfile:` here: Snakemake would merge the user's study into the default one.
 plan = plan_for(workflow.config_settings.configfiles, workflow.config_settings.config)
@@ -18,6 +19,15 @@ wildcard_constraints:
 
 onstart:
     on_start(workflow, plan)
+
+
+# With downloads set aside, Snakemake may call an unfinished run a success.
+onsuccess:
+    on_end(workflow, plan)
+
+
+onerror:
+    on_end(workflow, plan)
 
 
 include: "workflow/rules/download.smk"

@@ -1,10 +1,11 @@
 # How few electrodes will do, for every subject found in <data_dir>/eegmmidb/: imagined left against
-# right hand, cross-validated over all 45 trials. docs/decoders.md has the results.
+# right hand, cross-validated over all 45 trials. If there is none, all 109 are downloaded.
+# docs/decoders.md has the results.
 title: The electrode budget on PhysioNet's eegmmidb
 headline: budget
 
 datasets:
-  eegmmidb: {download: false}
+  eegmmidb: {download: if_empty}
 
 analyses:
   auto: &same

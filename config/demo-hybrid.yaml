@@ -5,3 +5,4 @@ title: The hybrid interface on simulated data
 datasets:
   eegmmidb: {subjects: [S001], simulate: {trials: 2}}
   simulated_eog: {subjects: [sim1]}
+  simulated_alpha: {subjects: [sim1]}

@@ -1,10 +1,10 @@
 # The thesis's methods on PhysioNet's imagined movements, for every subject found in
-# <data_dir>/eegmmidb/. `leanbci download eegmmidb` fetches all 109.
+# <data_dir>/eegmmidb/. If there is none, all 109 are downloaded.
 title: The methods of Yang (2013) on PhysioNet's eegmmidb
 
 datasets:
   eegmmidb:
-    download: false
+    download: if_empty
     erd: {derivation: small_laplacian}
 
 analyses:
@@ -23,4 +23,4 @@ analyses:
   fscore: {<<: *region, method: fscore}
   mftfs: &mftfs {<<: *region, channels: [C3, Cz, C4], method: mftfs}
   # Subjects without the runs for fists and feet are left out of this one.
-  mftfs_four: {<<: *mftfs, classes: [left, right, fists, feet]}
+  mftfs_four: {<<: *mftfs, classes: [left, right, fists, feet], optional: true}

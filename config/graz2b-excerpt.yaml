@@ -25,4 +25,5 @@ analyses:
 tables:
   table_6_2: [tfdf]
   table_6_3: [tfdf, fscore]
+  fscore_wins-2b: [tfdf, fscore]
   table_6_5: [tfdf, fscore, broad_band, csp]

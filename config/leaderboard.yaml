@@ -1,10 +1,13 @@
-# Every decoder on an excerpt of BCI Competition IV 2b, laid out as in graz2b-excerpt.yaml. All train
-# on sessions 1 to 3 and are tested on session 4. docs/decoders.md has the results.
-title: Decoders compared on an excerpt of dataset 2b
+# Every decoder on BCI Competition IV 2b, trained on sessions 1 to 3 and tested on the later ones.
+# The dataset is downloaded, unless the data folder has only the excerpt that graz2b-excerpt.yaml
+# describes. docs/decoders.md has the results.
+title: Decoders compared on dataset 2b
 headline: leaderboard
 
 datasets:
+  bci4_2b:
   graz2b:
+    excerpt_of: bci4_2b
     source: epochs
     options:
       pattern: 'B0(?P<subject>\d)0(?P<session>\d)(?P<role>[TE])\.npz'

@@ -1,12 +1,14 @@
 # The systems of the Berlin, Helsinki, Padova and Madrid papers: their methods on other data.
-# It takes the eegmmidb subjects found in <data_dir>/eegmmidb/, and the excerpt of dataset 2b that
-# graz2b-excerpt.yaml describes. online-2b.yaml takes the whole of 2b instead.
+# It downloads eegmmidb and dataset 2b, unless the data folder has some subjects of the first, or only
+# the excerpt of the second that graz2b-excerpt.yaml describes. online-2b.yaml takes 2b alone.
 title: Four online systems on other data
 headline: table_berlin_feedback-2b
 
 datasets:
-  eegmmidb: {download: false, erd: false}
+  eegmmidb: {download: if_empty, erd: false}
+  bci4_2b: {erd: false}
   graz2b:
+    excerpt_of: bci4_2b
     source: epochs
     options:
       pattern: 'B0(?P<subject>\d)0(?P<session>\d)(?P<role>[TE])\.npz'
@@ -19,7 +21,10 @@ analyses:
   helsinki_2b:
     {dataset: graz2b, method: helsinki, protocols: [sequential, matched_averages, transfer]}
   padova_2b: &padova
-    {dataset: graz2b, method: padova, parameters: {compare: true}, protocols: [accumulation, transfer]}
+    dataset: graz2b
+    method: padova
+    parameters: {compare: true}
+    protocols: [accumulation, task_spectra, transfer]
   madrid_2b:
     dataset: graz2b
     method: madrid
@@ -39,22 +44,28 @@ analyses:
     method: helsinki
     # Thirty trials are too few to divide into two parts.
     protocols: {sequential: {first_part: 1}, matched_averages: , transfer: }
-  padova_eegmmidb:
+  padova_eegmmidb: &padova_cap
     <<: *padova
     dataset: eegmmidb
     classes: [left, right]
     channels: [Fz, FC3, FC1, FCz, FC2, FC4, C3, C1, Cz, C2, C4, CP3, CP1, CPz, CP2, CP4]
-  madrid_eegmmidb:
+  # The report's other two pairs, of the subjects who have the runs with the feet.
+  padova_left_feet: {<<: *padova_cap, classes: [left, feet], optional: true}
+  padova_right_feet: {<<: *padova_cap, classes: [right, feet], optional: true}
+  madrid_eegmmidb: &madrid
     dataset: eegmmidb
     classes: [left, right]
     derivation: bipolar # in front of and behind C3 and C4, as in the paper
     method: madrid
     protocols: [contrasts, transfer]
+  # Three classes as in the paper, though its own were arithmetic, imagery and rest.
+  madrid_three: {<<: *madrid, classes: [left, right, feet], optional: true}
 
 tables:
   table_berlin_training-2b: [berlin_2b]
   table_berlin_feedback-2b: [berlin_2b]
   table_helsinki-2b: [helsinki_2b]
+  table_helsinki_features-2b: [helsinki_2b]
   table_helsinki_matching-2b: [helsinki_2b]
   table_padova_frames-2b: [padova_2b]
   table_padova_trials-2b: [padova_2b]
@@ -63,7 +74,10 @@ tables:
   table_berlin_training-eegmmidb: [berlin_eegmmidb]
   table_berlin_feedback-eegmmidb: [berlin_eegmmidb]
   table_helsinki-eegmmidb: [helsinki_eegmmidb]
+  table_helsinki_features-eegmmidb: [helsinki_eegmmidb]
   table_helsinki_matching-eegmmidb: [helsinki_eegmmidb]
   table_padova_frames-eegmmidb: [padova_eegmmidb]
+  table_padova_pairs-eegmmidb: [padova_eegmmidb, padova_left_feet, padova_right_feet]
   table_padova_trials-eegmmidb: [padova_eegmmidb]
   table_madrid_windows-eegmmidb: [madrid_eegmmidb]
+  table_madrid_windows-three: [madrid_three]

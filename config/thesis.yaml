@@ -107,7 +107,7 @@ analyses:
     split: {train_trials: clean, test_trials: all}
     protocols: [nested_cv, transfer]
 
-tables:
+tables: # an analysis only ever stands in a row whose label is true of it
   table_4_1: [csp_auto_hands]
   table_4_2: [csp_auto_hands]
   table_4_3: [csp_auto_hands, csp_3_hands]
@@ -124,7 +124,9 @@ tables:
   table_5_7: *methods
   table_6_2: [tfdf_2a]
   table_6_3: [tfdf_2b, fscore_2b]
+  fscore_wins-2b: [tfdf_2b, fscore_2b]
   table_6_5: [tfdf_2b, fscore_2b, broad_band_2b, csp_2b]
+  fscore_wins-2a: [tfdf_2a, fscore_2a]
   table_6_6: [tfdf_2a, fscore_2a]
   table_6_7: [tfdf_2a, fscore_2a, csp_3_hands]
   table_7_1: [mftfs_2a]

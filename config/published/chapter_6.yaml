@@ -70,3 +70,14 @@ table_6_7:
   tests:
     - {of: [TFDF, FBCSP], p: "> 0.05"}
     - {of: [TFDF, SCSP], p: "> 0.05"}
+
+# From the text of sections 6.5.1 and 6.5.2.
+fscore_wins-2b:
+  columns: [All]
+  rows:
+    F score better (%): [63.0]
+
+fscore_wins-2a:
+  columns: [All]
+  rows:
+    F score better (%): [74.1]

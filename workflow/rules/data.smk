@@ -15,7 +15,7 @@ rule simulate:
 
 rule epoch:
     input:
-        lambda w: plan.data[w.dataset].inputs(w.subject),
+        lambda w: plan.inputs(w.dataset, plan.subject_called(w.dataset, w.subject)),
     output:
         R / "epochs/{dataset}/{subject}.h5",
     log:
@@ -25,6 +25,7 @@ rule epoch:
         runtime=3,
     params:
         job=lambda w: jobs.epoch(plan, w.dataset, w.subject),
+        subject=lambda w: plan.subject_called(w.dataset, w.subject),
     shell:
-        "{LEANBCI} epoch {params.job.arguments:q} --subject={wildcards.subject:q}"
+        "{LEANBCI} epoch {params.job.arguments:q} --subject={params.subject:q}"
         " --out {output:q} &> {log:q}"

@@ -5,13 +5,13 @@ for name, remotes in plan.downloads.items():
         name:
             f"download_{name}"
         output:
-            plan.study.datasets[name].folder / "{file}",
+            plain_folder(plan.study.datasets[name].folder) / "{file}",
         log:
             R / f"logs/download/{name}/{{file}}.log",
         wildcard_constraints:
             file=one_of(remotes),
         localrule: True
         params:
-            arguments=jobs.download(plan, name),
+            arguments=lambda w, name=name: jobs.download(plan, name),
         shell:
             "{LEANBCI} download {params.arguments:q} --file={wildcards.file:q} 2>&1 | tee {log:q}"

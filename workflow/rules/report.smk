@@ -18,7 +18,8 @@ rule report:
     input:
         results=[*plan.all_results(), *plan.erd_maps()],
         published=plan.published_values(),
-        study=plan.study.file,
+        study=plain_path(plan.study.file),
+        marks=plan.marks("report"),
     output:
         R / "report.html",
         directory(R / "figures"),

@@ -2,6 +2,7 @@ rule table:
     input:
         results=lambda w: plan.table_inputs(w.table),
         published=plan.published_values(),
+        marks=lambda w: plan.marks(w.table),
     output:
         plan.table_files(["{table}"]),
     log:
@@ -19,6 +20,7 @@ rule overview:
     input:
         results=plan.all_results(),
         published=plan.published_values(),
+        marks=plan.marks("scores"),
     output:
         R / "scores.csv",
         plan.table_files(plan.overviews),

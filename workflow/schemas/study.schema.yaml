@@ -65,7 +65,8 @@ $defs:
       options: {$ref: "#/$defs/mapping"}
       subjects: {$ref: "#/$defs/names"}
       exclude: {$ref: "#/$defs/names"}
-      download: {$ref: "#/$defs/flag"}
+      download: {enum: [true, false, if_empty], description: "Give true or false, or if_empty."}
+      excerpt_of: {type: string, description: Give the name of another of the study's datasets.}
       mirrors: {$ref: "#/$defs/names"}
       simulate: {$ref: "#/$defs/mapping"}
       erd:
@@ -89,6 +90,7 @@ $defs:
       method: {type: string, description: Give the name of a method.}
       parameters: {$ref: "#/$defs/mapping"}
       split: {$ref: "#/$defs/mapping"}
+      optional: {$ref: "#/$defs/flag"}
       protocols:
         type: [array, object]
         description: Give a list of protocols, or a mapping from protocols to their options.

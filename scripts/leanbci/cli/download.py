@@ -37,14 +37,20 @@ def command(
 ) -> None:
     """Fetch the files of a public dataset that are not yet in its folder.
 
-    SOURCE is bci4_2a, bci4_2b, bci3_3a, bci3_4a or eegmmidb. Each has its own terms of use,
-    which docs/datasets.md gives.
+    SOURCE is bci4_2a, bci4_2b, bci3_3a, bci3_4a, eegmmidb or moabb. Each has its own terms of
+    use, which docs/datasets.md gives.
 
     \b
     Example:
       leanbci download eegmmidb --subjects S001,S002 --out data/eegmmidb
     """
     source, folder = build(SOURCES[name], options, name), out or Path("data", name)
+    if source.fetches_itself:
+        if file or mirrors:
+            raise InputError(f"'{name}' takes no --file or --mirror", "Name only --subjects.")
+        for subject in subjects or source.all_subjects():
+            click.echo(f"Subject {subject}: {len(source.read(folder, subject))} trials are at hand")
+        return
     if not any(map(source.remotes, source.all_subjects())):
         raise InputError(f"'{name}' has nothing to download", "Name a public dataset; see --help.")
     subjects = tuple(dict.fromkeys(subjects)) or source.all_subjects()

@@ -27,8 +27,8 @@ def command(
 ) -> None:
     """Cut one subject's recordings in FOLDER into trials, with time zero at the cue.
 
-    SOURCE is a public dataset (bci4_2a, bci4_2b, bci3_3a, bci3_4a, eegmmidb), or `epochs`, `sheet`
-    or `bids` for your own files.
+    SOURCE is a public dataset (bci4_2a, bci4_2b, bci3_3a, bci3_4a, eegmmidb, moabb), or `epochs`,
+    `sheet` or `bids` for your own files.
 
     \b
     Example:

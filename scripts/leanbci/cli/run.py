@@ -13,7 +13,7 @@ from leanbci.errors import InputError
 from leanbci.project import ROOT
 from leanbci.study.loading import DEFAULT_STUDY, Study, load_study
 
-_TARGETS = ("table_", "chapter_")
+_TARGETS = ("table_", "chapter_", "fscore_wins")
 _NOTHING_IS_BUILT = ("-n", "--dry-run", "--dryrun", "--unlock", "--dag", "--list", "--summary")
 _PROFILES = ROOT / "workflow" / "profiles"
 

@@ -11,6 +11,7 @@ SOURCES: Registry[type[Source]] = Registry(
         "bci3_3a": "leanbci.datasets.competitions.bci3_3a:Bci3Set3a",
         "bci3_4a": "leanbci.datasets.competitions.bci3_4a:Bci3Set4a",
         "eegmmidb": "leanbci.datasets.eegmmidb:Eegmmidb",
+        "moabb": "leanbci.datasets.moabb.source:Moabb",
         "epochs": "leanbci.datasets.epoch_files:EpochFiles",
         "sheet": "leanbci.datasets.sheet:Sheet",
         "bids": "leanbci.datasets.bids:Bids",

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 from leanbci.recordings.trials import Trials
 
@@ -23,6 +24,9 @@ class Source(ABC):
 
     Planning calls everything but `read`, so a module imports heavy libraries only to read.
     """
+
+    # Whether `read` fetches what it lacks, unless the source's option `download` is false.
+    fetches_itself: ClassVar[bool] = False
 
     def all_subjects(self) -> tuple[str, ...]:
         """Every subject that can be downloaded; none for a user's own files."""

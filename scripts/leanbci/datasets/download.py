@@ -3,14 +3,17 @@
 Planning imports this module, so pooch and requests are imported only to use the network.
 """
 
+import errno
 import shutil
 import tempfile
 import time
 import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from queue import Empty, SimpleQueue
 from threading import Thread
 from urllib.parse import urlsplit
 
@@ -21,7 +24,7 @@ from leanbci.errors import InputError
 
 _RETRY_PAUSES = (1.0, 4.0)  # s before each further round of the mirrors
 _TIMEOUT = 30.0  # s without a byte
-_PROBE_TIMEOUT = 4.0  # s, for all hosts together
+_PROBE_TIMEOUT = _TIMEOUT  # s, for all hosts together
 _MOST_FILES_NAMED = 4
 _PROXY_FAILURES = (403, 407, 502, 503, 504)
 
@@ -70,20 +73,31 @@ def fetch(remote: Remote, folder: Path) -> Path:
 
 def check_reachable(wanted: Mapping[Path, Sequence[Remote]]) -> None:
     """Stop with one message if some file, of those wanted in each folder, has no host in reach."""
-    needed = {
-        folder: [remote for remote in remotes if not (folder / remote.name).is_file()]
+    if cut_off := unreachable(wanted):
+        raise unreachable_error(cut_off)
+
+
+def unreachable(wanted: Mapping[Path, Sequence[Remote]]) -> dict[Path, list[Remote]]:
+    """By folder, the wanted files that are not there, and of which no host answers."""
+    needed = [
+        (folder, remote)
         for folder, remotes in wanted.items()
-    }
-    urls = [url for remotes in needed.values() for remote in remotes for url in remote.urls]
-    reached = _hosts_that_answer({_host(url): url for url in urls})
-    lines = []
-    for folder, remotes in needed.items():
-        if cut_off := [remote for remote in remotes if reached.isdisjoint(map(_host, remote.urls))]:
-            lines += _describe(folder, cut_off)
-    if lines:
-        cause = "\n".join(["These files are missing, and their hosts cannot be reached:", *lines])
-        fix = "Connect to the network, or put the files there by hand. `make demo` needs none."
-        raise UnreachableError(cause, fix)
+        for remote in remotes
+        if not (folder / remote.name).is_file()
+    ]
+    reached = _hosts_that_answer([remote for _, remote in needed])
+    cut_off: dict[Path, list[Remote]] = {}
+    for folder, remote in needed:
+        if reached.isdisjoint(map(_host, remote.urls)):
+            cut_off.setdefault(folder, []).append(remote)
+    return cut_off
+
+
+def unreachable_error(cut_off: Mapping[Path, Sequence[Remote]]) -> UnreachableError:
+    lines = [line for folder in cut_off for line in describe_files(folder, cut_off[folder])]
+    cause = "\n".join(["These files are missing, and their hosts cannot be reached:", *lines])
+    fix = "Connect to the network, or put the files there by hand. `make demo` needs none."
+    return UnreachableError(cause, fix)
 
 
 def _try_mirrors(remote: Remote, private: Path, scratch: Path, target: Path) -> None:
@@ -173,35 +187,60 @@ def _host(url: str) -> str:
     return f"{parts.scheme}://{parts.netloc}"
 
 
-def _hosts_that_answer(url_of_host: Mapping[str, str]) -> set[str]:
-    if not url_of_host:
-        return set()
-    import requests
-
-    reached = set()
+def _hosts_that_answer(remotes: Sequence[Remote]) -> set[str]:
+    """Waits until each file has a host that answered, or none that still might."""
+    url_of_host = {_host(url): url for remote in remotes for url in remote.urls}
+    mirrors = {frozenset(map(_host, remote.urls)) for remote in remotes}
+    answers: SimpleQueue[tuple[str, bool]] = SimpleQueue()
 
     def probe(host: str, url: str) -> None:
+        answers.put((host, _answers(url)))
+
+    # A name lookup obeys no timeout, so each probe has a thread that can be left behind.
+    for pair in url_of_host.items():
+        Thread(target=probe, args=pair, daemon=True).start()
+    deadline = time.monotonic() + _PROBE_TIMEOUT
+    reached: set[str] = set()
+    pending = set(url_of_host)
+    with suppress(Empty):
+        while any(hosts & pending and not hosts & reached for hosts in mirrors):
+            host, answered = answers.get(timeout=max(deadline - time.monotonic(), 0))
+            pending.remove(host)
+            if answered:
+                reached.add(host)
+    return reached
+
+
+def _answers(url: str) -> bool:
+    """With the download's patience: as long a wait, and as many tries."""
+    import requests
+
+    proxy = requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url))
+    for pause in (0.0, *_RETRY_PAUSES):
+        time.sleep(pause)
         try:
             status = requests.head(url, timeout=_PROBE_TIMEOUT).status_code
         except requests.exceptions.SSLError:
-            status = 0  # the host is there, and the download will say what is wrong with it
-        except (OSError, ValueError):
-            return
-        proxy = requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url))
-        if not (proxy and status in _PROXY_FAILURES):
-            reached.add(host)
-
-    # A name lookup obeys no timeout, so each probe has a thread that can be left behind.
-    threads = [Thread(target=probe, args=pair, daemon=True) for pair in url_of_host.items()]
-    deadline = time.monotonic() + _PROBE_TIMEOUT
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join(max(deadline - time.monotonic(), 0))
-    return set(reached)
+            return True  # the host is there, and the download will say what is wrong with it
+        except (OSError, ValueError) as error:
+            if _is_offline(error):
+                return False
+        else:
+            if not (proxy and status in _PROXY_FAILURES):
+                return True
+    return False
 
 
-def _describe(folder: Path, remotes: Sequence[Remote]) -> list[str]:
+def _is_offline(error: BaseException | None) -> bool:
+    """Whether the system knows of no route to the host, which waiting does not mend."""
+    while error is not None:
+        if isinstance(error, OSError) and error.errno == errno.ENETUNREACH:
+            return True
+        error = error.__cause__ or error.__context__
+    return False
+
+
+def describe_files(folder: Path, remotes: Sequence[Remote]) -> list[str]:
     """The folder, then for each place that serves files their names and its address."""
     by_place: dict[str, list[str]] = {}
     for remote in remotes:

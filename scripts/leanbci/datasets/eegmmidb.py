@@ -19,6 +19,7 @@ from leanbci.datasets.original_files import (
 )
 from leanbci.datasets.public import Listing, Need, PublicSource
 from leanbci.errors import InputError
+from leanbci.options import require
 from leanbci.recordings.channels import tidy_names
 from leanbci.recordings.epoching import Cue, cut_trials
 from leanbci.recordings.recording import Recording
@@ -53,10 +54,19 @@ class Eegmmidb(PublicSource):
 
     epoch: Window = (-2.0, 4.0)
     task: Literal["imagined", "executed", "rest"] = "imagined"
+    runs: tuple[int, ...] = ()  # some of the task's; none: all of them
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        wanted = f"some of the runs of this task: {', '.join(map(str, RUNS[self.task]))}"
+        require(set(self.runs) <= set(RUNS[self.task]), "runs", list(self.runs), wanted)
+
+    def wanted_runs(self) -> list[int]:
+        return sorted(set(self.runs or RUNS[self.task]))
 
     def remotes(self, subject: str) -> tuple[Remote, ...]:
         self.check_subject(subject)
-        names = [file_name(subject, run) for run in RUNS[self.task]]
+        names = [file_name(subject, run) for run in self.wanted_runs()]
         return tuple(
             Remote(name, tuple(f"{host}/{name}" for host in _HOSTS), _checksums().get(name))
             for name in names
@@ -77,7 +87,7 @@ class Eegmmidb(PublicSource):
 
     def _read(self, files: Sequence[Path], subject: str) -> Trials:
         trials = concatenate([self._read_run(path) for path in files])
-        if absent := sorted(set(RUNS[self.task]) - set(map(_run_of, files))):
+        if absent := sorted(set(self.wanted_runs()) - set(map(_run_of, files))):
             note = f"read without run{'s' * (len(absent) > 1)} {', '.join(map(str, absent))}"
             return replace(trials, notes=(*trials.notes, note))
         return trials

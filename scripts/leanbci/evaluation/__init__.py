@@ -9,8 +9,8 @@ from leanbci.options import Registry, build
 PROTOCOLS: Registry[type[Protocol]] = Registry(
     "protocol",
     {
-        "cv": "leanbci.evaluation.crossval:PublishedCv",
-        "nested_cv": "leanbci.evaluation.crossval:NestedCv",
+        "cv": "leanbci.evaluation.training:CvProtocol",
+        "nested_cv": "leanbci.evaluation.training:NestedCvProtocol",
         "transfer": "leanbci.evaluation.transfer:Transfer",
         "random_splits": "leanbci.evaluation.resampling:RandomSplits",
         "artefact_curve": "leanbci.evaluation.resampling:ArtefactCurve",
@@ -21,6 +21,7 @@ PROTOCOLS: Registry[type[Protocol]] = Registry(
         "sequential": "leanbci.systems.helsinki.sequential:Sequential",
         "matched_averages": "leanbci.systems.helsinki.matched_averages:MatchedAverages",
         "accumulation": "leanbci.systems.padova.accumulation:Accumulation",
+        "task_spectra": "leanbci.systems.padova.task_spectra:TaskSpectra",
         "contrasts": "leanbci.systems.madrid.contrasts:Contrasts",
         "budget": "leanbci.evaluation.budget:Budget",
         "timing": "leanbci.evaluation.timing:Timing",

@@ -6,6 +6,7 @@ import numpy as np
 
 from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, held_out_decisions
 from leanbci.evaluation.splits import Split
+from leanbci.evaluation.training import on_shared_folds
 from leanbci.features.extraction import Features
 from leanbci.methods.base import Method, encode_labels
 from leanbci.methods.folds import assign_folds, check_folds
@@ -24,8 +25,7 @@ class RandomSplits(FeatureProtocol):
         require(self.repeats >= 2, "repeats", self.repeats, "2 or more")
 
     def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
-        if split.train_trials == "clean":
-            features = features.take(~features.info.artefact)
+        method, _ = on_shared_folds(method, split)
         halves = assign_folds(encode_labels(features.info.labels)[1], 2, self.repeats, seed)
         chosen = np.zeros((self.repeats, len(features.channels)), dtype=bool)
         accuracies, windows = np.empty(self.repeats), np.empty((self.repeats, 2))

@@ -1,15 +1,17 @@
-"""From features to a model, on the training trials alone."""
+"""From features to a model, on the training trials alone, in folds too."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from leanbci.errors import InputError
-from leanbci.evaluation.crossval import PublishedCv
+from leanbci.evaluation.base import Outcome
+from leanbci.evaluation.crossval import CrossValidation, NestedCv, PublishedCv
 from leanbci.evaluation.splits import Split
 from leanbci.features.extraction import Features
+from leanbci.features.recipes import Recipe
 from leanbci.methods import make_method
-from leanbci.methods.base import Method
+from leanbci.methods.base import Decoder, Method
 from leanbci.methods.metrics import accuracy
 from leanbci.methods.model import Model
 
@@ -54,3 +56,51 @@ def train_model(
         n_trials=len(groups[best]),
         by_session=decoders if split.sessions == "best" else {},
     )
+
+
+@dataclass(frozen=True)
+class CleanTraining(Method):
+    """`method`, which never sees the flagged ones among its training trials."""
+
+    method: Method
+
+    @property
+    def selects(self) -> bool:  # type: ignore[override]
+        return self.method.selects
+
+    def recipes(self) -> dict[str, Recipe]:
+        return self.method.recipes()
+
+    def fit(self, features: Features, seed: int = 0) -> Decoder:
+        return self.method.fit(features.take(~features.info.artefact), seed)
+
+    def refit(self, decoder: Decoder, features: Features, seed: int = 0) -> Decoder:
+        return self.method.refit(decoder, features.take(~features.info.artefact), seed)
+
+
+def on_shared_folds(method: Method, split: Split) -> tuple[Method, Split]:
+    """The method and split with which to draw folds from all trials, and train as `split` says.
+
+    Flagged trials are harder to decide. Were they dropped before the folds are drawn, "clean"
+    would be scored on an easier test than "all".
+    """
+    if split.train_trials == "all":
+        return method, split
+    return CleanTraining(method), replace(split, train_trials="all")
+
+
+@dataclass(frozen=True)
+class _SharedFolds(CrossValidation):
+    def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
+        method, split = on_shared_folds(method, split)
+        return super().run(method, features, split, seed)
+
+
+@dataclass(frozen=True)
+class CvProtocol(_SharedFolds, PublishedCv):
+    """The protocol `cv`."""
+
+
+@dataclass(frozen=True)
+class NestedCvProtocol(_SharedFolds, NestedCv):
+    """The protocol `nested_cv`."""

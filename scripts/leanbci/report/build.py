@@ -1,7 +1,7 @@
 """A study's report: every registered part and every table, each in its section."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from leanbci.errors import InputError
@@ -17,8 +17,13 @@ from leanbci.report.results import Results, Run, least_real
 _FOLDED_TABLES = ("trials", "selections", "t_tests", "summary")
 
 
-def write_report(study: Study, title: str, out: Path, strict: bool = False) -> list[str]:
-    """Write `out`/report.html and `out`/figures/. Returns the failures, as `write_page` does."""
+def write_report(
+    study: Study, title: str, out: Path, strict: bool = False, missing: Sequence[Block] = ()
+) -> list[str]:
+    """Write `out`/report.html and `out`/figures/. Returns the failures, as `write_page` does.
+
+    `missing` opens the page, and says what the results lack.
+    """
     results = study.results
     records = (*results.runs(), *results.trials, *results.others)
     found = (getattr(each, "identity", None) for each in records)
@@ -27,6 +32,7 @@ def write_report(study: Study, title: str, out: Path, strict: bool = False) -> l
         cause = "none of the files holds epochs, a model, a result or ERD/ERS maps"
         raise InputError(cause, "Give the files that those stages wrote.")
     page = _with_tables(study, list(_parts(study, FIGURES, strict)))
+    page[sections.MISSING] = list(missing)
     (out / "figures").mkdir(parents=True, exist_ok=True)
     origin, datasets = least_real(identities), {(each.dataset, each.origin) for each in identities}
     is_mixed = any(other != origin for _, other in datasets)

@@ -11,6 +11,11 @@ _KAPPA = "Kappa is 0 for guessing and 1 for no error."
 _PEAK = f"{_KAPPA} Compare the optimistic rows with published ones; expect the unbiased in use."
 _SOURCES = "'Ours' is computed here; 'thesis' and 'quoted' are printed values, only for comparison."
 
+MISSING = Section(
+    "What is missing",
+    "Running the study again fills in whatever has become available, and keeps the rest.",
+    -10,
+)
 DATA = Section(
     "Data",
     order=0,
@@ -81,6 +86,7 @@ REGIONS = Section(
         "posterior or long.",
         "table_6_7": "Read the accuracy against #E: how much is lost with so few electrodes?",
         "table_6_*": "",
+        "fscore_wins": "Above 50 %, the F score chose the better region more often than not.",
     },
 )
 CLASS_REGIONS = Section(

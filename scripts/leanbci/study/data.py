@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from leanbci.datasets import SOURCES
 from leanbci.datasets.base import Remote, Source
 from leanbci.errors import InputError, unknown
-from leanbci.options import build
 from leanbci.study.loading import Dataset
+from leanbci.study.paths import plain_name
 
 
 @dataclass(frozen=True)
@@ -18,7 +17,7 @@ class Data:
 
     @cached_property
     def source(self) -> Source:
-        return build(SOURCES[self.entry.source], self.entry.options, self.entry.source)
+        return self.entry.reader()
 
     @property
     def is_simulated(self) -> bool:
@@ -41,7 +40,7 @@ class Data:
         )
 
     def folder(self, subject: str) -> Path:
-        return self.simulated_dir / subject if self.is_simulated else self.entry.folder
+        return self.simulated_dir / plain_name(subject) if self.is_simulated else self.entry.folder
 
     def missing(self, subject: str) -> dict[Path, Remote]:
         """The downloads still to be made, by the path that each will have."""

@@ -1,12 +1,13 @@
 """The arguments and the code fingerprint of each job: all that should make it rerun."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from leanbci.datasets import SOURCES
 from leanbci.datasets.base import Remote
+from leanbci.datasets.download import check_reachable, with_mirrors
 from leanbci.evaluation import PROTOCOLS
 from leanbci.methods import METHODS, make_method
 from leanbci.report.figures import FIGURES, ONLINE_SYSTEMS
@@ -14,6 +15,7 @@ from leanbci.report.tables import TABLES, layout_of
 from leanbci.simulation import SIMULATORS
 from leanbci.study.code import fingerprint
 from leanbci.study.loading import Analysis
+from leanbci.study.paths import plain_path
 from leanbci.study.plan import Plan, feature_parameters
 
 
@@ -29,17 +31,19 @@ def download(plan: Plan, dataset: str) -> list[str]:
 
 
 def check_downloads(plan: Plan, outputs: Iterable[str]) -> None:
-    """Stop with one message, before any job starts, if downloads among `outputs` cannot begin."""
-    from leanbci.datasets.download import check_reachable, with_mirrors
+    """Stop with one message if downloads among `outputs` cannot begin."""
+    check_reachable(wanted_downloads(plan, set(map(Path, outputs))))
 
-    needed = set(map(Path, outputs))
+
+def wanted_downloads(plan: Plan, outputs: Collection[Path]) -> dict[Path, list[Remote]]:
+    """By folder, the downloads that are among `outputs`."""
     wanted: dict[Path, list[Remote]] = {}
     for name, remotes in plan.downloads.items():
         entry = plan.study.datasets[name]
         for file, remote in remotes.items():
-            if entry.folder / file in needed:
+            if plain_path(entry.folder / file) in outputs:
                 wanted.setdefault(entry.folder, []).append(with_mirrors(remote, entry.mirrors))
-    check_reachable(wanted)
+    return wanted
 
 
 def simulate(plan: Plan, dataset: str) -> Job:
@@ -52,6 +56,8 @@ def simulate(plan: Plan, dataset: str) -> Job:
 def epoch(plan: Plan, dataset: str, subject: str) -> Job:
     data = plan.data[dataset]
     source, options = data.entry.source, _settings("--option", data.entry.options)
+    if data.source.fetches_itself and not data.entry.download:
+        options.append("--option=download=false")
     code = fingerprint("leanbci.cli.epoch", SOURCES.module(source), folders=("recordings",))
     return Job([source, str(data.folder(subject)), f"--dataset={dataset}", *options], code)
 

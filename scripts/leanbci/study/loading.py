@@ -1,8 +1,8 @@
 """From a study file to a checked `Study`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +10,17 @@ import jsonschema
 import yaml
 
 from leanbci.datasets import SOURCES
+from leanbci.datasets.base import Source
 from leanbci.errors import InputError, blame, unknown
 from leanbci.evaluation import make_protocol
 from leanbci.evaluation.splits import Split
 from leanbci.methods import make_method
 from leanbci.options import build
 from leanbci.project import ROOT, STUDIES
-from leanbci.report.tables import labelled_rows, layout_of
+from leanbci.report.tables import labelled_rows, layout_of, matched_rows
+from leanbci.report.tables.roles import Facts
 from leanbci.simulation import SIMULATORS
+from leanbci.study.stand_ins import fetches_all, is_whole
 from leanbci.study.yaml_file import read_yaml
 
 SCHEMA = ROOT / "workflow" / "schemas" / "study.schema.yaml"
@@ -35,6 +38,11 @@ class Dataset:
     mirrors: tuple[str, ...]
     simulate: dict[str, Any] | None
     erd: dict[str, Any] | None
+    excerpt_of: str = ""  # the dataset that is used in its place, unless only this one is there
+    fetches_all: bool = False  # `download: if_empty` found nothing to use instead
+
+    def reader(self) -> Source:
+        return build(SOURCES[self.source], self.options, f"source '{self.source}'")
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,8 @@ class Analysis:
     channels: tuple[str, ...]
     split: dict[str, str]
     protocols: dict[str, dict[str, Any]]
+    # Left out where no subject has its classes. Not in the repr, which names shared features.
+    optional: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -60,6 +70,7 @@ class Study:
     datasets: dict[str, Dataset]
     analyses: dict[str, Analysis]
     tables: dict[str, dict[str, str]]  # table -> row label -> analysis
+    notes: tuple[str, ...] = ()  # where the study does other than its file seems to say
 
 
 def find_study(name: str | Path, beside: Path = Path()) -> Path:
@@ -85,7 +96,9 @@ def load_study(name: str | Path, overrides: Mapping[str, Any] | None = None) -> 
             key: _dataset(key, raw["datasets"][key], data_dir, file) for key in raw["datasets"]
         }
         analyses = {key: _analysis(key, entry, datasets) for key, entry in raw["analyses"].items()}
-        tables = {key: _table(key, rows, analyses) for key, rows in raw.get("tables", {}).items()}
+        analyses = _on_data_at_hand(analyses, datasets)
+        given = {key: _table(key, rows, analyses) for key, rows in raw.get("tables", {}).items()}
+        tables = {key: _truthful(key, rows, analyses) for key, rows in given.items()}
         if (headline := raw.get("headline", "summary")) not in (*tables, "summary"):
             raise unknown("headline table", headline, (*tables, "summary"))
     return Study(
@@ -98,7 +111,22 @@ def load_study(name: str | Path, overrides: Mapping[str, Any] | None = None) -> 
         datasets=datasets,
         analyses=analyses,
         tables=tables,
+        notes=(*_data_notes(analyses, datasets, raw["datasets"]), *_row_notes(given, tables)),
     )
+
+
+def without_analyses(study: Study, names: Collection[str]) -> Study:
+    """`study` less these analyses, their rows, and the tables that this leaves empty."""
+    analyses = {name: each for name, each in study.analyses.items() if name not in names}
+    if not analyses:
+        raise InputError("no subject has the classes of any analysis", "Check their `classes`.")
+    tables = {
+        table: {label: name for label, name in rows.items() if name in analyses}
+        for table, rows in study.tables.items()
+    }
+    notes = (f"'{name}' is left out, as no subject has all of its classes." for name in names)
+    kept = {table: rows for table, rows in tables.items() if rows}
+    return replace(study, analyses=analyses, tables=kept, notes=(*study.notes, *notes))
 
 
 @contextmanager
@@ -120,7 +148,30 @@ def _with_bases(file: Path, extended_by: tuple[Path, ...]) -> dict[str, Any]:
     for base in bases if isinstance(bases, list) else [bases]:
         found = find_study(str(base), file.parent)
         merged = _merged(merged, _with_bases(found, (*extended_by, file.resolve())))
-    return _merged(merged, raw)
+    return _without_orphans(_merged(merged, raw), merged)
+
+
+def _without_orphans(study: dict[str, Any], base: Mapping[str, Any]) -> dict[str, Any]:
+    """Removing a dataset removes the inherited analyses of it, and those their inherited tables."""
+    for section, needs in (("analyses", "datasets"), ("tables", "analyses")):
+        parts = [each.get(key) for each in (study, base) for key in (section, needs)]
+        if not all(isinstance(part, dict) for part in parts):
+            continue  # nothing is inherited, or the schema will say what is wrong
+        removed = [name for name in base[needs] if name not in study[needs]]
+        study[section] = {
+            name: entry
+            for name, entry in study[section].items()
+            if entry != base[section].get(name) or not _names_any(entry, section, removed)
+        }
+    return study
+
+
+def _names_any(entry: Any, section: str, names: list[str]) -> bool:
+    """Whether an analysis's dataset, or one of a table's analyses, is among `names`."""
+    if section == "analyses":
+        return isinstance(entry, dict) and entry.get("dataset") in names
+    rows = list(entry.values()) if isinstance(entry, dict) else entry
+    return isinstance(rows, list) and any(row in names for row in rows)
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -159,15 +210,19 @@ def _dataset(name: str, entry: dict[str, Any] | None, data_dir: Path, file: Path
         options=entry.get("options", {}),
         subjects=_names(entry, "subjects"),
         exclude=_names(entry, "exclude"),
-        download=entry.get("download", True),
+        download=bool(entry.get("download", True)),
         mirrors=_names(entry, "mirrors"),
         simulate=entry.get("simulate"),
         erd=None if entry.get("erd") is False else entry.get("erd", {}),
+        excerpt_of=entry.get("excerpt_of", ""),
     )
     with within(f"datasets.{name}"):
-        build(SOURCES[dataset.source], dataset.options, f"source '{dataset.source}'")
+        source = dataset.reader()
         if dataset.simulate is not None:
             build(SIMULATORS[dataset.source], dataset.simulate, "simulate")
+        elif entry.get("download") == "if_empty":
+            is_empty = fetches_all(source, dataset.folder)
+            return replace(dataset, download=is_empty, fetches_all=is_empty)
     return dataset
 
 
@@ -183,6 +238,7 @@ def _analysis(name: str, entry: dict[str, Any], datasets: Mapping[str, Dataset])
         channels=_names(entry, "channels"),
         split=entry.get("split", {}),
         protocols={key: options or {} for key, options in protocols.items()},
+        optional=entry.get("optional", False),
     )
     with within(f"analyses.{name}"):
         if analysis.dataset not in datasets:
@@ -205,6 +261,58 @@ def _table(name: str, entry: Any, analyses: Mapping[str, Analysis]) -> dict[str,
                     cause = f"analysis '{analysis}' does not run '{protocol}'"
                     raise InputError(cause, "Add it to that analysis's protocols.")
     return rows
+
+
+def _truthful(name: str, rows: dict[str, str], analyses: Mapping[str, Analysis]) -> dict[str, str]:
+    facts = {
+        key: Facts.planned(each.method, each.parameters, each.split, each.channels)
+        for key, each in analyses.items()
+        if key in rows.values()
+    }
+    with within(f"tables.{name}"):
+        return matched_rows(name, rows, facts)
+
+
+def _row_notes(
+    given: Mapping[str, dict[str, str]], tables: Mapping[str, dict[str, str]]
+) -> Iterator[str]:
+    for name, rows in tables.items():
+        for label, analysis in rows.items():
+            if given[name].get(label) != analysis:
+                was = next(key for key in given[name] if given[name][key] == analysis)
+                yield f"in {name}, '{analysis}' is not what '{was}' says, so its row is '{label}'."
+
+
+def _on_data_at_hand(
+    analyses: Mapping[str, Analysis], datasets: Mapping[str, Dataset]
+) -> dict[str, Analysis]:
+    """Analyses of an excerpt move to the whole dataset, unless only the excerpt is there."""
+    moves = {}
+    for name, excerpt in datasets.items():
+        if not excerpt.excerpt_of:
+            continue
+        with within(f"datasets.{name}"):
+            if excerpt.excerpt_of not in datasets:
+                raise unknown("dataset", excerpt.excerpt_of, datasets)
+            whole = datasets[excerpt.excerpt_of]
+            is_there = excerpt.reader().found_subjects(excerpt.folder)
+            if not is_there or is_whole(whole.reader(), whole.folder):
+                moves[name] = excerpt.excerpt_of
+    return {
+        name: replace(each, dataset=moves.get(each.dataset, each.dataset))
+        for name, each in analyses.items()
+    }
+
+
+def _data_notes(
+    analyses: Mapping[str, Analysis], datasets: Mapping[str, Dataset], entries: Mapping[str, Any]
+) -> Iterator[str]:
+    for name in dict.fromkeys(each.dataset for each in analyses.values()):
+        dataset = datasets[name]
+        if dataset.excerpt_of:
+            yield f"the excerpt in {dataset.folder} stands in for {dataset.excerpt_of}."
+        if (entries[name] or {}).get("download") == "if_empty" and not dataset.download:
+            yield f"of {name}, only what is in {dataset.folder} is used."
 
 
 def _names(entry: Mapping[str, Any], key: str) -> tuple[str, ...]:

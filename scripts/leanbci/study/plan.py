@@ -1,7 +1,7 @@
 """The files that a study makes, and which of them each depends on."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,33 +14,47 @@ from leanbci.project import PUBLISHED
 from leanbci.report.tables import layout_of
 from leanbci.report.tables.build import overview_names
 from leanbci.study.data import Data
-from leanbci.study.loading import Analysis, Study, within
+from leanbci.study.loading import Analysis, Study, within, without_analyses
+from leanbci.study.paths import plain_folder, plain_name, plain_path
 
 TABLE_SUFFIXES = ("csv", "md", "tex")
+STAGES = ("crossval", "transfer")  # that give results
 
 
 class Plan:
+    """Every path that it gives is fit for Snakemake; see `paths.py`."""
+
     def __init__(self, study: Study) -> None:
-        self.study, self.root = study, study.results_dir
+        self.study, self.root = study, plain_folder(study.results_dir)
         used = dict.fromkeys(analysis.dataset for analysis in study.analyses.values())
         self.data = {
             name: Data(study.datasets[name], self.root / "simulated" / name) for name in used
         }
         with blame(study.file):
             self.downloads = self._downloads()
-            self.subjects = {name: self._subjects(name) for name in study.analyses}
+            subjects = {name: self._subjects(name) for name in study.analyses}
+            self.study = study = without_analyses(study, [n for n in subjects if not subjects[n]])
+        self.subjects = {name: subjects[name] for name in study.analyses}
         self.feature_sets = {name: _feature_set(each) for name, each in study.analyses.items()}
         self.overviews = overview_names(study.published)
 
+    def subject_called(self, dataset: str, file_name: str) -> str:
+        """The subject whose files have this name."""
+        subjects = self.data[dataset].subjects
+        return next((each for each in subjects if plain_name(each) == file_name), file_name)
+
+    def inputs(self, dataset: str, subject: str) -> list[Path]:
+        return [plain_path(path) for path in self.data[dataset].inputs(subject)]
+
     def epochs(self, dataset: str, subject: str) -> Path:
-        return self.root / "epochs" / dataset / f"{subject}.h5"
+        return self.root / "epochs" / dataset / f"{plain_name(subject)}.h5"
 
     def epochs_of(self, analysis: str, subject: str) -> Path:
         return self.epochs(self.study.analyses[analysis].dataset, subject)
 
     def features(self, analysis: str, subject: str) -> Path:
-        dataset = self.study.analyses[analysis].dataset
-        return self.root / "features" / dataset / self.feature_sets[analysis] / f"{subject}.h5"
+        folder = self.root / "features" / self.study.analyses[analysis].dataset
+        return folder / self.feature_sets[analysis] / f"{plain_name(subject)}.h5"
 
     def feature_owner(self, feature_set: str) -> Analysis:
         """The first of the analyses that share these features."""
@@ -51,35 +65,62 @@ class Plan:
         protocols = self.study.analyses[analysis].protocols
         return {name: protocols[name] for name in protocols if PROTOCOLS[name].stage == stage}
 
-    def results(self, analyses: Iterable[str], stages: Iterable[str]) -> list[Path]:
-        """The models of `analyses`, and the results of those `stages` that have a protocol."""
+    def results(
+        self, analyses: Iterable[str], stages: Iterable[str], only: Collection[str] | None = None
+    ) -> list[Path]:
+        """The models of `analyses`, and the results of those `stages` that have a protocol.
+
+        Here and below, `only` names subjects; by default, all count.
+        """
         return [
-            self.root / "analyses" / name / subject / f"{kind}.h5"
+            self.root / "analyses" / name / plain_name(subject) / f"{kind}.h5"
             for name in dict.fromkeys(analyses)
             for kind in ("model", *(stage for stage in stages if self.protocols(name, stage)))
-            for subject in self.subjects[name]
+            for subject in self._among(name, only)
         ]
 
-    def table_inputs(self, table: str) -> list[Path]:
+    def table_inputs(self, table: str, only: Collection[str] | None = None) -> list[Path]:
         layout, analyses = layout_of(table), self.study.tables[table].values()
         stages = sorted({PROTOCOLS[name].stage for name in (*layout.protocols, *layout.also_shows)})
-        epochs = self._epochs(analyses) if layout.needs_epochs else []
-        return [*self.results(analyses, stages), *epochs]
+        epochs = self._epochs(analyses, only) if layout.needs_epochs else []
+        return [*self.results(analyses, stages, only), *epochs]
 
     def all_results(self) -> list[Path]:
-        analyses = self.study.analyses
-        return [*self.results(analyses, ("crossval", "transfer")), *self._epochs(analyses)]
+        return [*self.results(self.study.analyses, STAGES), *self._epochs(self.study.analyses)]
+
+    def made_for(self, dataset: str, subject: str) -> list[Path]:
+        """Every file that a job makes for this one subject."""
+        data = self.data[dataset]
+        names = [name for name, each in self.study.analyses.items() if each.dataset == dataset]
+        files = [
+            *([data.folder(subject)] if data.is_simulated else []),
+            self.epochs(dataset, subject),
+            self._erd_map(dataset, subject),
+            *(self.features(name, subject) for name in names),
+            *self.results(names, STAGES, [subject]),
+        ]
+        return list(dict.fromkeys(files))
 
     def erd_maps(self) -> list[Path]:
         return [
-            self.root / "erd" / name / f"{subject}.h5"
+            self._erd_map(name, subject)
             for name, data in self.data.items()
             if data.entry.erd is not None
             for subject in data.subjects
         ]
 
     def published_values(self) -> list[Path]:
-        return sorted(PUBLISHED.glob("*.yaml")) if self.study.published else []
+        files = sorted(PUBLISHED.glob("*.yaml")) if self.study.published else []
+        return [plain_path(file) for file in files]
+
+    def provisional_mark(self, output: str) -> Path:
+        """Rewritten whenever a table, "scores" or "report" is made from incomplete results."""
+        return self.root / "logs" / "provisional" / output
+
+    def marks(self, output: str) -> list[Path]:
+        """As an input of its job, the mark has a provisional output replaced by the next run."""
+        mark = self.provisional_mark(output)
+        return [mark] if mark.exists() else []
 
     def table_files(self, tables: Iterable[str]) -> list[Path]:
         return [self.root / "tables" / f"{name}.{end}" for name in tables for end in TABLE_SUFFIXES]
@@ -88,8 +129,9 @@ class Plan:
         """What `snakemake table_5_3` or `snakemake chapter_5` builds."""
         targets = {name: self.table_files([name]) for name in self.study.tables}
         for name in self.study.tables:
-            if name.startswith("table_"):
-                targets.setdefault(f"chapter_{name.split('_')[1]}", []).extend(targets[name])
+            chapter = name.split("_")[1] if name.startswith("table_") else layout_of(name).chapter
+            if chapter:
+                targets.setdefault(f"chapter_{chapter}", []).extend(targets[name])
         return targets
 
     def _downloads(self) -> dict[str, dict[str, Remote]]:
@@ -105,15 +147,21 @@ class Plan:
                     downloads.setdefault(name, {})[remote.name] = remote
         return downloads
 
-    def _epochs(self, analyses: Iterable[str]) -> list[Path]:
-        paths = (self.epochs_of(name, each) for name in analyses for each in self.subjects[name])
+    def _among(self, analysis: str, only: Collection[str] | None) -> list[str]:
+        return [each for each in self.subjects[analysis] if only is None or each in only]
+
+    def _erd_map(self, dataset: str, subject: str) -> Path:
+        return self.root / "erd" / dataset / f"{plain_name(subject)}.h5"
+
+    def _epochs(self, analyses: Iterable[str], only: Collection[str] | None = None) -> list[Path]:
+        paths = (self.epochs_of(name, key) for name in analyses for key in self._among(name, only))
         return list(dict.fromkeys(paths))
 
     def _subjects(self, name: str) -> tuple[str, ...]:
         analysis = self.study.analyses[name]
         data = self.data[analysis.dataset]
         subjects = tuple(each for each in data.subjects if data.has_classes(each, analysis.classes))
-        if not subjects:
+        if not (subjects or analysis.optional):
             cause = f"no subject has all the classes of analysis '{name}'"
             raise InputError(cause, f"Check {', '.join(analysis.classes)} against the recordings.")
         return subjects

@@ -3,16 +3,22 @@
 import re
 import shlex
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from leanbci import store
+from leanbci.datasets.download import unreachable, unreachable_error
 from leanbci.errors import InputError
 from leanbci.recordings.text import encoding_notes
-from leanbci.study.jobs import check_downloads
+from leanbci.study.gaps import Shortfall
+from leanbci.study.jobs import wanted_downloads
 from leanbci.study.loading import DEFAULT_STUDY, load_study
+from leanbci.study.paths import plain_path
 from leanbci.study.plan import Plan
+from leanbci.study.provisional import write_provisional
+from leanbci.study.stand_ins import FETCHING_ALL
 
 # The same interpreter, whatever is on PATH; -P keeps the user's folder from shadowing a module.
 LEANBCI = f"{shlex.quote(sys.executable)} -P -m leanbci"
@@ -34,17 +40,65 @@ def plan_for(configfiles: Sequence[Path], command_line: Mapping[str, Any]) -> Pl
         if len(configfiles) + ("study" in overrides) > 1:
             raise InputError("more than one study was given", "Give one; it can use `extends`.")
         name = configfiles[0] if configfiles else overrides.pop("study", DEFAULT_STUDY)
-        study = load_study(name if isinstance(name, Path) else str(name), overrides)
-        for note in encoding_notes(study.file):
+        plan = Plan(load_study(name if isinstance(name, Path) else str(name), overrides))
+        for note in (*encoding_notes(plan.study.file), *plan.study.notes):
             print(f"Note: {note}", file=sys.stderr)
-        return Plan(study)
+        return plan
 
 
 def on_start(workflow: Any, plan: Plan) -> None:
-    """After Snakemake has found the jobs to run, and before the first one starts."""
+    """Before the first job: set aside the downloads that cannot begin, or stop if all is lost."""
     _drop_idle_rate_limit(workflow)
+    jobs = list(workflow.dag.needrun_jobs())
     with _plain_errors():
-        check_downloads(plan, (path for job in workflow.dag.needrun_jobs() for path in job.output))
+        wanted = wanted_downloads(plan, _outputs(jobs))
+        cut_off = unreachable(wanted)
+        lost = {plain_path(folder / each.name) for folder in cut_off for each in cut_off[folder]}
+        if lost and not _has_recordings(plan, _outputs(workflow.dag.jobs), lost):
+            raise unreachable_error(cut_off)
+        for folder in {each.entry.folder for each in plan.data.values() if each.entry.fetches_all}:
+            if len(wanted.get(folder, ())) > len(cut_off.get(folder, ())):
+                store.write_text(folder / FETCHING_ALL, "A study is fetching the whole dataset.\n")
+    if lost:
+        folders = ", ".join(map(str, cut_off))
+        print(f"Warning: no host answers for files of {folders}. The rest runs.", file=sys.stderr)
+        # They count as started and never end, so nothing that needs them is scheduled.
+        workflow.dag.register_running({job for job in jobs if _outputs([job]) & lost})
+
+
+def on_end(workflow: Any, plan: Plan) -> None:
+    """After the last job. If any is left undone, write what can be written, and fail."""
+    unmade = _outputs(workflow.dag.needrun_jobs())
+    was_interrupted = workflow.dag.ready_jobs or workflow.scheduler.running
+    if not unmade or was_interrupted:
+        return
+    failed = [job for each in workflow.scheduler.failed for job in _members(each) if job.log]
+    logs = {path: Path(job.log[0]) for job in failed for path in _outputs([job]) & unmade}
+    with _plain_errors():
+        lines = write_provisional(Shortfall(plan, unmade, logs))
+    sys.exit("\n".join(["Error: the study is incomplete. Another run fills in the rest.", *lines]))
+
+
+def _outputs(jobs: Iterable[Any]) -> set[Path]:
+    return {Path(path) for job in jobs for path in job.output}
+
+
+def _members(job: Any) -> list[Any]:
+    """On a cluster, jobs fail as a group: of those, the ones that got as far as an error."""
+    if not job.is_group():
+        return [job]
+    logs = {each: Path(each.log[0]) for each in job.jobs if each.log}
+    return [each for each, log in logs.items() if log.is_file() and b"Error" in log.read_bytes()]
+
+
+def _has_recordings(plan: Plan, outputs: Collection[Path], lost: set[Path]) -> bool:
+    """Whether some subject's files are at hand. What exists only as a simulation does not count."""
+    return any(
+        plan.epochs(name, subject) in outputs and lost.isdisjoint(plan.inputs(name, subject))
+        for name, data in plan.data.items()
+        for subject in data.subjects
+        if not data.is_simulated or data.source.remotes(subject)
+    )
 
 
 def _drop_idle_rate_limit(workflow: Any) -> None:

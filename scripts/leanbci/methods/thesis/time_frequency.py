@@ -14,7 +14,7 @@ from leanbci.methods.criteria import f_score, tfdf
 from leanbci.methods.folds import assign_folds, held_out_masks
 from leanbci.methods.linear.lda import membership, nested_decisions
 from leanbci.methods.thesis.grid import GridMethod, best_region, grid_evidence
-from leanbci.methods.thesis.regions import BLOCK
+from leanbci.methods.thesis.regions import BLOCK, region_vectors
 from leanbci.recordings.channels import channel_indices
 from leanbci.records import Bools, Floats, Ints
 
@@ -78,6 +78,21 @@ class FScore(_TimeFrequency):
 
     def criterion(self, x: Floats, in_group: Bools) -> Floats:
         return f_score(x, in_group)
+
+    def fit(self, features: Features, seed: int = 0) -> Decoder:
+        """Also keeps what the F score's numerator alone would choose (Figs. 6.3 B and 6.4 D)."""
+        decoder, block = super().fit(features, seed), features.blocks[BLOCK]
+        y = decoder.evidence["labels"]
+        contrast = (y == 0) / np.sum(y == 0) - (y == 1) / np.sum(y == 1)
+        between_means = np.tensordot(contrast, block.values[:, :, :, 0], axes=1)
+        distance = np.linalg.norm(between_means[..., list(decoder.channels)], axis=-1)
+        region = best_region(distance, block)
+        evidence = {
+            "distance": distance,
+            "distance_region": region,
+            "distance_vectors": region_vectors(features, [region], decoder.channels),
+        }
+        return replace(decoder, evidence=decoder.evidence | evidence)
 
 
 def _accuracy(x: Floats, y: Ints, held_out: Bools) -> float:

@@ -31,6 +31,8 @@ FIGURES: Registry[Part] = Registry(
         "random_splits": "leanbci.report.figures.electrodes:random_splits",
         "criterion_maps": "leanbci.report.figures.thesis.regions:criterion_maps",
         "features": "leanbci.report.figures.thesis.feature_plane:features",
+        "distances": "leanbci.report.figures.thesis.distances:distances",
+        "one_versus_rest": "leanbci.report.figures.thesis.distances:one_versus_rest",
         "candidates": "leanbci.report.figures.thesis.rivals:candidates",
         "artefact_curves": "leanbci.report.figures.thesis.courses:artefact_curves",
         "erd": "leanbci.report.figures.erd:erd",

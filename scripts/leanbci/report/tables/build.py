@@ -5,8 +5,9 @@ from typing import Any
 
 from leanbci.errors import InputError, unknown
 from leanbci.report.results import Results
-from leanbci.report.tables import labelled_rows, layout_of, overview
+from leanbci.report.tables import labelled_rows, layout_of, matched_rows, overview
 from leanbci.report.tables.published import Published, published_table
+from leanbci.report.tables.roles import Facts
 from leanbci.report.tables.table import Table
 from leanbci.report.tables.view import View
 
@@ -17,25 +18,38 @@ def overview_names(published: bool) -> tuple[str, ...]:
 
 def build_tables(results: Results, wanted: Mapping[str, Any], published: bool) -> dict[str, Table]:
     """The `wanted` tables (name -> analyses, as in a study), then those of `overview_names`."""
-    tables = {name: _build(results, name, rows, published) for name, rows in wanted.items()}
+    tables = {name: build_table(results, name, rows, published) for name, rows in wanted.items()}
+    return tables | overview_tables(results, tables, published)
+
+
+def overview_tables(
+    results: Results,
+    tables: Mapping[str, Table],
+    published: bool,
+    planned: Mapping[str, int] | None = None,
+) -> dict[str, Table]:
+    """`planned` has each analysis's number of subjects, where the results may lack some."""
     general = {
-        "summary": overview.summary(results),
+        "summary": overview.summary(results, planned),
         "selections": overview.selections(results),
         "trials": overview.trials(results),
         "agreement": overview.agreement(results, tables),
         "t_tests": overview.t_tests(results, tables),
     }
-    return tables | {name: general[name] for name in overview_names(published)}
+    return {name: general[name] for name in overview_names(published)}
 
 
-def _build(results: Results, name: str, analyses: Any, published: bool) -> Table:
-    rows = {}
-    for label, analysis in labelled_rows(name, analyses).items():
+def build_table(results: Results, name: str, analyses: Any, published: bool) -> Table:
+    given, facts = labelled_rows(name, analyses), {}
+    for analysis in given.values():
         if analysis not in results.analyses:
             raise unknown(f"analysis for {name}", analysis, results.analyses)
-        rows[label] = results.analyses[analysis]
+        facts[analysis] = Facts.of(next(iter(results.analyses[analysis].values())))
+    rows = {key: results.analyses[each] for key, each in matched_rows(name, given, facts).items()}
     layout = layout_of(name)
     view = View(layout.title, rows, results, published_table(name) if published else Published())
+    if layout.roles and (others := [label for label in rows if label not in layout.roles]):
+        view.notes.append(f"Not among this table's usual rows: {', '.join(others)}.")
     try:
         return layout.build(view)
     except KeyError as error:

@@ -7,14 +7,39 @@ from typing import Any
 import numpy as np
 
 from leanbci.methods.metrics import paired_t_test
+from leanbci.recordings.channels import grid_cell
 from leanbci.report.results import Run
+from leanbci.report.tables.roles import Role, role
 from leanbci.report.tables.table import PairedTest, Table
 from leanbci.report.tables.view import MEAN, View, layout, scores
 
-_SELECTORS = ("CSL", "CSTI")
-_METHODS = ("CSP BP", "CSP TDP", "3C BP", "3C TDP", *_SELECTORS)
-_PLACES = ("Standard", "Left", "Right", "Forward", "Backward")
-_PLACEMENTS = [f"{place} {kind}" for kind, place in product(("BP", "TDP"), _PLACES)]
+_SELECTORS = {"CSL": role("csl"), "CSTI": role("csti")}
+_KINDS = {"BP": "bandpower", "TDP": "tdp"}
+# From the standard electrodes: the sign of the shift to the back, and of that to the right.
+_PLACES = {"Standard": (0, 0), "Left": (0, -1), "Right": (0, 1), "Forward": (-1, 0)}
+_PLACES["Backward"] = (1, 0)
+
+
+def _three_channels(place: str, kind: str) -> Role:
+    def lie_there(names: tuple[str, ...]) -> bool:
+        cells = [grid_cell(name) for name in names]
+        if not names or None in cells:  # their names do not say where they are
+            return len(names) in (0, 3)
+        shift = np.mean(np.array(cells), axis=0) - np.array(grid_cell("Cz"))
+        return len(names) == 3 and tuple(np.sign(shift)) == _PLACES[place]
+
+    return role("bandpower", features=_KINDS[kind], channels=lie_there)
+
+
+_METHODS = {
+    "CSP BP": role("csp", "csp-auto", features="bandpower"),
+    "CSP TDP": role("csp", features="tdp"),
+    **{f"3C {kind}": _three_channels("Standard", kind) for kind in _KINDS},
+    **_SELECTORS,
+}
+_PLACEMENTS = {
+    f"{place} {kind}": _three_channels(place, kind) for kind, place in product(_KINDS, _PLACES)
+}
 
 
 @layout("Table 5.1: test accuracy with each segment's own electrodes", ["CSTI"], ["transfer"])
@@ -51,7 +76,7 @@ table_5_3 = layout("Table 5.3: test accuracy of each method", _METHODS, ["transf
 @layout("Table 5.4: test accuracy of the 3C set-up when displaced", _PLACEMENTS, ["transfer"])
 def table_5_4(view: View) -> Table:
     for label, runs in view.rows.items():
-        place, kind = label.split()
+        place, kind = label.split() if label in _PLACEMENTS else (label, "other")
         view.add(place, scores(runs, "transfer", "accuracy"), "accuracy", part=kind)
     return view.down("Subject", view.subjects, "Features")
 

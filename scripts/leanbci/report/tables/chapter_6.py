@@ -8,11 +8,15 @@ from leanbci.methods import make_method
 from leanbci.methods.base import Decoder
 from leanbci.records import Band, Window
 from leanbci.report.results import Run
-from leanbci.report.tables.table import Table
+from leanbci.report.tables.roles import role
+from leanbci.report.tables.table import Cell, Number, Table, cell
 from leanbci.report.tables.view import (
     ELECTRODES,
     MEAN,
+    OPTIMISTIC,
     PEAK_NOTE,
+    THESIS,
+    UNBIASED,
     Line,
     View,
     choices,
@@ -21,7 +25,9 @@ from leanbci.report.tables.view import (
     scores,
 )
 
-_CRITERIA = ("TFDF", "F score")
+_CRITERIA = {"TFDF": role("tfdf"), "F score": role("fscore")}
+_CSP = role("csp", "csp-auto")
+_SHARE = "F score better (%)"
 
 
 @layout("Table 6.2: number of time-frequency regions by size", ["grid"])
@@ -57,7 +63,7 @@ def table_6_3(view: View) -> Table:
 
 @layout(
     "Table 6.5: kappa of session-to-session transfer",
-    [*_CRITERIA, "without CSP", "with CSP"],
+    {**_CRITERIA, "without CSP": role("bandpower"), "with CSP": _CSP},
     ["transfer"],
 )
 def table_6_5(view: View) -> Table:
@@ -79,7 +85,7 @@ def table_6_6(view: View) -> Table:
 
 @layout(
     "Table 6.7: test accuracy in per cent, and electrodes used (#E)",
-    [*_CRITERIA, "CSP"],
+    {**_CRITERIA, "CSP": _CSP},
     ["transfer"],
 )
 def table_6_7(view: View) -> Table:
@@ -94,6 +100,47 @@ def table_6_7(view: View) -> Table:
     view.notes.append(PEAK_NOTE)
     view.add_quoted()
     return view.across("Method", [ELECTRODES, *view.subjects, MEAN])
+
+
+@layout(
+    "How often the F score cross-validates better than TFDF (sections 6.5.1 and 6.5.2)",
+    _CRITERIA,
+    ["cv"],
+    needs_every_row=True,
+    also_shows=("nested_cv",),
+    chapter="6",
+)
+def fscore_wins(view: View) -> Table:
+    rows: list[tuple[Cell, ...]] = []
+    for source, protocol in ((OPTIMISTIC, "cv"), (UNBIASED, "nested_cv")):
+        tfdf, fscore = (_cases(view.rows[label], protocol) for label in _CRITERIA)
+        if leads := [round(fscore[case] - tfdf[case], 9) for case in tfdf if case in fscore]:
+            wins, ties = sum(lead > 0 for lead in leads), leads.count(0)
+            counts = (len(leads), wins, ties, len(leads) - wins - ties)
+            share = 100 * wins / len(leads)
+            rows.append((source, *(Number(count, 0) for count in counts), Number(share, 1)))
+            if source == OPTIMISTIC:
+                view.add(_SHARE, {"All": share}, "share")
+    if printed := view.published.rows.get(_SHARE):
+        rows.append((THESIS, "", "", "", "", cell(printed["All"], 1)))
+    view.notes.append(
+        "Optimistic, as in the thesis: the region is chosen before the trials are folded, and a "
+        "case is a subject's training session, or each of a subject's rival sets of channels. "
+        "Unbiased: nested cross-validation, in which the set of channels is part of the choice."
+    )
+    return view.table(("Source", "Cases", "F score better", "Equal", "TFDF better", _SHARE), rows)
+
+
+def _cases(runs: Mapping[str, Run], protocol: str) -> dict[tuple[str, str], float]:
+    """Accuracies by subject, and by session or set of channels."""
+    cases: dict[tuple[str, str], float] = {}
+    for subject, run in runs.items():
+        found = run.outcomes[protocol].scores if protocol in run.outcomes else ()
+        accuracies = {each.session: each.value for each in found if each.metric == "accuracy"}
+        if protocol == "cv":
+            accuracies = run.model.decoder.evidence.get("candidate_accuracy", accuracies)
+        cases |= {(subject, case): accuracy for case, accuracy in accuracies.items()}
+    return cases
 
 
 def sizes(regions: Iterable[tuple[Band, Window]]) -> Counter[tuple[str, str]]:

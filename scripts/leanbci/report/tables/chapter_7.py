@@ -1,6 +1,6 @@
 """Time-frequency selection for four classes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -8,10 +8,12 @@ from leanbci.errors import InputError
 from leanbci.evaluation.splits import Split
 from leanbci.report.results import Run
 from leanbci.report.tables.chapter_6 import sizes
+from leanbci.report.tables.roles import Facts, role
 from leanbci.report.tables.table import Table
 from leanbci.report.tables.view import MEAN, OURS, Line, View, choices, layout, peak_kappas, scores
 
-_TRAINING = ("All", "Clean")
+_TRAINING = {"All": role(train_trials="all"), "Clean": role(train_trials="clean")}
+_MFTFS = {"MFTFS": role("mftfs")}
 _THESIS_ORDER = ("left", "right", "feet", "tongue")
 _HALVES = (("Band (Hz)", "band (Hz)", 0), ("Window (s)", "window (s)", 1))
 
@@ -83,7 +85,7 @@ def table_7_4(view: View) -> Table:
     return view.down("Band", widths)
 
 
-@layout("Table 7.6: four-class kappa of session-to-session transfer", ["MFTFS"], ["transfer"])
+@layout("Table 7.6: four-class kappa of session-to-session transfer", _MFTFS, ["transfer"])
 def table_7_6(view: View) -> Table:
     return peak_kappas(view)
 
@@ -108,6 +110,8 @@ def table_7_8(view: View) -> Table:
 )
 def table_7_10(view: View) -> Table:
     rivals = {key: [view.rows[label][key] for label in _TRAINING] for key in view.subjects}
+    for subject, runs in rivals.items():
+        _check_same_trials(subject, runs)
     best = {
         key: max(run.score("transfer", "kappa_peak") for run in runs)
         for key, runs in rivals.items()
@@ -116,14 +120,24 @@ def table_7_10(view: View) -> Table:
         key: max(runs, key=lambda run: run.score("nested_cv", "kappa"))
         for key, runs in rivals.items()
     }
-    view.add("MFTFS", best, "kappa", unbiased=scores(chosen, "transfer", "kappa"))
+    compared = rivals[view.subjects[0]]
+    is_mftfs = all(_MFTFS["MFTFS"](Facts.of(run)) for run in compared)
+    label = "MFTFS" if is_mftfs else " or ".join(dict.fromkeys(run.method for run in compared))
+    view.add(label, best, "kappa", unbiased=scores(chosen, "transfer", "kappa"))
     view.notes.append(
         "Optimistic, as in the thesis: all or clean training trials, and the moment in the trial, "
         "are picked on the test results. Unbiased: the training trials are picked by nested "
-        "cross-validation, and the window is the one chosen in training."
+        "cross-validation on the same folds, and the window is the one chosen in training."
     )
     view.add_quoted()
     return view.across("Method", [*view.subjects, MEAN])
+
+
+def _check_same_trials(subject: str, runs: Sequence[Run]) -> None:
+    counts = {tuple(each.n_trials for each in run.outcome("nested_cv").scores) for run in runs}
+    if len(counts) > 1:
+        cause = f"Table 7.10's rows were cross-validated on different trials of subject {subject}"
+        raise InputError(cause, "Let them differ in `train_trials` alone, and cross-validate anew.")
 
 
 def _add_regions(view: View, runs: Mapping[str, Run], prefix: str) -> None:

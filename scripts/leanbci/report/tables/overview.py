@@ -28,13 +28,16 @@ _SUMMARY_COLUMNS = {
 }
 
 
-def summary(results: Results) -> Table:
+def summary(results: Results, planned: Mapping[str, int] | None = None) -> Table:
     rows: list[_Row] = []
     for name, runs in results.analyses.items():
         first = next(iter(runs.values()))
         means = [_mean(runs, protocol, metric) for protocol, metric in _SUMMARY_COLUMNS.values()]
         if any(means):
-            cells = (name, first.identity.dataset, first.method, Number(len(runs), 0), *means)
+            count: Cell = Number(len(runs), 0)
+            if planned and len(runs) < planned[name]:
+                count = f"{len(runs)} of {planned[name]}"
+            cells = (name, first.identity.dataset, first.method, count, *means)
             rows.append((least_real(run.identity for run in runs.values()), cells))
     notes = (
         "cv selects on all training trials before it folds them, and kappa_peak picks the best "

@@ -11,6 +11,7 @@ from leanbci.recordings.text import natural_order
 from leanbci.recordings.trials import Origin
 from leanbci.report.results import Results, Run, least_real
 from leanbci.report.tables.published import Published
+from leanbci.report.tables.roles import Role
 from leanbci.report.tables.table import Cell, Comparison, PairedTest, Table, Value, cell
 
 MEAN, ELECTRODES = "Mean", "#E"  # the columns that are no subject
@@ -174,12 +175,19 @@ class Layout:
     needs_every_row: bool = False
     needs_epochs: bool = False
     also_shows: tuple[str, ...] = ()  # protocols that it uses where an analysis runs them
+    roles: Mapping[str, Role] = field(default_factory=dict)  # by row, what its analysis must be
+    chapter: str = ""  # of the thesis, where the table's name does not say
 
 
 def layout(
-    title: str, rows: Sequence[str] = (), protocols: Sequence[str] = (), **needs: Any
+    title: str,
+    rows: Sequence[str] | Mapping[str, Role] = (),
+    protocols: Sequence[str] = (),
+    **needs: Any,
 ) -> Callable[[Callable[[View], Table]], Layout]:
-    return lambda build: Layout(title, tuple(rows), tuple(protocols), build, **needs)
+    """Give `rows` with their roles wherever the table shows the labels."""
+    roles = rows if isinstance(rows, Mapping) else {}
+    return lambda build: Layout(title, tuple(rows), tuple(protocols), build, roles=roles, **needs)
 
 
 def scores(runs: Mapping[str, Run], protocol: str, metric: str) -> dict[str, float]:

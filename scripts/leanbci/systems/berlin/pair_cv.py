@@ -7,6 +7,7 @@ import numpy as np
 from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, held_out_decisions
 from leanbci.evaluation.crossval import CrossValidation, NestedCv, PublishedCv
 from leanbci.evaluation.splits import Split
+from leanbci.evaluation.training import on_shared_folds
 from leanbci.features.extraction import Features
 from leanbci.methods.base import Method
 from leanbci.methods.folds import check_folds
@@ -24,6 +25,7 @@ class PairCv(FeatureProtocol):
         check_folds(self.folds, self.repeats)
 
     def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
+        method, split = on_shared_folds(method, split)
         scores = []
         for session, rows in split.train_groups(features.info).items():
             for metric, kind in (("accuracy", PublishedCv), ("accuracy_nested", NestedCv)):

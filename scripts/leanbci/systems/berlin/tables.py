@@ -1,4 +1,4 @@
-"""Blankertz et al. (2005): Table 1, and the performance predictor of Fig. 4."""
+"""Blankertz et al. (2005): Table 1, with the mu indicator that `figures.py` sets against it."""
 
 from leanbci.report.results import Run
 from leanbci.report.tables.other_data import (

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from leanbci.report import style
 from leanbci.report.blocks import Placed, Section, Study
-from leanbci.report.figures.common import Runs, subject, with_protocol
+from leanbci.report.figures.common import Runs, subject, with_evidence, with_protocol
 from leanbci.report.figures.other_data import FROM_CUE, PRIVATE, by_subject, line_legend
+from leanbci.systems.helsinki.method import HelsinkiDecoder
 
 HELSINKI = Section(
     "Helsinki: retrained after every trial",
@@ -17,6 +19,7 @@ HELSINKI = Section(
     {
         "table_helsinki": "50 % is guessing. A game ends in a hit, a miss, or at ten trials.",
         "table_helsinki_matching": "Compare the matched column with the shuffled one.",
+        "table_helsinki_features": "Bands that recur down a subject's rows are a firm finding.",
     },
 )
 _RECENT = 30  # trials in the running accuracy
@@ -27,9 +30,16 @@ _AVERAGES_GUIDE = (
     "Thin lines are locked to the cue, thick ones matched. Matching draws such waves from noise "
     "too: see the table's shuffled column."
 )
+_SELECTED_GUIDE = (
+    "The Kolmogorov-Smirnov statistic of every band and piece of 50 ms, in its best channel, on "
+    "the training trials. The boxes are the selected features; the best has the thick one."
+)
 
 
 def figures(study: Study) -> Iterator[Placed]:
+    for name, runs in with_evidence(study, "ks", "ks_bands").items():
+        title = f"{name}: the selected features"
+        yield HELSINKI, by_subject(f"selected-{name}", title, _SELECTED_GUIDE, runs, _selected)
     for name, runs in with_protocol(study, "sequential").items():
         title = f"{name}: accuracy while learning"
         yield HELSINKI, by_subject(f"sequential-{name}", title, _LEARNING_GUIDE, runs, _learning)
@@ -37,6 +47,32 @@ def figures(study: Study) -> Iterator[Placed]:
         title = f"{name}: 1-3 Hz averages of the first channel"
         plot = by_subject(f"matched_averages-{name}", title, _AVERAGES_GUIDE, runs, _averages)
         yield HELSINKI, plot
+
+
+def _selected(runs: Runs) -> Figure:
+    figure, axes = style.panels(len(runs), 3, (2.2, 1.7), (FROM_CUE, "Frequency (Hz)"), share=True)
+    highest = max(run.model.decoder.evidence["ks"].max() for run in runs)
+    for ax, run in zip(axes, runs, strict=True):
+        decoder = run.model.decoder
+        assert isinstance(decoder, HelsinkiDecoder)
+        pieces = decoder.window[0] + np.array(decoder.pieces)
+        lengths = np.diff(pieces)[:, 0]
+        shortest = np.isclose(lengths, lengths.min())
+        ax.pcolormesh(
+            pieces[shortest].mean(axis=1),
+            decoder.evidence["ks_bands"].mean(axis=1),
+            decoder.evidence["ks"][:, shortest],
+            vmin=0,
+            vmax=highest,
+            rasterized=True,
+        )
+        for rank, ((low, high), (start, end)) in enumerate(decoder.choices["pieces"]):
+            box = Rectangle((start, low), end - start, high - low, fill=False, edgecolor="#d11f3c")
+            box.set_linewidth(0.8 if rank else 2)
+            ax.add_patch(box)
+        ax.set_title(subject(run))
+    style.colour_bar(axes, style.SEQUENTIAL, (0, highest), "KS statistic")
+    return figure
 
 
 def _learning(runs: Runs) -> Figure:

@@ -1,5 +1,6 @@
-"""Jylänki (2006): Tables 3.1, 3.2 and 3.5 as one, and Fig. 3.4 in numbers."""
+"""Jylänki (2006): Tables 3.1, 3.2 and 3.5 as one, section 3.2, and Fig. 3.4 in numbers."""
 
+from leanbci.errors import InputError
 from leanbci.report.results import Run
 from leanbci.report.tables.other_data import (
     ONE_ANALYSIS,
@@ -9,8 +10,9 @@ from leanbci.report.tables.other_data import (
     value,
     with_mean,
 )
-from leanbci.report.tables.table import Cell, Number, Table
+from leanbci.report.tables.table import Cell, Number, Table, cell
 from leanbci.report.tables.view import View, layout
+from leanbci.systems.helsinki.method import HelsinkiDecoder
 
 
 @layout("Helsinki: accuracy, bit rate and the circle game", ONE_ANALYSIS, ["sequential"])
@@ -46,6 +48,27 @@ def table_helsinki_matching(view: View) -> Table:
         "class. Shifting each trial towards its own class's average makes a difference out of "
         "noise too: only what exceeds the shuffled classes is evidence, and p says how often they "
         "did as well."
+    )
+    return marked(view, header, rows, note)
+
+
+@layout("Helsinki: the selected features", ONE_ANALYSIS)
+def table_helsinki_features(view: View) -> Table:
+    rows = []
+    for subject, run in view.first.items():
+        decoder = run.model.decoder
+        if not isinstance(decoder, HelsinkiDecoder):
+            cause = f"'{run.analysis}' selects no bands and pieces"
+            raise InputError(cause, "Give this table an analysis of the method helsinki.")
+        chosen = zip(decoder.regions, decoder.choices["pieces"], strict=True)
+        for rank, (region, (band, piece)) in enumerate(chosen, 1):
+            statistic = Number(float(decoder.evidence["ks"][region]))
+            rows.append((subject, Number(rank, 0), cell(band, 0), cell(piece), statistic))
+    header = ("Subject", "Rank", "Band (Hz)", "Piece (s)", "KS statistic (optimistic)")
+    note = (
+        "The model's features, chosen on all training trials; each is taken from every channel. "
+        "The statistic is Eq. 2.17 in the best channel. As the largest of many, it is well above "
+        "0 even for noise. Times are from the cue."
     )
     return marked(view, header, rows, note)
 

@@ -9,6 +9,7 @@ from leanbci.recordings.events import Classes, class_of_event, list_events
 
 EYES_CLOSED, EYES_OPEN, BLINK = "eyes_closed", "eyes_open", "blink"
 RESTS = (EYES_CLOSED, EYES_OPEN)
+EYE_CONTROL = "eye control"  # the session of eyes-open trials in which the person gives commands
 DIRECTIONS = ("left", "right", "up", "down")
 CUE_NAMES = "eyes_closed, eyes_open, blink, and a direction with its degrees, such as left_15"
 _SACCADE = re.compile(rf"({'|'.join(DIRECTIONS)})_?(\d+(?:\.\d+)?)?")

@@ -18,7 +18,7 @@ from leanbci.report.figures.common import (
     with_evidence,
     with_protocol,
 )
-from leanbci.systems.hybrid.cues import DIRECTIONS, RESTS
+from leanbci.systems.hybrid.cues import DIRECTIONS, EYE_CONTROL, RESTS
 
 HYBRID = Section(
     "The hybrid interface (chapter 3)",
@@ -38,7 +38,7 @@ def hybrid(study: Study) -> Iterator[Placed]:
         title = f"{name}: alpha activity in the held-out rests (as Fig. 3.10)"
         guide = (
             "The switch is right while the eyes-closed curve is above the threshold and the "
-            f"eyes-open one below it.{note}"
+            f"others below it.{note}"
         )
         yield HYBRID, Plot(f"alpha-{name}", title, guide, origin(runs), partial(_alpha, shown))
     for name, runs in with_evidence(study, "lines").items():
@@ -50,8 +50,11 @@ def hybrid(study: Study) -> Iterator[Placed]:
 
 def _alpha(runs: Runs) -> Figure:
     figure, axes = style.panels(len(runs), labels=("Time (s)", "Alpha activity (µV²)"))
+    states = [*RESTS]
+    if all(EYE_CONTROL in run.outcome("switching").details for run in runs):
+        states.append(EYE_CONTROL)
     looks: dict[str, dict[str, Any]] = {
-        name: {"color": style.COLOURS[at], "linestyle": "-"} for at, name in enumerate(RESTS)
+        name: {"color": style.COLOURS[at], "linestyle": "-"} for at, name in enumerate(states)
     }
     threshold: dict[str, Any] = {"color": style.GREY, "linestyle": "--"}
     for ax, run in zip(axes, runs, strict=True):

@@ -8,15 +8,17 @@ import numpy as np
 from leanbci.errors import InputError
 from leanbci.evaluation.base import Outcome, Score, SignalProtocol
 from leanbci.evaluation.splits import Split
+from leanbci.features.recipes import span_of
 from leanbci.methods.model import Model
 from leanbci.recordings.trials import Trials
 from leanbci.records import Floats
 from leanbci.systems.hybrid.alpha import SETTLING
 from leanbci.systems.hybrid.alpha_switch import AlphaDecoder, SwitchRule, shares_right
-from leanbci.systems.hybrid.cues import BLINK, RESTS
+from leanbci.systems.hybrid.cues import BLINK, EYE_CONTROL, RESTS, saccade_of
 from leanbci.systems.hybrid.detectors import AlphaMeter
+from leanbci.systems.hybrid.eye_movements import PLATEAU, measure_movements
 from leanbci.systems.hybrid.interface import HybridModel, Interface, Message
-from leanbci.systems.hybrid.saccades import SaccadeDecoder
+from leanbci.systems.hybrid.saccades import AXES, SaccadeDecoder
 
 _SPLICE_STEP = 1.0  # s
 _SHOWN_STEP = 0.1  # s between the values kept for figures
@@ -35,7 +37,8 @@ class Switching(SignalProtocol):
         test, rule, sfreq = _held_out(model, trials), decoder.rule, trials.sfreq
         first = max(round((decoder.window[0] - SETTLING - test.tmin) * sfreq), 0)
         eeg = model.inputs.apply(test.data, test.channels)[:, 0, first:]
-        closed, opened = (eeg[test.info.labels == name] for name in RESTS)
+        in_control = test.info.sessions == EYE_CONTROL
+        closed, opened = (eeg[(test.info.labels == name) & ~in_control] for name in RESTS)
         courses = [_activity(rests, rule, sfreq) for rests in (closed, opened)]
         if not all(map(len, courses)):
             cause = f"the held-out trials need both rests, of over {SETTLING + rule.width:g} s"
@@ -52,8 +55,13 @@ class Switching(SignalProtocol):
         }
         step = max(round(_SHOWN_STEP * sfreq), 1)
         shown = {name: course[::step] for name, course in zip(RESTS, courses, strict=True)}
-        scores = tuple(Score(name, value, len(test)) for name, value in values.items())
-        return Outcome(scores, shown | {"step": step / sfreq})
+        scores = [Score(name, value, int(np.sum(~in_control))) for name, value in values.items()]
+        if in_control.any():  # thesis 3.7.1: giving commands must not put the interface to sleep
+            course = _activity(eeg[in_control], rule, sfreq)
+            stays_awake = float(np.mean(course < rule.threshold))
+            scores.append(Score("share_awake_control", stays_awake, int(in_control.sum())))
+            shown[EYE_CONTROL] = course[::step]
+        return Outcome(tuple(scores), shown | {"step": step / sfreq})
 
 
 @dataclass(frozen=True)
@@ -86,7 +94,7 @@ class SaccadePath(SignalProtocol):
         }
         scores = (Score(key, float(np.mean(x)), len(x)) for key, x in outcomes.items() if x)
         details = {"path": [name for name, _ in steps], "found": outcomes["true_positive_rate"]}
-        return Outcome(tuple(scores), details)
+        return Outcome(tuple(scores), details | _angles(model, decoder, test))
 
 
 def messages_after_cues(model: HybridModel, trials: Trials) -> list[list[Message]]:
@@ -94,6 +102,19 @@ def messages_after_cues(model: HybridModel, trials: Trials) -> list[list[Message
     cue = round(-trials.tmin * trials.sfreq)
     said = (Interface(model, trials.channels, trials.sfreq).push(trial) for trial in trials.data)
     return [[message for message in each if message.sample >= cue] for each in said]
+
+
+def _angles(model: Model, decoder: SaccadeDecoder, test: Trials) -> dict[str, Floats]:
+    """Of each held-out saccade, in degrees: what was cued, and what Eq. 3.9 makes of its size."""
+    rules, span = decoder.rules, span_of(decoder.window, test.tmin, test.sfreq)
+    eog = model.inputs.apply(test.data, test.channels)[..., span]
+    plateaus = measure_movements(eog, test.sfreq, rules.duration[0])[:, PLATEAU]
+    cued, estimated = [], []
+    for label, plateau in zip(test.info.labels, plateaus, strict=True):
+        if (cue := saccade_of(label)) and cue.direction in rules.lines:
+            cued.append(cue.angle or rules.angle)
+            estimated.append(rules.lines[cue.direction].angle_of(plateau[AXES[cue.direction]]))
+    return {"cued_angles": np.array(cued), "estimated_angles": np.array(estimated)}
 
 
 def _of(messages: list[Message], event: str) -> list[str]:

@@ -52,6 +52,11 @@ class AmplitudeLine(Record):
     def at(self, angle: float) -> float:
         return self.polarity * (self.a * angle + self.b)
 
+    def angle_of(self, plateau: float) -> float:
+        """Eq. 3.9: the degrees of a saccade with this plateau in µV."""
+        m, n = inverse_line(self.a, self.b)
+        return m * self.polarity * plateau + n
+
 
 @dataclass(frozen=True)
 class EyeRules(Record):
@@ -184,6 +189,11 @@ def fit_line(angles: Floats, plateaus: Floats) -> AmplitudeLine:
     first, second = np.reshape([each[:2] for each in repeats if len(each) > 1], (-1, 2)).T
     fit = float(a), float(b), float(r_squared), paired_t_test(first, second)
     return AmplitudeLine(polarity, *fit, angles, amplitudes, int(np.sum(~answered)))
+
+
+def inverse_line(a: float, b: float) -> tuple[float, float]:
+    """m and n of Eq. 3.9; NaN for a level line, which tells no angle."""
+    return (1 / a, -b / a) if a else (np.nan, np.nan)
 
 
 def _check_lines(lines: dict[str, AmplitudeLine], angle: float) -> None:

@@ -1,10 +1,14 @@
 """The hybrid interface. The thesis's subjects are other people, so its rows stand apart."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
 
 from leanbci.report.tables.table import Cell, Table, Value, cell
 from leanbci.report.tables.view import OURS, THESIS, View, layout
-from leanbci.systems.hybrid.cues import DIRECTIONS
+from leanbci.systems.hybrid.cues import DIRECTIONS, EYE_CONTROL
+from leanbci.systems.hybrid.saccades import inverse_line
 
 _SWITCH_METRICS = {
     "D (s)": "wake_delay",
@@ -23,13 +27,16 @@ _LONGEST_PATH = 12  # steps that get a column each
 
 @layout("Table 3.1: threshold and delay of the alpha switch", ["switch"], ["switching"])
 def table_3_1(view: View) -> Table:
-    rows = []
+    rows, metrics = [], dict(_SWITCH_METRICS)
+    if all(EYE_CONTROL in run.outcome("switching").details for run in view.first.values()):
+        metrics["Awake, eye control"] = "share_awake_control"
+        view.notes.append("Eye control is the test's time of saccades and blinks (section 3.7.1).")
     for subject, run in view.first.items():
         decoder = run.model.decoder
         rows.append(
             [
                 *(subject, OURS, cell(decoder.choices["threshold"], 1)),
-                *(cell(run.score("switching", metric)) for metric in _SWITCH_METRICS.values()),
+                *(cell(run.score("switching", metric)) for metric in metrics.values()),
                 "yes" if decoder.choices["overlap"] else "no",
                 cell(decoder.evidence["midpoint"], 1),
                 cell(run.score("switching", "share_right_midpoint")),
@@ -44,7 +51,7 @@ def table_3_1(view: View) -> Table:
         "shares. D is the median time to wake after an eyes-open rest is spliced onto an "
         "eyes-closed one, so it holds no reaction time. It is blank where the switch mostly fails.",
     ]
-    header = ("Subject", "Source", "T (µV²)", *_SWITCH_METRICS, "Overlap")
+    header = ("Subject", "Source", "T (µV²)", *metrics, "Overlap")
     return _padded(view, (*header, "T by Eq. 3.2", "Right by Eq. 3.2"), rows)
 
 
@@ -57,16 +64,19 @@ def table_3_2(view: View) -> Table:
             if line := run.model.decoder.evidence["lines"].get(direction):
                 fit = (cell(line["a"]), cell(line["b"]), cell(line["r_squared"], 4))
                 counts = (cell(len(line["angles"]), 0), cell(line["left_out"], 0))
-                rows.append([name, subject, OURS, *fit, cell(line["p_repeat"]), *counts])
+                m, n = inverse_line(line["a"], line["b"])
+                ours = [*fit, cell(line["p_repeat"]), *counts, cell(m, 4), cell(n)]
+                rows.append([name, subject, OURS, *ours])
         printed = _published(view, [f"{name} / {part}" for part in ("a", "b", "R2")])
         rows += [[name, *who, cell(a), cell(b), cell(r, 4)] for who, (a, b, r) in printed]
     view.notes.append(
         "Fitted to one amplitude an angle, the median of its saccades; R² needs three angles. p is "
         "the paired t-test of the first against the second saccade of each angle. Left out: cues "
-        "with under a quarter of the usual amplitude: a missed saccade, or one with no plateau."
+        "with under a quarter of the usual amplitude: a missed saccade, or one with no plateau. "
+        "m and n turn an amplitude back into an angle: m × y + n (Eq. 3.9)."
     )
     header = ("Direction", "Subject", "Source", "a (µV/degree)", "b (µV)", "R²", "p")
-    return _padded(view, (*header, "Saccades", "Left out"), rows)
+    return _padded(view, (*header, "Saccades", "Left out", "m (degrees/µV)", "n (degrees)"), rows)
 
 
 @layout("Table 3.3: saccades detected along the testing path", ["saccades"], ["saccade_path"])
@@ -80,7 +90,8 @@ def table_3_3(view: View) -> Table:
     for subject, run in view.first.items():
         marks = ["yes" if found else "no" for found in details[subject]["found"]]
         rates = (cell(run.score("saccade_path", metric)) for metric in _PATH_METRICS.values())
-        rows.append([subject, OURS, *marks[: len(steps)], cell(len(marks), 0), *rates])
+        error = _angle_error(details[subject])
+        rows.append([subject, OURS, *marks[: len(steps)], cell(len(marks), 0), *rates, error])
     # The thesis's marks only stand under the path that they are of.
     its_steps = [label for label in view.published.rows if label not in _PATH_METRICS]
     for who, values in _published(view, [*its_steps, "TP", "FP"]):
@@ -89,9 +100,17 @@ def table_3_3(view: View) -> Table:
     view.notes.append(
         "TP: the share of steps whose saccade was detected. FP: the share of held-out trials "
         "with any other saccade detected. Confirmed: the share of steps that a blink turned into "
-        "the right command. The alpha switch is held awake."
+        "the right command. The alpha switch is held awake. The angle error is the median "
+        "distance of Eq. 3.9's estimate from the cued angle, over the held-out saccades."
     )
-    return _padded(view, ("Subject", "Source", *steps, "Steps", *_PATH_METRICS), rows)
+    header = ("Subject", "Source", *steps, "Steps", *_PATH_METRICS, "Angle error (degrees)")
+    return _padded(view, header, rows)
+
+
+def _angle_error(details: Mapping[str, Any]) -> Cell:
+    if "cued_angles" not in details:  # stored by an earlier release
+        return ""
+    return cell(float(np.median(np.abs(details["estimated_angles"] - details["cued_angles"]))), 1)
 
 
 def _published(view: View, labels: Sequence[str]) -> list[tuple[tuple[str, str], list[Value]]]:

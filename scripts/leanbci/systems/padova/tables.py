@@ -1,5 +1,7 @@
 """Schiavon (2016): Tables 1 and 2 as one, and Table 3."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from leanbci.report.results import Run
@@ -9,28 +11,33 @@ from leanbci.report.tables.other_data import (
     marked,
     mean,
     percent,
+    value,
     with_mean,
 )
 from leanbci.report.tables.table import Cell, Number, Table
 from leanbci.report.tables.view import View, layout
 
+_FEATURES = "Features (discriminant power, %)"
+_SEEN = "Training columns are optimistic: the classifier has seen those very frames."
+
 
 @layout("Padova: features and single-frame accuracy", ONE_ANALYSIS, ["accumulation"])
 def table_padova_frames(view: View) -> Table:
-    names = list(next(iter(view.first.values())).outcome("accumulation").details["curves"])
-    columns = [(name, part) for name in names for part in ("train", "test")]
-    rows: list[tuple[Cell, ...]] = [
-        (
-            subject,
-            _features(run),
-            *(percent(run.score("accumulation", f"{a}_frames_{b}")) for a, b in columns),
-        )
-        for subject, run in view.first.items()
+    columns = _frame_columns(view)
+    rows = [(subject, *_frames(run, columns)) for subject, run in view.first.items()]
+    return marked(view, ["Subject", _FEATURES, *columns], with_mean(rows), _SEEN)
+
+
+@layout("Padova: each pair of classes", protocols=["accumulation"])
+def table_padova_pairs(view: View) -> Table:
+    columns = _frame_columns(view)
+    rows = [
+        (subject, " / ".join(runs[subject].classes), *_frames(runs[subject], columns))
+        for subject in view.subjects
+        for runs in view.rows.values()
+        if subject in runs
     ]
-    header = ["Subject", "Features (discriminant power, %)"]
-    header += [f"{name} {part} (%)" for name, part in columns]
-    note = "Training columns are optimistic: the classifier has seen those very frames."
-    return marked(view, header, with_mean(rows), note)
+    return marked(view, ["Subject", "Classes", _FEATURES, *columns], rows, _SEEN)
 
 
 @layout("Padova: trials over the smoothing factor", ONE_ANALYSIS, ["accumulation"])
@@ -54,6 +61,19 @@ def table_padova_trials(view: View) -> Table:
         "is the published rule. Picking the best row by these test trials would be optimistic."
     )
     return marked(view, header, rows, note, OPEN_LOOP)
+
+
+def _frame_columns(view: View) -> dict[str, str]:
+    """Heading -> metric, for every classifier that some run has."""
+    runs = (run for each in view.rows.values() for run in each.values())
+    names = [name for run in runs for name in run.outcome("accumulation").details["curves"]]
+    parts = ("train", "test")
+    return {f"{name} {part} (%)": f"{name}_frames_{part}" for name in names for part in parts}
+
+
+def _frames(run: Run, columns: Mapping[str, str]) -> list[Cell]:
+    shares = (value(run, "accumulation", metric) for metric in columns.values())
+    return [_features(run), *map(percent, shares)]
 
 
 def _features(run: Run) -> str:

@@ -1,4 +1,4 @@
-"""The training trials' features, with the classifier's boundary (Figs. 6.4 and 7.3)."""
+"""The training trials' features, with the classifier's boundary (Fig. 6.4)."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -94,7 +94,7 @@ def _plot(runs: Runs) -> Plot:
     name, n_classes = runs[0].analysis, len(runs[0].classes)
     is_projected = any(run.model.decoder.evidence["vectors"].shape[1] > 2 for run in shown)
     guide = _GUIDE + _PROJECTED * is_projected + _APPROXIMATE * (n_classes > 3) + note
-    title = f"{name}: features and boundary (as Fig. {'6.4' if n_classes == 2 else '7.3'})"
+    title = f"{name}: features and boundary" + (" (as Fig. 6.4)" if n_classes == 2 else "")
     return Plot(f"features-{name}", title, guide, origin(shown), partial(_draw, shown))
 
 
@@ -108,7 +108,7 @@ def _draw(runs: Runs) -> Figure:
             points = plane.points[run.model.decoder.evidence["labels"] == label]
             look = style.series(classes.index(name))
             ax.plot(*points.T, linestyle="none", ms=3.6, mew=0, alpha=0.75, **look)
-        _boundary(ax, plane)
+        draw_boundary(ax, plane)
         ax.set_title(subject(run))
         if not alike:
             ax.set(xlabel=plane.labels[0], ylabel=plane.labels[1])
@@ -116,7 +116,7 @@ def _draw(runs: Runs) -> Figure:
     return figure
 
 
-def _boundary(ax: Axes, plane: Plane) -> None:
+def draw_boundary(ax: Axes, plane: Plane) -> None:
     """Each class's lead over the best other one is zero along its border."""
     x, y = np.linspace(*ax.get_xlim(), 100), np.linspace(*ax.get_ylim(), 100)
     scores = np.stack(np.meshgrid(x, y), axis=-1) @ plane.weights + plane.bias

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from leanbci.methods.thesis.regions import Region
@@ -83,6 +84,12 @@ def slice_through(criterion: Floats, bands: Floats, windows: Floats, region: Reg
     return Slice(windows[columns, 0], bands[rows].mean(axis=1), criterion[np.ix_(rows, columns)])
 
 
+def ring(ax: Axes, region: Region) -> None:
+    """Mark `region` on the map of a `Slice`."""
+    band, window = region
+    ax.plot(window[0], np.mean(band), "o", mfc="none", mec="#d11f3c", ms=9, mew=1.5, clip_on=False)
+
+
 def _maps(runs: Sequence[Run]) -> Figure:
     cells = []
     for run in runs:
@@ -98,8 +105,7 @@ def _maps(runs: Sequence[Run]) -> Figure:
     figure, axes = style.panels(len(cells), columns, (2.3, 1.75), labels, share=True)
     for ax, (label, (band, window), (starts, centres, values)) in zip(axes, cells, strict=True):
         style.heat_map(ax, starts, centres, values)
-        ring = {"mfc": "none", "mec": "#d11f3c", "markersize": 9, "mew": 1.5, "clip_on": False}
-        ax.plot(window[0], np.mean(band), "o", **ring)  # type: ignore[arg-type]
+        ring(ax, (band, window))
         size = f"{band[1] - band[0]:g} Hz × {window[1] - window[0]:g} s"
         ax.set_title(
             f"{label}\n{size}: {values.min():.2f} to {values.max():.2f}", size=8 - (columns > 3)

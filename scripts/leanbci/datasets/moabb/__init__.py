@@ -1,0 +1,1 @@
+"""The imagery datasets of MOABB (Aristimunha and others), through the extra `moabb`."""

@@ -1,0 +1,130 @@
+"""The tables and the report of a run that lacks some results. Each says what it lacks.
+
+Snakemake does not start a job whose inputs are incomplete, so these are written after it.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from leanbci import store
+from leanbci.errors import InputError
+from leanbci.report.blocks import Block, Failure, Study, Verbatim
+from leanbci.report.results import load_results
+from leanbci.report.tables.build import build_table, overview_tables
+from leanbci.report.tables.formats import write_scores, write_table
+from leanbci.report.tables.table import Table
+from leanbci.study.gaps import Gap, Shortfall, named
+from leanbci.study.plan import STAGES
+
+SUBJECTS_COLUMN = "Subjects present"
+
+
+def write_provisional(shortfall: Shortfall) -> list[str]:
+    """Write what was asked for as far as it can be; returns lines that say what came of it."""
+    plan, gaps = shortfall.plan, list(shortfall.gaps())
+    if not gaps:  # a table or the report itself failed, and its log has been shown
+        return []
+    report, scores = plan.root / "report.html", plan.root / "scores.csv"
+    wants_all = report in shortfall.unmade or scores in shortfall.unmade
+    unmade = [name for name in plan.study.tables if plan.table_files([name])[0] in shortfall.unmade]
+    built = {name: _table(shortfall, name) for name in (plan.study.tables if wants_all else unmade)}
+    tables = {name: table for name, table in built.items() if table}
+    partial = [name for name in unmade if name in tables]
+    for name in partial:
+        _mark(plan.provisional_mark(name))
+        write_table(tables[name], plan.root / "tables" / name)
+    if partial:
+        gaps.append(Gap(f"Built without some subjects, as each says: {', '.join(partial)}.", ""))
+    if absent := [name for name in built if name not in tables]:
+        gaps.append(Gap(f"Not built: {', '.join(absent)}.", ""))
+    lines = [line for gap in gaps for line in gap if line]
+    if wants_all and (files := _whole_runs(shortfall)):
+        lines += _write_whole_study(shortfall, files, tables, gaps)
+    return lines
+
+
+def _table(shortfall: Shortfall, name: str) -> Table | None:
+    """Over the subjects that no row lacks; None if that leaves a row empty."""
+    plan = shortfall.plan
+    rows = plan.study.tables[name]
+    planned = list(dict.fromkeys(each for row in rows.values() for each in plan.subjects[row]))
+    files = {subject: plan.table_inputs(name, [subject]) for subject in planned}
+    present = [subject for subject in planned if all(map(shortfall.has, files[subject]))]
+    if any(set(plan.subjects[row]).isdisjoint(present) for row in rows.values()):
+        return None
+    try:
+        results = load_results(plan.table_inputs(name, present))
+        table = build_table(results, name, rows, plan.study.published)
+    except InputError:  # what its own job would say, once it has all of its inputs
+        return None
+    return table if present == planned else _without(table, present, planned)
+
+
+def _without(table: Table, present: Sequence[str], planned: Sequence[str]) -> Table:
+    """Say who is missing in the title and a note, and in a column, as the CSV has only those."""
+    count = f"{len(present)} of {len(planned)}"
+    missing = named([subject for subject in planned if subject not in present])
+    note = f"Incomplete: the results of {missing} are missing. Means and tests are over the others."
+    return replace(
+        table,
+        title=f"{table.title} (only {count} subjects)",
+        header=(*table.header, SUBJECTS_COLUMN),
+        rows=tuple((*row, count) for row in table.rows),
+        notes=(note, *table.notes),
+    )
+
+
+def _whole_runs(shortfall: Shortfall) -> list[Path]:
+    """The results of each analysis and subject that has all of them, with epochs and ERD maps."""
+    plan, files = shortfall.plan, []
+    for name, subjects in plan.subjects.items():
+        for subject in subjects:
+            run = [*plan.results([name], STAGES, [subject]), plan.epochs_of(name, subject)]
+            if all(map(shortfall.has, run)):
+                files += run
+    return [*files, *filter(shortfall.has, plan.erd_maps())] if files else []
+
+
+def _write_whole_study(
+    shortfall: Shortfall, files: Sequence[Path], tables: dict[str, Table], gaps: Sequence[Gap]
+) -> list[str]:
+    from leanbci.report.build import write_report  # Matplotlib is slow to import
+
+    plan, results = shortfall.plan, load_results(files)
+    planned = {name: len(subjects) for name, subjects in plan.subjects.items()}
+    overviews = {
+        name: _incomplete(table, gaps)
+        for name, table in overview_tables(results, tables, plan.study.published, planned).items()
+    }
+    if plan.root / "scores.csv" in shortfall.unmade:
+        _mark(plan.provisional_mark("scores"))
+        write_scores(results, plan.root / "scores.csv")
+        for name, table in overviews.items():
+            write_table(table, plan.root / "tables" / name)
+    if plan.root / "report.html" not in shortfall.unmade:
+        return []
+    _mark(plan.provisional_mark("report"))
+    for figure in (plan.root / "figures").glob("*.*"):  # as Snakemake clears an output folder
+        figure.unlink()
+    study = Study(results, tables | overviews, plan.study.file)
+    failures = write_report(study, plan.study.title, plan.root, missing=list(_blocks(gaps)))
+    undrawn = [text for text in failures if text not in (gap.what for gap in gaps)]
+    return [*undrawn, f"Report of the rest: {plan.study.results_dir / 'report.html'}"]
+
+
+def _incomplete(table: Table, gaps: Sequence[Gap]) -> Table:
+    note = " ".join(["Incomplete.", *(gap.what for gap in gaps if gap.remedy)])
+    return replace(table, title=f"{table.title} (incomplete)", notes=(note, *table.notes))
+
+
+def _blocks(gaps: Sequence[Gap]) -> Iterable[Block]:
+    for gap in gaps:
+        yield Failure(gap.what)
+        if gap.remedy:
+            yield Verbatim(gap.remedy)
+
+
+def _mark(path: Path) -> None:
+    store.write_text(path, f"Written from incomplete results at {datetime.now(UTC)}\n")
