@@ -259,3 +259,45 @@ def test_jobs_at_once_share_nothing_in_an_empty_home(tmp_path, serve):
     assert [job.wait() for job in jobs] == [0, 0, 0]
     assert files_in(tmp_path) == ["data/k3b.gdf", "data/k6b.gdf"]
     assert (folder / "k3b.gdf").read_bytes() == BODY
+
+
+@pytest.fixture
+def slow(serve):
+    """A server whose first `refusals` checks are cut off, and that answers after `delay` s."""
+
+    def start(delay=0.0, refusals=0):
+        server, checks = serve(BODY), []
+
+        class Slow(Handler):
+            def do_HEAD(self):
+                checks.append(self.path)
+                if len(checks) > refusals:
+                    threading.Event().wait(delay)
+                    super().do_HEAD()
+
+        server.RequestHandlerClass = Slow
+        return server, checks
+
+    return start
+
+
+def test_a_host_that_answers_after_five_seconds_is_waited_for(tmp_path, slow):
+    assert download.unreachable({tmp_path: [remote(slow(delay=5)[0])]}) == {}
+
+
+@pytest.mark.parametrize(("refusals", "is_cut_off"), [(2, False), (3, True)])
+def test_the_check_has_as_many_tries_as_the_download(tmp_path, slow, refusals, is_cut_off):
+    server, checks = slow(refusals=refusals)
+    assert bool(download.unreachable({tmp_path: [remote(server)]})) == is_cut_off
+    assert len(checks) == 3
+
+
+def test_a_silent_mirror_is_not_waited_for_once_another_answers(tmp_path, serve, monkeypatch):
+    given_up, answers = threading.Event(), download._answers
+    monkeypatch.setattr(
+        download, "_answers", lambda url: given_up.wait() if "silent" in url else answers(url)
+    )
+    monkeypatch.setattr(download, "_PROBE_TIMEOUT", 10**6)
+    wanted = Remote("k", ("http://127.0.0.1/silent", f"{serve(BODY).url}/k"))
+    assert download.unreachable({tmp_path: [wanted]}) == {}
+    given_up.set()

@@ -66,3 +66,11 @@ def test_real_alpha_rises_with_the_eyes_closed(real_data):
     power = welch(trials.data[:, trials.channels.index("Oz")], 160, nperseg=160)[1]
     alpha = power[:, 8:13].sum(axis=1)
     assert alpha[2:].min() > 3 * alpha[:2].max()
+
+
+def test_some_runs_of_a_task_can_be_asked_for():
+    hands = Eegmmidb(runs=(12, 4, 8))
+    names = [remote.name for remote in hands.remotes("S002")]
+    assert names == ["S002/S002R04.edf", "S002/S002R08.edf", "S002/S002R12.edf"]
+    with pytest.raises(InputError, match="4, 6, 8, 10, 12, 14"):
+        Eegmmidb(runs=(3,))

@@ -34,6 +34,12 @@ class Plan:
             self.downloads = self._downloads()
             subjects = {name: self._subjects(name) for name in study.analyses}
             self.study = study = without_analyses(study, [n for n in subjects if not subjects[n]])
+            # Now, as Snakemake would not notice a link that is made while it looks for files.
+            self._inputs = {
+                (name, subject): [plain_path(path) for path in data.inputs(subject)]
+                for name, data in self.data.items()
+                for subject in data.subjects
+            }
         self.subjects = {name: subjects[name] for name in study.analyses}
         self.feature_sets = {name: _feature_set(each) for name, each in study.analyses.items()}
         self.overviews = overview_names(study.published)
@@ -44,7 +50,8 @@ class Plan:
         return next((each for each in subjects if plain_name(each) == file_name), file_name)
 
     def inputs(self, dataset: str, subject: str) -> list[Path]:
-        return [plain_path(path) for path in self.data[dataset].inputs(subject)]
+        known = self._inputs.get((dataset, subject))
+        return self.data[dataset].inputs(subject) if known is None else known
 
     def epochs(self, dataset: str, subject: str) -> Path:
         return self.root / "epochs" / dataset / f"{plain_name(subject)}.h5"

@@ -3,9 +3,11 @@
 Snakemake does not start a job whose inputs are incomplete, so these are written after it.
 """
 
-from collections.abc import Iterable, Sequence
+import os
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
 
 from leanbci import store
@@ -33,8 +35,8 @@ def write_provisional(shortfall: Shortfall) -> list[str]:
     tables = {name: table for name, table in built.items() if table}
     partial = [name for name in unmade if name in tables]
     for name in partial:
-        _mark(plan.provisional_mark(name))
-        write_table(tables[name], plan.root / "tables" / name)
+        with _marked(plan.provisional_mark(name)):
+            write_table(tables[name], plan.root / "tables" / name)
     if partial:
         gaps.append(Gap(f"Built without some subjects, as each says: {', '.join(partial)}.", ""))
     if absent := [name for name in built if name not in tables]:
@@ -99,17 +101,17 @@ def _write_whole_study(
         for name, table in overview_tables(results, tables, plan.study.published, planned).items()
     }
     if plan.root / "scores.csv" in shortfall.unmade:
-        _mark(plan.provisional_mark("scores"))
-        write_scores(results, plan.root / "scores.csv")
-        for name, table in overviews.items():
-            write_table(table, plan.root / "tables" / name)
+        with _marked(plan.provisional_mark("scores")):
+            write_scores(results, plan.root / "scores.csv")
+            for name, table in overviews.items():
+                write_table(table, plan.root / "tables" / name)
     if plan.root / "report.html" not in shortfall.unmade:
         return []
-    _mark(plan.provisional_mark("report"))
     for figure in (plan.root / "figures").glob("*.*"):  # as Snakemake clears an output folder
         figure.unlink()
     study = Study(results, tables | overviews, plan.study.file)
-    failures = write_report(study, plan.study.title, plan.root, missing=list(_blocks(gaps)))
+    with _marked(plan.provisional_mark("report")):
+        failures = write_report(study, plan.study.title, plan.root, missing=list(_blocks(gaps)))
     undrawn = [text for text in failures if text not in (gap.what for gap in gaps)]
     return [*undrawn, f"Report of the rest: {plan.study.results_dir / 'report.html'}"]
 
@@ -126,5 +128,12 @@ def _blocks(gaps: Sequence[Gap]) -> Iterable[Block]:
             yield Verbatim(gap.remedy)
 
 
-def _mark(path: Path) -> None:
-    store.write_text(path, f"Written from incomplete results at {datetime.now(UTC)}\n")
+@contextmanager
+def _marked(mark: Path) -> Iterator[None]:
+    """Leave `mark` changed, and newer than what the block wrote, even if the block is cut short."""
+    try:
+        yield
+    finally:
+        now = time.time_ns()  # finer than the clock that stamps files
+        store.write_text(mark, f"Written from incomplete results at {now} ns.\n")
+        os.utime(mark, ns=(now, now))

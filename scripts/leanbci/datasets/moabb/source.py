@@ -42,7 +42,7 @@ class Moabb(Source):
         for name in self.parameters:
             if name not in names:
                 raise unknown(f"parameter of {self.dataset}", name, names)
-        # The fake dataset's noise is to repeat, and the Graz datasets are to keep their flags.
+        # The fake dataset's noise is to repeat, and dataset 2a is to keep its artefact flags.
         defaults = {"seed": 0, "artifact_handling": "annotate"}
         try:
             made = kind(

@@ -16,8 +16,9 @@ _THESIS_SUBSETS = {  # section 4.3
 
 
 def _subset(label: str) -> Role:
-    """Any named channels but those that the thesis gives another number."""
+    """Any named channels but the thesis's full cap, and those that it gives another number."""
     others = [each for name, each in _THESIS_SUBSETS.items() if name != label]
+    others.append(_THESIS_SUBSETS["Subset 1"] | {"Fz", "POz"})
     return role("csp-auto", channels=lambda names: bool(names) and set(names) not in others)
 
 
