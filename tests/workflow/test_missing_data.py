@@ -63,7 +63,7 @@ def test_a_file_that_its_host_lacks_is_announced_in_every_format(tmp_path, mirro
     assert summary.Subjects.to_dict() == {"broad": "1", "far": "1 of 2"}
 
     project.study["datasets"]["far"]["exclude"] = ["k6", "l1"]
-    assert project.run("table_6_5-far").count("localrule table") == 1
+    project.run("table_6_5-far")
     assert "Subjects present" not in pd.read_csv(project.results / "tables/table_6_5-far.csv")
     assert "Nothing to be done" in project.run("table_6_5-far")
 

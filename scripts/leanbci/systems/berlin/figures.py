@@ -31,7 +31,7 @@ BERLIN = Section(
 _R_SQUARED_GUIDE = (
     "The share of the variance of log-power that the class explains, on the training trials of the "
     "chosen pair. Left: each candidate band, in the first interval. Right: each interval, in the "
-    "chosen band. A star marks what was chosen."
+    "chosen band. A star marks the chosen row, at its best channel."
 )
 _SPECTRA_GUIDE = (
     "The spectrum before the training cues, and its 1/f floor, dashed. The mu indicator is the "
@@ -94,7 +94,7 @@ def _r_squared(runs: Runs) -> Figure:
         ):
             ax.imshow(values, origin="lower", aspect="auto", vmin=0, vmax=highest)
             names = [f"{start:g}-{end:g}" for start, end in rows]
-            names[chosen] = f"* {names[chosen]}"
+            ax.plot(values[chosen].argmax(), chosen, "*", color="#d11f3c", ms=7)
             ax.set_yticks(range(len(names)), names)
             channel_ticks(ax, channels)
             ax.set(title=subject(run), ylabel=label)

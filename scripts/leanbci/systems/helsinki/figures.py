@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
 from leanbci.report import style
 from leanbci.report.blocks import Placed, Section, Study
@@ -67,9 +66,8 @@ def _selected(runs: Runs) -> Figure:
             rasterized=True,
         )
         for rank, ((low, high), (start, end)) in enumerate(decoder.choices["pieces"]):
-            box = Rectangle((start, low), end - start, high - low, fill=False, edgecolor="#d11f3c")
-            box.set_linewidth(0.8 if rank else 2)
-            ax.add_patch(box)
+            x, y = [start, end, end, start, start], [low, low, high, high, low]
+            ax.plot(x, y, color="#d11f3c", linewidth=0.8 if rank else 2)
         ax.set_title(subject(run))
     style.colour_bar(axes, style.SEQUENTIAL, (0, highest), "KS statistic")
     return figure
