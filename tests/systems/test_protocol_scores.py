@@ -86,7 +86,7 @@ def test_helsinkis_games():
 
 
 def test_helsinkis_test_scores_follow_from_its_decisions():
-    trials = make_trials(120, depth=0.25, seed=2)
+    trials = make_trials(120, depth=0.25, seed=2).take(np.arange(119))
     found = run("sequential", "helsinki", trials, seconds_per_trial=4)
     scores, right = values(found), found.details["part_3"].astype(bool)
     is_left = trials.info.labels[60:] == "left"

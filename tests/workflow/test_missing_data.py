@@ -61,6 +61,7 @@ def test_a_file_that_its_host_lacks_is_announced_in_every_format(tmp_path, mirro
         assert "subject l1 are missing" in text
     summary = pd.read_csv(project.results / "tables/summary.csv", index_col="Analysis")
     assert summary.Subjects.to_dict() == {"broad": "1", "far": "1 of 2"}
+    assert set(summary.Study) == {"incomplete"}
 
     project.study["datasets"]["far"]["exclude"] = ["k6", "l1"]
     project.run("table_6_5-far")

@@ -12,7 +12,7 @@ import pytest
 from leanbci.project import ROOT
 from leanbci.study.loading import load_study
 from tests.report.checks import check_in_browser, check_latex
-from tests.workflow.harness import run, write_subject
+from tests.workflow.harness import run, without_network, write_subject
 
 pytestmark = pytest.mark.regression
 RECORDED = Path(__file__).with_name("recorded")
@@ -120,3 +120,10 @@ def test_the_real_excerpt_scores_as_recorded_and_like_a_plain_script(
     )
     assert ((ours[0] < theirs[1]) & (theirs[0] < ours[1])).sum() >= 24
     assert "excerpt" in check_in_browser(results / "report.html").lower()[:400]
+
+
+def test_the_quickstart_gives_a_report_on_real_eeg(installed, real_data, tmp_path):
+    command = [*without_network(), installed, "run", "quickstart", f"--data-dir={real_data}"]
+    assert "**Leaderboard**" in run(command, tmp_path)
+    assert_as_recorded(tmp_path / "results/quickstart")
+    assert "Real recordings" in check_in_browser(tmp_path / "results/quickstart/report.html")[:400]

@@ -5,6 +5,7 @@ Planning imports this module, so pooch and requests are imported only to use the
 
 import errno
 import shutil
+import socket
 import tempfile
 import time
 import zipfile
@@ -232,9 +233,10 @@ def _answers(url: str) -> bool:
 
 
 def _is_offline(error: BaseException | None) -> bool:
-    """Whether the system knows of no route to the host, which waiting does not mend."""
+    """Whether the system knows no address of the host, or no route to it: there is no network."""
     while error is not None:
-        if isinstance(error, OSError) and error.errno == errno.ENETUNREACH:
+        has_no_route = isinstance(error, OSError) and error.errno == errno.ENETUNREACH
+        if has_no_route or isinstance(error, socket.gaierror):
             return True
         error = error.__cause__ or error.__context__
     return False

@@ -16,7 +16,7 @@ from leanbci.report.blocks import Block, Failure, Study, Verbatim
 from leanbci.report.results import load_results
 from leanbci.report.tables.build import build_table, overview_tables
 from leanbci.report.tables.formats import write_scores, write_table
-from leanbci.report.tables.table import Table
+from leanbci.report.tables.table import ORIGIN_COLUMN, Table
 from leanbci.study.gaps import Gap, Shortfall, named
 from leanbci.study.plan import STAGES
 
@@ -118,7 +118,14 @@ def _write_whole_study(
 
 def _incomplete(table: Table, gaps: Sequence[Gap]) -> Table:
     note = " ".join(["Incomplete.", *(gap.what for gap in gaps if gap.remedy)])
-    return replace(table, title=f"{table.title} (incomplete)", notes=(note, *table.notes))
+    at = len(table.header) - (table.header[-1] == ORIGIN_COLUMN)  # which has to stay the last
+    return replace(
+        table,
+        title=f"{table.title} (incomplete)",
+        header=(*table.header[:at], "Study", *table.header[at:]),
+        rows=tuple((*row[:at], "incomplete", *row[at:]) for row in table.rows),
+        notes=(note, *table.notes),
+    )
 
 
 def _blocks(gaps: Sequence[Gap]) -> Iterable[Block]:

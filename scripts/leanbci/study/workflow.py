@@ -76,7 +76,8 @@ def on_end(workflow: Any, plan: Plan) -> None:
     logs = {path: Path(job.log[0]) for job in failed for path in _outputs([job]) & unmade}
     with _plain_errors():
         lines = write_provisional(Shortfall(plan, unmade, logs))
-    sys.exit("\n".join(["Error: the study is incomplete. Another run fills in the rest.", *lines]))
+    if lines:
+        sys.exit("\n".join(["Error: the study is incomplete; a later run fills it in.", *lines]))
 
 
 def _outputs(jobs: Iterable[Any]) -> set[Path]:
