@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy.stats import entropy, ttest_ind
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.metrics import mutual_info_score
 
 from leanbci.evaluation import make_protocol
 from leanbci.evaluation.open_loop import Course
@@ -93,7 +92,9 @@ def test_helsinkis_test_scores_follow_from_its_decisions():
     assert scores["accuracy_of_left"] == right[is_left].mean() != right[~is_left].mean()
     assert scores["accuracy_of_right"] == right[~is_left].mean()
     assert scores["accuracy"] == right.mean() > 0.5
-    bits = mutual_info_score(is_left, is_left == right) / np.log(2)
+    left, other = right[is_left].mean(), right[~is_left].mean()
+    decided = np.array([[left, 1 - left], [1 - other, other]])  # Eq. 2.42: the classes weigh alike
+    bits = entropy(decided.mean(axis=0), base=2) - entropy(decided.T, base=2).mean()
     assert (scores["bits_per_trial"], scores["bits_per_minute"]) == pytest.approx((bits, 15 * bits))
     first = trials.info.labels[:30]
     known = max(np.flatnonzero(first == name)[9] for name in ("left", "right")) + 1
