@@ -16,7 +16,7 @@ test: $(READY)
 LOWEST := $(or $(VENV),.venv)/lowest
 test-lowest: $(READY)
 	$(BIN)uv venv --quiet --clear --python $(BIN)python $(LOWEST)
-	$(BIN)uv pip install --quiet --python $(LOWEST) --compile-bytecode --resolution lowest-direct --editable '.[brainflow,formats,lsl,slurm]'
+	$(BIN)uv pip install --quiet --python $(LOWEST) --compile-bytecode --resolution lowest-direct --editable '.[brainflow,formats,lsl,session,slurm]'
 	$(BIN)uv pip freeze --quiet --python $(LOWEST) --exclude-editable > $(LOWEST)/versions.txt
 	$(BIN)uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/versions.txt hypothesis mne-bids playwright pytest pytest-xdist trustme uv
 	$(LOWEST)/bin/pytest --numprocesses auto --dist loadfile
