@@ -62,7 +62,7 @@ def test_the_python_page_names_every_export_and_its_examples_run(leanbci, tmp_pa
     exec("".join(blocks("python.md", "python")), names := {})
     assert (len(names["table"]), names["model"].method) == (20, "fscore")
     page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    assert [name for name in names["leanbci"].__all__ if f"`{name}" not in page] == []
+    assert [name for name in names["leanbci"]._EXPORTS if f"`{name}" not in page] == []
 
 
 def test_the_estimator_example_runs():

@@ -30,7 +30,8 @@ _EXPORTS = {
     "FBCSP": "leanbci.estimators",
     "TangentSpaceLR": "leanbci.estimators",
 }
-__all__ = list(_EXPORTS)
+# Only the estimators, as in the first release: programs loop over it to try each of them.
+__all__ = [name for name, module in _EXPORTS.items() if module == "leanbci.estimators"]
 
 
 def __getattr__(name: str) -> Any:

@@ -17,7 +17,7 @@ _DEAD_LINKS = """() => [...document.links].map(link => link.getAttribute("href")
 
 
 @contextmanager
-def browser_page():
+def browser_page(offline=True):
     """A tab in headless Chromium; skips the test where there is none."""
     api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
     executable = next(filter(None, map(shutil.which, _BROWSERS)), None)
@@ -29,7 +29,7 @@ def browser_page():
             executable_path=executable, chromium_sandbox=not is_root
         )
         try:
-            yield browser.new_page(viewport=DESKTOP, offline=True)
+            yield browser.new_context(viewport=DESKTOP, offline=offline).new_page()
         finally:
             browser.close()
 

@@ -151,6 +151,11 @@ def calibrate(
     )
 
 
+def train(prepared: Prepared, name: str, parameters: Mapping[str, Any], seed: int = 0) -> Model:
+    """A model at the method's own window, with no estimate of its accuracy."""
+    return _for_recordings(_train(Trainer(prepared, name, parameters, None), seed), prepared)
+
+
 def _train(trainer: Trainer, seed: int) -> Model:
     everything = np.ones(len(trainer.prepared.features), dtype=bool)
     setting = trainer.setting(trainer.window(everything))

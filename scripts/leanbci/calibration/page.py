@@ -1,6 +1,6 @@
 """The page that `calibrate` writes: the answer, how sure it is, and the decoder's evidence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -37,8 +37,10 @@ _CONFUSION_GUIDE = (
 )
 
 
-def write_calibration(path: Path, result: Calibration, title: str) -> list[str]:
-    """Returns the figures that could not be drawn, as `write_page` does."""
+def write_calibration(
+    path: Path, result: Calibration, title: str, more: Mapping[Section, list[Block]] | None = None
+) -> list[str]:
+    """With `more` sections, if any. Returns the figures that could not be drawn."""
     summary, model, origin = result.summary(), result.eeg_model, result.model.identity.origin
     signals = result.verdict and result.verdict.signals
     sections: dict[Section, list[Block]] = {
@@ -49,7 +51,7 @@ def write_calibration(path: Path, result: Calibration, title: str) -> list[str]:
         _EVIDENCE: [electrodes_plot(model), *model_plots(_unwrapped(model))[1:]],
         _NEXT: [Verbatim("leanbci predict model.h5 ANOTHER_RECORDING --out predictions.csv")],
     }
-    return write_page(path, title, origin, sections)
+    return write_page(path, title, origin, sections | dict(more or {}))
 
 
 def _answer(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:

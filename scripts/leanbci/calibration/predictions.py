@@ -1,7 +1,5 @@
 """A model's decisions on whole recordings, as a table and in words."""
 
-import csv
-import io
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +11,7 @@ from leanbci import store
 from leanbci.calibration import applying
 from leanbci.calibration.built_in import BuiltIn
 from leanbci.calibration.wording import accuracy_in_words, dropped_in_words, origin_in_words
+from leanbci.csv_text import csv_text
 from leanbci.errors import InputError, blame
 from leanbci.evaluation.scoring import Agreement
 from leanbci.methods.auto.retraining import retrainable
@@ -70,10 +69,8 @@ class Predictions:
         return Agreement(scored[0].classes, truth, decisions).summary() | {"n_trials": len(truth)}
 
     def as_csv(self) -> str:
-        text = io.StringIO()
         rows = ([_cell(value) for value in row] for row in self._rows())
-        csv.writer(text, lineterminator="\n").writerows([self._columns(), *rows])
-        return text.getvalue()
+        return csv_text([self._columns(), *rows])
 
     def __repr__(self) -> str:
         predicted = [row[3] for each in self.recordings for row in each.rows]

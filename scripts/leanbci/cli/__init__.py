@@ -15,9 +15,13 @@ COMMANDS = {
         "calibrate": "Find your electrodes, band and window, and write a model.",
         "predict": "Apply a model to the trials of another recording.",
     },
+    "With a person in the chair": {
+        "session": "Show cues and feedback on a page, and record the EEG.",
+        "recover": "Finish the files of a session that was cut short.",
+    },
     "Streaming": {
         "replay": "Run a model over a file as if it were live.",
-        "online": "Run a model on an LSL stream.",
+        "online": "Run a model on an amplifier, through LSL or BrainFlow.",
         "hybrid-calibrate": "Learn your alpha switch, saccades and blink.",
         "hybrid": "Run the interface of eyes and alpha on a file or on LSL.",
     },

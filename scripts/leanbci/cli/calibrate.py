@@ -61,7 +61,7 @@ def command(files: tuple[Path, ...], out: Path, reading: ReadOptions, **options:
       leanbci calibrate monday.gdf --out calibration
       leanbci calibrate run1.edf run2.edf --classes left=T1,right=T2 --out calibration
     """
-    result = calibrate(files, out, progress=_progress, **options, **asdict(reading))
+    result = calibrate(files, out, progress=progress, **options, **asdict(reading))
     echo_notes([*dropped_in_words(result.dropped), *result.notes])
     click.echo(result)
     if not result.curve and len(result.model.inputs.electrodes) > _FEW_ELECTRODES:
@@ -70,7 +70,7 @@ def command(files: tuple[Path, ...], out: Path, reading: ReadOptions, **options:
 
 
 @contextmanager
-def _progress(step: str, parts: int) -> Iterator[Callable[[], object]]:
+def progress(step: str, parts: int) -> Iterator[Callable[[], object]]:
     """A bar on a terminal, and one line anywhere else."""
     if not parts:
         click.echo(step, err=True)

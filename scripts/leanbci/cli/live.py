@@ -4,7 +4,6 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ import click
 
 from leanbci import store
 from leanbci.cli.common import FILE, F, names_option, settings_option
+from leanbci.cli.model_options import built_in_options, retrain_option
 from leanbci.cli.recording_options import classes_option
 from leanbci.csv_text import csv_line
 from leanbci.errors import InputError
@@ -32,13 +32,10 @@ _OPTIONS = (
     ),
     settings_option("--set", "settings", help="An option of that rule, such as threshold=0.8."),
     click.option("--out", type=FILE, help="A CSV file to write, a row for each output."),
-    click.option(
-        "--retrain",
-        type=FILE,
-        help="Retrain a helsinki model after each labelled cue, and write it to this new file.",
-    ),
+    retrain_option,
     classes_option,
     names_option("--cues", help="Events that start a trial whose class is not known."),
+    built_in_options,
 )
 
 
@@ -90,9 +87,8 @@ def follow(
                 "It needs a stretch of signal longer than its window, with no flat or NaN channel."
             )
             raise failure or InputError("the model gave no output", fix)
-    if retrain and (learnt := session.trials["right"] + session.trials["wrong"]):
-        model = replace(session.model, decoder=session.stream_decoder.decoder)
-        store.save(retrain, replace(model, n_trials=model.n_trials + learnt))
+    if retrain and (retrained := session.retrained()):
+        store.save(retrain, retrained)
     return watcher.outputs, failure
 
 

@@ -1,6 +1,7 @@
 """`leanbci online`."""
 
 import math
+from contextlib import closing
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,48 +9,38 @@ from typing import Any
 import click
 import numpy as np
 
-from leanbci import store
 from leanbci.calibration.applying import cues_for
+from leanbci.calibration.built_in import BuiltIn, model_named
 from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
-from leanbci.cli.common import FILE, names_option
+from leanbci.cli.common import FILE
+from leanbci.cli.source_options import amplifier_of, amplifier_options, say_waiting
 from leanbci.errors import InputError, unknown
 from leanbci.methods.model import Model
+from leanbci.online.amplifier import Amplifier
 from leanbci.online.feedback import make_rule
 from leanbci.online.liblsl import clock
-from leanbci.online.lsl import LslOptions, lsl_stream
 from leanbci.online.outlets import Outlet
 from leanbci.online.session import Output, Session
 from leanbci.online.stream import AgeLimit, Marker, Pause, Stream, for_seconds
 from leanbci.options import require
 from leanbci.recordings.events import Classes, class_of_event, doubled
 from leanbci.recordings.formats import FileRecording
+from leanbci.recordings.not_eeg import not_eeg
 from leanbci.recordings.recording import Event
+from leanbci.records import Window
 
 _LAST_WORD = 0.3  # s for readers to learn that there is no decision any more
 
 
 @click.command("online")
 @click.argument("model_file", metavar="MODEL", type=FILE)
+@click.option("--source", default="lsl", show_default=True, help="lsl[:NAME] or brainflow:BOARD.")
 @click.option("--stream", help="The EEG stream's NAME or NAME@ID; by default the only EEG.")
 @click.option("--markers", help="The name of a stream of events, for a decision after each cue.")
 @click.option("--name", default="leanbci", show_default=True, help="Of the stream to publish.")
 @live.live_options
-@names_option("--labels", help="All the stream's channels in order, if it does not name them.")
-@click.option("--sfreq", type=float, help="The sampling rate in Hz, if the stream lacks it.")
-@click.option("--unit", help="Of the stream's values: V, mV, uV, or the microvolts in one count.")
-@click.option(
-    "--max-delay",
-    default=LslOptions.max_delay,
-    show_default=True,
-    help="Seconds of lateness or silence after which decoding pauses.",
-)
-@click.option(
-    "--wait",
-    default=LslOptions.wait,
-    show_default=True,
-    help="Seconds without a sample after which to give up; inf never does.",
-)
+@amplifier_options
 @click.option("--duration", default=math.inf, help="Stop after this many seconds of signal.")
 def command(
     model_file: Path,
@@ -61,39 +52,47 @@ def command(
     classes: Classes,
     cues: tuple[str, ...],
     duration: float,
+    channels: tuple[str, ...] = (),
+    window: Window | None = None,
     **source: Any,
 ) -> None:
-    """Run MODEL on an LSL stream until Ctrl-C, and publish its outputs as another.
+    """Run MODEL on an amplifier until Ctrl-C, and publish its outputs as an LSL stream.
 
     The published channels are p_CLASS for each class, then decision, cursor, command and trial.
     While the signal is late, missing, NaN or flat, they hold no decision and no command.
 
+    MODEL may be `starter`, which tells the left hand from the right with no calibration.
+
     \b
-    Example:
+    Examples:
       leanbci online calibration/model.h5 --feedback evidence --set threshold=0.8
+      leanbci online starter --source brainflow:unicorn --feedback relative
     """
     require(duration > 0, "--duration", duration, "a positive number of seconds")
     require(bool(name.strip()), "--name", name, "a name")
     live.check_targets(out, retrain)
-    options, rule = LslOptions(**source), make_rule(feedback, settings)
-    model = store.load(model_file, Model)
+    rule, is_cued = make_rule(feedback, settings), bool(source["markers"])
+    if (classes or cues) and not is_cued:
+        raise InputError("--classes and --cues name markers", "Give their stream with --markers.")
+    given = model_named(model_file, classes, retrain is not None, channels, window)
+    amplifier = amplifier_of(**source)
+    click.get_current_context().with_resource(closing(amplifier))
+    model = given if isinstance(given, Model) else _set_up(given, amplifier)
     names = model.decoder.classes
     if wrong := [label for label in classes if label not in names]:
         raise unknown("class of the model", wrong[0], names)
-    if (classes or cues) and not options.markers:
-        raise InputError("--classes and --cues name markers", "Give their stream with --markers.")
-    session = Session(model, rule, cued=bool(options.markers), learns=retrain is not None)
+    session = Session(model, rule, cued=is_cued, learns=retrain is not None, real_time=True)
     columns = [*(f"p_{each}" for each in names), "decision", "cursor", "command", "trial"]
     outlet = Outlet(name, "BCI", columns)
-    limit = AgeLimit(options.max_delay)
+    limit = AgeLimit(source["max_delay"])
 
     def send(event: Output | Pause) -> None:
         _send(outlet, names, limit.seconds, event)
 
     origin = origin_in_words("real", model.identity.origin)
     click.echo(f"Publishing stream '{name}'{origin}: {', '.join(columns)}. Ctrl-C stops.")
-    stream = for_seconds(limit.following(lsl_stream(model.inputs.electrodes, options)), duration)
-    events = session.run(_as_cues(stream, model, classes, cues), unit_given=bool(options.unit))
+    stream = for_seconds(limit.following(amplifier.stream(model.inputs.electrodes)), duration)
+    events = session.run(_as_cues(stream, model, classes, cues), unit_given=bool(source["unit"]))
     try:
         count, failure = live.follow(session, events, out, retrain, send)
     finally:
@@ -103,6 +102,12 @@ def command(
     live.echo_scores(session, [out, retrain], recorded=False)
     if failure:
         raise failure
+
+
+def _set_up(built_in: BuiltIn, amplifier: Amplifier) -> Model:
+    found = amplifier.describe(say_waiting)
+    eeg = [name for name in found.channels if name not in not_eeg(found.channels)]
+    return built_in.for_stream(found.channels if built_in.channels else eeg, found.sfreq)
 
 
 def _send(outlet: Outlet, classes: tuple[str, ...], limit: float, event: Output | Pause) -> None:

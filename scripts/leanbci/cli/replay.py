@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 
-from leanbci import store
 from leanbci.calibration import applying
+from leanbci.calibration.built_in import model_named
 from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
 from leanbci.cli.recording_options import RECORDING, echo_notes, reading_options
@@ -26,10 +26,12 @@ from leanbci.options import require
 from leanbci.recordings.cutting import event_counts
 from leanbci.recordings.events import Classes, doubled
 from leanbci.recordings.formats import FileRecording, ReadOptions
+from leanbci.recordings.formats.companions import recordings_in
 from leanbci.recordings.origin import origin_of
 from leanbci.recordings.recording import Event
 from leanbci.recordings.runs import read_signals
 from leanbci.recordings.trials import TrialInfo, Trials
+from leanbci.records import Window
 
 
 @click.command("replay")
@@ -58,6 +60,7 @@ def command(
 
     It gives probabilities every 40 ms, and after each cue the decision that `predict` gives. With
     --publish, FILE stands in for an amplifier, for `leanbci online` to read; MODEL is not needed.
+    MODEL may be `starter`, which needs no calibration.
 
     \b
     Examples:
@@ -67,6 +70,7 @@ def command(
     if len(files) != 2 and not (publish and len(files) == 1):
         raise click.UsageError("Give MODEL and FILE, or FILE and --publish.")
     require(speed is None or 0 <= speed < 1e6, "--speed", speed, "0, or a positive number")
+    files = (*files[:-1], _one_recording(files[-1]))
     if not publish:
         _decode(files[0], files[-1], speed, chunk, reading, **decoding)
         return
@@ -74,6 +78,14 @@ def command(
         raise click.UsageError("--publish decodes nothing: give those options to `leanbci online`.")
     require(speed != 0, "--speed", speed, "a positive number with --publish")
     _publish(files, name, speed or 1.0, chunk, reading)
+
+
+def _one_recording(path: Path) -> Path:
+    """The file itself, or the only recording of a BIDS folder, such as a session's."""
+    first, *others = recordings_in(path)
+    if others:
+        raise InputError(f"holds {len(others) + 1} recordings", f"Name one, such as {first}.", path)
+    return first
 
 
 def _decode(
@@ -90,12 +102,16 @@ def _decode(
     classes: Classes,
     cues: tuple[str, ...],
     ignore_cues: bool,
+    channels: tuple[str, ...],
+    window: Window | None,
 ) -> None:
     live.check_targets(out, retrain, [file, *filter(None, [reading.events])])
     rule = make_rule(feedback, settings)
-    model, content = store.load(model_file, Model), read_signals(file, reading)
+    given = model_named(model_file, classes, retrain is not None, channels, window)
+    content = read_signals(file, reading)
     echo_notes(content.notes)
     with blame(file):
+        model = given if isinstance(given, Model) else given.for_recording(content)
         applying.check_electrodes(model, content.channels)
         labels = {} if ignore_cues else _labels(model, content, classes, cues)
     session = Session(model, rule, cued=bool(labels), learns=retrain is not None)
@@ -147,8 +163,9 @@ def _publish(
     content = read_signals(file, reading)
     echo_notes(content.notes)
     for model_file in models:
-        with blame(file):
-            applying.check_electrodes(store.load(model_file, Model), content.channels)
+        if isinstance(model := model_named(model_file, {}, False), Model):
+            with blame(file):
+                applying.check_electrodes(model, content.channels)
     words = ["leanbci", "online", str(models[0]) if models else "MODEL", "--stream", name]
     words += ["--markers", outlets.marker_stream_name(name)] * bool(event_counts(content))
     origin = origin_in_words(origin_of(file))

@@ -18,7 +18,7 @@ _DEFAULT_PATTERN = (
 
 @dataclass(frozen=True, kw_only=True)
 class EpochFiles(OwnFiles):
-    pattern: str = _DEFAULT_PATTERN  # on whole file names, with groups subject, session and role
+    pattern: str = _DEFAULT_PATTERN  # on whole names; its groups: subject, session, role or test
 
     def __post_init__(self) -> None:
         try:
@@ -34,8 +34,8 @@ class EpochFiles(OwnFiles):
             if match := re.fullmatch(self.pattern, path.name):
                 parts = match.groupdict("")
                 with blame(path):
-                    held_out = is_test(parts.get("role", ""))
+                    held_out = is_test(parts.get("role", "")) or bool(parts.get("test"))
                 session = parts.get("session") or ("2" if held_out else "1")
                 run = Run(path, self.reading(), session, held_out)
-                found.setdefault(parts["subject"], []).append(run)
+                found.setdefault(parts["subject"] or folder.name, []).append(run)
         return {name: sorted(runs, key=lambda run: run.is_test) for name, runs in found.items()}

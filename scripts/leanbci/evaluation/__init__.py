@@ -14,6 +14,7 @@ PROTOCOLS: Registry[type[Protocol]] = Registry(
         "transfer": "leanbci.evaluation.transfer:Transfer",
         "random_splits": "leanbci.evaluation.resampling:RandomSplits",
         "artefact_curve": "leanbci.evaluation.resampling:ArtefactCurve",
+        "learning_curve": "leanbci.evaluation.learning_curve:LearningCurve",
         "normality": "leanbci.evaluation.normality:Normality",
         "pair_cv": "leanbci.systems.berlin.pair_cv:PairCv",
         "cursor_games": "leanbci.systems.berlin.cursor_games:CursorGames",

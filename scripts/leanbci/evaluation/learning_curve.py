@@ -1,5 +1,6 @@
 """How long must one calibrate? Accuracy against the number of training trials, from none."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,11 +34,18 @@ class LearningCurve(FeatureProtocol):
         scores = [Score(f"accuracy_{n}", points[n], len(test)) for n in points if n in self.trials]
         if len(train) in points:
             scores.append(Score("accuracy_all", points[len(train)], len(test)))
-        details = {
-            "trials": np.array([*points], dtype=int),
-            "accuracy": np.array([*points.values()]),
-        }
-        return Outcome(tuple(scores), details | {"asked": self.trials})
+        counts, accuracies = np.array([*points], dtype=int), np.array([*points.values()])
+        return Outcome(tuple(scores), {"trials": counts, "accuracy": accuracies})
+
+
+def shared_points(outcomes: Sequence[Outcome]) -> dict[int, float]:
+    """The mean accuracy at each number of trials for which all of these subjects have one."""
+    curves = [
+        dict(zip(each.details["trials"].tolist(), each.details["accuracy"], strict=True))
+        for each in outcomes
+    ]
+    counts = sorted(set.intersection(*map(set, curves)))
+    return {count: float(np.mean([curve[count] for curve in curves])) for count in counts}
 
 
 def _trained(method: Method, features: Features, rows: list[int], seed: int) -> Decoder | None:

@@ -75,6 +75,10 @@ class StreamDecoder:
         """`cue.name` is the trial's class, or "" if that is not known."""
         self._cues.append(cue)
 
+    def forget_cues(self) -> None:
+        """Those that have not been decided yet will not be."""
+        self._cues.clear()
+
     def push(self, chunk: Chunk) -> Iterator[Update]:
         """`chunk` holds the model's electrodes, in their order, at the model's rate."""
         first, last = self._received, self._received + chunk.data.shape[1]

@@ -5,19 +5,25 @@ A rule's options are the fields of its class. The first class steers to -1, the 
 
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import copysign
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from leanbci.errors import unknown
 from leanbci.methods.classifiers import probabilities
+from leanbci.online.resting_level import RestingLevel
 from leanbci.options import build, require
 from leanbci.records import Floats
 
 MIDDLE = -1  # the command of the basket between the two classes' own
 ROUNDING = 1e-6  # s; times are sums of steps
 _REMEMBERED = 1500  # outputs, for their typical size: a minute
+# Without cues, in standard deviations of the outputs' noise: what moves nothing, and how far beyond
+# that an output counts as a typical one.
+_QUIET, _REACH = 2.0, 1.5
+_LEAK = 0.98  # of the relative cursor's distance from the centre, each step that nothing moves it
 
 
 class Move(NamedTuple):
@@ -39,6 +45,9 @@ class Rule:
     def reset(self) -> None:
         """Forget all evidence: a trial begins, or the signal was interrupted."""
 
+    def run_freely(self, length: float, step: float) -> None:
+        """No cues will come, so the person may rest. Outputs span `length` s, `step` s apart."""
+
     def watch(self, scores: Floats) -> None:
         """Takes the place of `update` between two cued games."""
 
@@ -58,6 +67,8 @@ class _Cursor(Rule):
     scale: float | None = None
     bias: float = 0.0
     integrate: int = 8  # outputs that are averaged
+    # Log-odds to either side of the bias that move nothing.
+    dead_zone: float = field(default=0.0, kw_only=True)
 
     needs_two_classes: ClassVar[bool] = True
     moves_on: ClassVar[Literal["updates"]] = "updates"
@@ -66,8 +77,20 @@ class _Cursor(Rule):
     def __post_init__(self) -> None:
         require(self.scale is None or self.scale > 0, "scale", self.scale, "a positive number")
         require(1 <= self.integrate <= 1000, "integrate", self.integrate, "1 to 1000")
+        require(self.dead_zone >= 0, "dead_zone", self.dead_zone, "0 or more")
         self._seen, self._mean_square = 0, 0.0
+        self._rest: RestingLevel | None = None
         self.reset()
+
+    @property
+    def is_active(self) -> bool:
+        """False from a hit of the absolute cursor until it is back in the centre."""
+        return self._is_active
+
+    def run_freely(self, length: float, step: float) -> None:
+        """Scaled to their own size, the outputs of rest would steer as those of imagery do."""
+        if self.scale is None:
+            self._rest = RestingLevel(length, step)
 
     def reset(self) -> None:
         # Neutral outputs fill the average, so that a single one cannot reach a target.
@@ -83,8 +106,11 @@ class _Cursor(Rule):
     def _control(self, scores: Floats) -> float:
         self.watch(scores)
         self._outputs.append(float(scores[1] - scores[0]))
+        output = sum(self._outputs) / self.integrate - self.bias
+        if self._rest:
+            return self.gain * _beyond(self._rest.deviation(output), _QUIET) / _REACH
         scale = self.scale or self.gain / (self._mean_square**0.5 or 1.0)
-        return scale * (sum(self._outputs) / self.integrate - self.bias)
+        return scale * _beyond(output, self.dead_zone)
 
 
 @dataclass
@@ -125,6 +151,8 @@ class RelativeCursor(_Cursor):
             self._released = time
         if time < self._released - ROUNDING:
             return Move(0.0)
+        if self._rest and not speed:
+            self._position *= _LEAK  # or else the noise of rest would add up in the end
         self._position = position = _on_screen(self._position + speed)
         if (command := self._reached(position, time - self._released)) is None:
             return Move(position)
@@ -240,6 +268,10 @@ def make_rule(name: str, options: Mapping[str, Any] | None = None) -> Rule:
 def _lean(shares: Floats) -> float:
     """With more than two classes there is no left and right, so the cursor rests."""
     return float(shares[1] - shares[0]) if len(shares) == 2 else 0.0
+
+
+def _beyond(value: float, dead_zone: float) -> float:
+    return copysign(max(abs(value) - dead_zone, 0.0), value)
 
 
 def _on_screen(position: float) -> float:

@@ -2,28 +2,27 @@
 
 import math
 import time
-from collections.abc import Generator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.online.amplifier import POLL, Amplifier, Arrivals, Description, named_channels, rows_of
 from leanbci.online.choosing import choose_markers, choose_signal
 from leanbci.online.liblsl import clock, pylsl
-from leanbci.online.stream import Chunk, Item, Marker, Note, Pause, Stream
+from leanbci.online.stream import Item, Marker, Note, Pause, Stream
 from leanbci.options import require
-from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.events import event_name, value_column
-from leanbci.recordings.formats.base import channel_names, check_rate
-from leanbci.recordings.timing.live import LiveClock
+from leanbci.recordings.formats.base import check_rate
+from leanbci.recordings.origin import SIMULATED_MARK
+from leanbci.recordings.trials import Origin
 from leanbci.recordings.units import given_scale, microvolts_per
 from leanbci.records import Floats
 
-_POLL = 0.1  # s; so also how often a pause is repeated
 _DISCOVERY = 0.7  # s for every stream on the network to answer
 _CONNECTING = 3.0  # s
-_SILENT_TOO_LONG = 3.0  # s beyond `max_delay`; the amplifier may be back as a new stream
 _ANOTHER_CLOCK = 60.0  # s; stamps further off than this are not on the LSL clock
 _MOST_SAMPLES = 4096  # in one pull
 
@@ -47,22 +46,47 @@ class LslOptions:
             given_scale(self.unit)
 
 
-def lsl_stream(channels: Sequence[str], options: LslOptions) -> Stream:
+class LslAmplifier(Amplifier):
+    def __init__(self, options: LslOptions) -> None:
+        self._options, self.clock = options, clock
+
+    def describe(self, tell: Callable[[str], None]) -> Description:
+        connecting, told = _connect((), self._options, clock() + self._options.wait), set()
+        try:
+            while True:
+                item = next(connecting)
+                if isinstance(item, Pause) and item.is_fault and item.reason not in told:
+                    told.add(item.reason)
+                    tell(item.reason)
+        except StopIteration as connected:
+            return connected.value.description
+
+    def stream(self, channels: Sequence[str], keeps_all: bool = False) -> Stream:
+        options = replace(self._options, wait=math.inf) if keeps_all else self._options
+        return lsl_stream(channels, options, keeps_all)
+
+    def close(self) -> None:
+        """An inlet closes with the stream that reads it."""
+
+
+def lsl_stream(channels: Sequence[str], options: LslOptions, keeps_all: bool = False) -> Stream:
     """`channels`, found by name, for as long as it is read. No chunk is older than `max_delay`,
-    beyond the length of a burst where the amplifier delivers in bursts.
+    beyond the length of a burst where the amplifier delivers in bursts, unless it `keeps_all`.
 
     Raises `InputError` once no sample has come for `options.wait` seconds.
     """
     heard = clock()
     while True:
         connection = yield from _connect(channels, options, heard + options.wait)
+        name, sfreq = connection.name, connection.description.sfreq
+        arrivals = Arrivals(name, connection.uid, sfreq, clock, options.max_delay, keeps_all)
         try:
-            yield from connection.read()
+            yield from connection.read(arrivals)
         except (pylsl().util.LostError, pylsl().util.TimeoutError):
-            yield Pause(clock(), f"stream '{connection.name}' was lost")
-        heard = connection.heard or heard
-        if connection.is_silent and clock() > heard + options.wait:
-            cause = f"stream '{connection.name}' has sent nothing for {options.wait:g} s"
+            yield Pause(clock(), f"{name} was lost")
+        heard = arrivals.heard or heard
+        if arrivals.is_silent and clock() > heard + options.wait:
+            cause = f"{name} has sent nothing for {options.wait:g} s"
             raise InputError(cause, "Start the acquisition, or give a longer --wait.")
         del connection  # closes its inlets
 
@@ -73,7 +97,7 @@ def _connect(
     resolver, listed = pylsl().ContinuousResolver(forget_after=2.0), clock() + _DISCOVERY
     while clock() < listed:
         yield Pause(clock(), "looking for the stream", is_fault=False)
-        time.sleep(_POLL)
+        time.sleep(POLL)
     while True:
         try:
             return _Connection(resolver.results(), channels, options)
@@ -85,18 +109,23 @@ def _connect(
             raise InputError(f"gave up after {options.wait:g} s: {problem.cause}", problem.fix)
         for _ in range(3):
             yield Pause(clock(), str(problem))
-            time.sleep(_POLL)
+            time.sleep(POLL)
 
 
 class _Connection:
     def __init__(self, found: list[Any], channels: Sequence[str], options: LslOptions) -> None:
         signal = choose_signal(found, options.stream)
         events = choose_markers(found, options.markers) if options.markers else None
-        self.name, self._source, self._max_delay = signal.name(), signal.uid(), options.max_delay
+        self.name, self.uid = f"stream '{signal.name()}'", signal.uid()
+        self._patience = min(POLL, options.max_delay)
         self._inlet = pylsl().StreamInlet(signal, recover=False)
         info = self._inlet.info(_CONNECTING)
-        self._sfreq = _rate(info, options)
-        self._rows = _rows(info, channels, options.labels)
+        sfreq, count = _rate(info, options), info.channel_count()
+        labels = options.labels or _described(info, "label")
+        self._rows = rows_of(channels, self.name, count, labels)
+        names = named_channels(self.name, count, labels)
+        origin: Origin = "simulated" if SIMULATED_MARK in info.source_id() else "real"
+        self.description = Description(f"LSL {self.name}", names, sfreq, origin)
         self._scales = _scales(info, options.unit)[self._rows, None]
         self._inlet.time_correction(_CONNECTING)  # only the first call waits
         self._markers = pylsl().StreamInlet(events, recover=False) if events else None
@@ -107,59 +136,36 @@ class _Connection:
         self._marker_clock.time_correction(_CONNECTING)
         for inlet in filter(None, (self._markers, self._inlet)):
             inlet.open_stream(_CONNECTING)
-        self.heard: float | None = None  # when a sample last came
-        self.is_silent = False
-        self._shift = 0.0  # from a foreign clock to LSL's
-        self._clock = LiveClock(self._sfreq)
+        self._shift: float | None = None  # from a foreign clock to LSL's; known at the first sample
 
-    def read(self) -> Stream:
+    def read(self, arrivals: Arrivals) -> Stream:
         """Ends when the stream has been silent for long."""
-        yield Note(f"reading stream '{self.name}' at {self._sfreq:g} Hz")
-        opened = clock()
-        while not self.is_silent:
+        yield Note(f"reading {self.name} at {self.description.sfreq:g} Hz")
+        while not arrivals.is_silent:
             data, stamps = self._inlet.pull_chunk(
-                min(_POLL, self._max_delay), _MOST_SAMPLES, min_samples=1, as_numpy=True
+                self._patience, _MOST_SAMPLES, min_samples=1, as_numpy=True
             )
             if len(stamps):
                 stamps = stamps + self._inlet.time_correction(_CONNECTING)
                 yield from self._check_clock(stamps[-1])
+                data, stamps = data.T[self._rows] * self._scales, stamps + self._shift
             yield from self._read_markers()
-            if len(stamps):
-                self.heard = clock()
-                self._clock.add(data.T[self._rows] * self._scales, stamps + self._shift, self.heard)
-            yield from self._chunks()
-            silence = clock() - (self.heard or opened) - self._clock.burst
-            if not len(stamps) and silence > self._max_delay:
-                self._clock.forget()
-                self.is_silent = silence > self._max_delay + _SILENT_TOO_LONG
-                yield Pause(clock(), f"stream '{self.name}' sends no samples")
+            yield from arrivals.take(data, stamps)
 
     def _check_clock(self, newest: float) -> Stream:
-        lag = clock() - newest
-        if self.heard is None and abs(lag) > _ANOTHER_CLOCK:
-            self._shift = lag
-            yield Note("the time stamps are not on LSL's clock, so only added delay is noticed")
+        if self._shift is None:
+            lag = clock() - newest
+            self._shift = lag if abs(lag) > _ANOTHER_CLOCK else 0.0
+            if self._shift:
+                yield Note("the time stamps are not on LSL's clock, so only added delay is noticed")
 
     def _read_markers(self) -> Stream:
         if self._markers:
             values, stamps = self._markers.pull_chunk(0.0, 64, as_numpy=True)
             for value, stamp in zip(values, stamps, strict=True):
                 stamp += self._marker_clock.time_correction(_CONNECTING)
-                shift = self._shift if abs(clock() - stamp) > _ANOTHER_CLOCK else 0.0
+                shift = (self._shift or 0.0) if abs(clock() - stamp) > _ANOTHER_CLOCK else 0.0
                 yield Marker(float(stamp + shift), event_name(value[self._marker_channel]))
-
-    def _chunks(self) -> Stream:
-        for data, start, follows_a_loss in self._clock.pieces(clock()):
-            if follows_a_loss:
-                yield Pause(clock(), f"stream '{self.name}' skipped samples")
-            chunk = Chunk(data, start, self._sfreq, self._source, burst=self._clock.burst)
-            n_late = math.ceil((clock() - self._max_delay - chunk.burst - start) * self._sfreq)
-            if n_late > 0:
-                chunk = chunk.part(n_late)
-                reason = f"stream '{self.name}' is over {self._max_delay:g} s late (--max-delay)"
-                yield Pause(clock(), reason)
-            if chunk.data.size:
-                yield chunk
 
 
 def _value_channel(markers: Any) -> int:
@@ -173,20 +179,6 @@ def _rate(info: Any, options: LslOptions) -> float:
         raise InputError(f"stream '{info.name()}' has no sampling rate", "Give it with --sfreq.")
     check_rate(sfreq)
     return sfreq
-
-
-def _rows(info: Any, wanted: Sequence[str], given: Sequence[str]) -> list[int]:
-    labels, count = given or _described(info, "label"), info.channel_count()
-    fix = f"Name all {count} in order with --labels, or use another stream or model."
-    if len(labels) != count or not any(labels):
-        named = f"{sum(map(bool, labels))} are named"
-        raise InputError(f"stream '{info.name()}' has {count} channels, but {named}", fix)
-    tidied = zip(channel_names(labels), labels, strict=True)
-    names = [label if label in wanted else name for name, label in tidied]
-    if absent := [name for name in wanted if find_channel(name, names) is None]:
-        cause = f"stream '{info.name()}' lacks the channel(s) {', '.join(absent)}"
-        raise InputError(f"{cause}; it has {', '.join(names)}", fix)
-    return channel_indices(wanted, names)
 
 
 def _scales(info: Any, unit: str | None) -> Floats:

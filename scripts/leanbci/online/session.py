@@ -53,7 +53,9 @@ class Session:
     ) -> None:
         model = retrainable(model) if learns else model
         _check(model, rule, cued, learns)
-        self.model, self.rule, self._cued = model, rule, cued
+        self.model, self.rule, self.learns, self._cued = model, rule, learns, cued
+        if not cued:
+            rule.run_freely(*live_pace(model.decoder))
         self.stream_decoder = StreamDecoder(model, learns=learns, cued=cued, real_time=real_time)
         self.trials: Counter[str] = Counter()  # right, wrong, unlabelled, lost
         self.games: Counter[str] = Counter()  # played, hit, miss; only for known targets

@@ -75,6 +75,23 @@ class Sitting:
         data[n_channels:] += self._rng.normal(0, _EOG_NOISE, (3, n_samples))
         return data
 
+    def ingredients(self, run: Run) -> tuple[Floats, Floats]:
+        """For a signal that is made as it goes: all but the motor rhythms, (channels, samples) in
+        µV, and those rhythms at rest, (the two bands, areas, samples)."""
+        n_channels, n_samples = len(self._cap.names), run.n_samples
+        background = self._noise(n_channels, n_samples, (0.5, self._sfreq / 2), slope=1)
+        alpha = _ALPHA[run.eyes] * self._rhythm(1, n_samples, (8.5, 11.5))
+        eyes = head.eye_gains(self._cap)[:n_channels] @ self._eyes(run)
+        rest = self._background_gains @ background + self._rhythm_gains[:, -1:] @ alpha + eyes
+        bands = self._subject.band, self._subject.other_band
+        return rest, np.array([_size(b) * self._rhythm(len(AREAS), n_samples, b) for b in bands])
+
+    def from_motor_areas(self, rhythms: Floats, engagement: Floats, slow: Floats) -> Floats:
+        """(channels, samples) in µV, from those rhythms and from two (areas, samples)."""
+        losses = self._subject.strength * np.array([engagement, WEAKER_BAND * engagement])
+        weakened = rhythms * np.sqrt(1 - np.minimum(losses, 0.95))
+        return self._rhythm_gains[:, : len(AREAS)] @ (weakened.sum(axis=0) + slow)
+
     def _noise(self, count: int, n_samples: int, band: Band, slope: float = 0) -> Floats:
         """(count, samples) of unit variance, whose power falls as 1/f^slope within `band`."""
         from scipy.fft import irfft, next_fast_len, rfftfreq
@@ -101,8 +118,7 @@ class Sitting:
             power = 1 - np.minimum(share * subject.strength * engagement, 0.95)
             if self._confound == "before_cue":
                 power[:2] *= self._opposite_loss(run, confounds.ANTICIPATION)
-            size = _MU if band[0] < 13 else _BETA
-            total += size * np.sqrt(power) * self._rhythm(len(AREAS), run.n_samples, band)
+            total += _size(band) * np.sqrt(power) * self._rhythm(len(AREAS), run.n_samples, band)
         if self._confound == "drift":
             total *= confounds.DRIFT ** (np.linspace(*run.progress, run.n_samples) - 0.5)
         return total
@@ -160,6 +176,10 @@ class Sitting:
         burst = 50 * self._noise(len(eeg), length, (6.0, self._sfreq / 2))
         sway = self._rng.normal(0, 50)
         eeg[:, onset : onset + length] += nearness * np.hanning(length) * (burst + sway)
+
+
+def _size(band: Band) -> float:
+    return _MU if band[0] < 13 else _BETA
 
 
 def joined(pieces: Sequence[Floats], gap: int) -> tuple[Floats, list[int]]:

@@ -24,10 +24,14 @@ class Data:
         return self.entry.simulate is not None
 
     @cached_property
-    def subjects(self) -> tuple[str, ...]:
+    def known_subjects(self) -> tuple[str, ...]:
+        """Those that can be had, before the study's own choice."""
         obtainable = self.source.all_subjects() if self.is_simulated or self.entry.download else ()
-        known = obtainable or self.source.found_subjects(self.entry.folder)
-        if not known:
+        return obtainable or self.source.found_subjects(self.entry.folder)
+
+    @cached_property
+    def subjects(self) -> tuple[str, ...]:
+        if not (known := self.known_subjects):
             raise self._nothing_found()
         for name in self.entry.subjects:
             if name not in known:

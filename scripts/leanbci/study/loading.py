@@ -117,14 +117,26 @@ def load_study(name: str | Path, overrides: Mapping[str, Any] | None = None) -> 
 
 def without_analyses(study: Study, names: Collection[str]) -> Study:
     """`study` less these analyses, their rows, and the tables that this leaves empty."""
+    notes = [f"'{name}' is left out, as no subject has all of its classes." for name in names]
+    return _without(study, names, notes)
+
+
+def without_datasets(study: Study, names: Collection[str]) -> Study:
+    """The same for every analysis of these datasets, whose folders hold no recording."""
+    analyses = [name for name, each in study.analyses.items() if each.dataset in names]
+    notes = [f"{name} is left out, as {study.datasets[name].folder} lacks it." for name in names]
+    return _without(study, analyses, notes)
+
+
+def _without(study: Study, names: Collection[str], notes: list[str]) -> Study:
     analyses = {name: each for name, each in study.analyses.items() if name not in names}
     if not analyses:
-        raise InputError("no subject has the classes of any analysis", "Check their `classes`.")
+        fix = "Check `data_dir`, and their `classes`."
+        raise InputError("no subject has the classes of any analysis", fix)
     tables = {
         table: {label: name for label, name in rows.items() if name in analyses}
         for table, rows in study.tables.items()
     }
-    notes = (f"'{name}' is left out, as no subject has all of its classes." for name in names)
     kept = {table: rows for table, rows in tables.items() if rows}
     return replace(study, analyses=analyses, tables=kept, notes=(*study.notes, *notes))
 

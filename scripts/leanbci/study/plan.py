@@ -14,7 +14,7 @@ from leanbci.project import PUBLISHED
 from leanbci.report.tables import layout_of
 from leanbci.report.tables.build import overview_names
 from leanbci.study.data import Data
-from leanbci.study.loading import Analysis, Study, within, without_analyses
+from leanbci.study.loading import Analysis, Study, within, without_analyses, without_datasets
 from leanbci.study.paths import plain_folder, plain_name, plain_path
 
 TABLE_SUFFIXES = ("csv", "md", "tex")
@@ -25,12 +25,13 @@ class Plan:
     """Every path that it gives is fit for Snakemake; see `paths.py`."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.root = study, plain_folder(study.results_dir)
+        self.root = plain_folder(study.results_dir)
         used = dict.fromkeys(analysis.dataset for analysis in study.analyses.values())
-        self.data = {
-            name: Data(study.datasets[name], self.root / "simulated" / name) for name in used
-        }
+        data = {name: Data(study.datasets[name], self.root / "simulated" / name) for name in used}
         with blame(study.file):
+            absent = [name for name in data if _can_do_without(study, name, data[name])]
+            self.study = study = without_datasets(study, absent)
+            self.data = {name: each for name, each in data.items() if name not in absent}
             self.downloads = self._downloads()
             subjects = {name: self._subjects(name) for name in study.analyses}
             self.study = study = without_analyses(study, [n for n in subjects if not subjects[n]])
@@ -186,6 +187,11 @@ def feature_parameters(analysis: Analysis) -> dict[str, Any]:
         except InputError:  # the other parameters make no sense without this one
             continue
     return needed
+
+
+def _can_do_without(study: Study, name: str, data: Data) -> bool:
+    analyses = (each for each in study.analyses.values() if each.dataset == name)
+    return all(each.optional for each in analyses) and not data.known_subjects
 
 
 def _feature_set(analysis: Analysis) -> str:

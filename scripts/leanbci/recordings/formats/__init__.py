@@ -1,5 +1,7 @@
 """Users' files as recordings or trials: a module per family of formats, imported when needed."""
 
+import io
+from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -45,7 +47,7 @@ _CURRY_HEADERS = (".dap", ".rs3", ".dpa", ".dpo")
 def read_file(path: Path, options: ReadOptions | None = None) -> FileRecording | Trials:
     """Whatever the file holds: a continuous recording, or ready-cut epochs."""
     options = options or ReadOptions()
-    with reading(path):
+    with reading(path), redirect_stdout(io.StringIO()):  # some readers print, which spoils --json
         options = replace(options, events=options.events or events_file(path))
         content = _read(path, replace(options, marker=None) if options.events else options)
         if isinstance(content, Trials):

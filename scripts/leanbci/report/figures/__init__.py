@@ -23,6 +23,7 @@ FIGURES: Registry[Part] = Registry(
         "agreement": "leanbci.report.figures.thesis.agreement:agreement",
         "accuracy": "leanbci.report.figures.accuracy:accuracy",
         "leaderboard": "leanbci.report.figures.leaderboard:leaderboard",
+        "learning_curves": "leanbci.report.figures.learning_curves:learning_curves",
         "shares": "leanbci.report.figures.shares:shares",
         "budget": "leanbci.report.figures.budget:budget",
         "pairs": "leanbci.report.figures.thesis.filters:pairs",

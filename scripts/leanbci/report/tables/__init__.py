@@ -18,6 +18,7 @@ TABLES: Registry[Layout] = Registry(
         },
         "fscore_wins": "leanbci.report.tables.chapter_6:fscore_wins",
         "leaderboard": "leanbci.report.tables.leaderboard:leaderboard",
+        "learning_curve": "leanbci.report.tables.learning_curve:learning_curve",
         "budget": "leanbci.report.tables.budget:budget",
         "budget_sets": "leanbci.report.tables.budget:budget_sets",
         "table_berlin_training": "leanbci.systems.berlin.tables:table_berlin_training",

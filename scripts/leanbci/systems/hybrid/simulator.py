@@ -85,19 +85,32 @@ class Session:
         times, piece = self._begin(BLINK, 4)
         piece[0] = self._blink(times, self._rng.uniform(0.3, 0.6))
 
+    def sources(self) -> Floats:
+        """(3, samples): the VEOG and HEOG in µV, and whether the eyes are shut."""
+        return np.hstack(self._pieces)
+
     def signals(self) -> Floats:
         """(channels, samples) in µV."""
-        person, rng, sources = self._person, self._rng, np.hstack(self._pieces)
-        shape = (len(CHANNELS), sources.shape[1])
-        data = _MIXING @ sources[:2] + rng.normal(0, _OFFSET, (shape[0], 1))
-        data += _BACKGROUND * _noise(shape, (0.5, 100), rng) + _DRIFT * _noise(
-            shape, (0, 0.05), rng
+        sources = self.sources()
+        return channel_signals(
+            self._person, sources[:2], sources[2], self.background(sources.shape[1])
         )
+
+    def background(self, n_samples: int, steady: bool = False) -> Floats:
+        """(channels + 1, samples): the noise in µV, and last an alpha rhythm of unit size.
+
+        A `steady` one has no offset or drift, so that several can follow one another.
+        """
+        rng, shape = self._rng, (len(CHANNELS), n_samples)
+        offsets, noise = (
+            rng.normal(0, _OFFSET, (shape[0], 1)),
+            _BACKGROUND * _noise(shape, (0.5, 100), rng),
+        )
+        if not steady:
+            noise += offsets + _DRIFT * _noise(shape, (0, 0.05), rng)
         phases = rng.uniform(0, 2 * np.pi, (shape[0], 1))
-        data += _MAINS * np.sin(2 * np.pi * 50 * np.arange(shape[1]) / SFREQ + phases)
-        alpha = person.alpha_open + (person.alpha_closed - person.alpha_open) * sources[2]
-        data[0] += alpha * _noise((1, shape[1]), (8.5, 11.5), rng)[0]
-        return data
+        noise += _MAINS * np.sin(2 * np.pi * 50 * np.arange(n_samples) / SFREQ + phases)
+        return np.vstack([noise, _noise((1, n_samples), (8.5, 11.5), rng)])
 
     def _begin(self, label: str, seconds: int) -> tuple[Floats, Floats]:
         times = np.arange(round(seconds * SFREQ)) / SFREQ
@@ -110,6 +123,17 @@ class Session:
         closing = self._rng.uniform(0.09, 0.12)
         wave = _pulse(times, start, closing, 0, closing * self._rng.uniform(1.2, 1.8))
         return self._person.blink * self._rng.normal(1, 0.08) * wave
+
+
+def channel_signals(
+    person: Person, eyes: Floats, shut: Floats | bool, background: Floats
+) -> Floats:
+    """(channels, samples) in µV, from the VEOG and HEOG and from `Session.background`."""
+    data = _MIXING @ eyes + background[:-1]
+    data[0] += (person.alpha_open + (person.alpha_closed - person.alpha_open) * shut) * background[
+        -1
+    ]
+    return data
 
 
 @dataclass(frozen=True)

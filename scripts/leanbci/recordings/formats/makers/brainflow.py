@@ -12,9 +12,9 @@ def board_columns(
     width: int, time_column: int, rate: float, board: str | None
 ) -> tuple[list[str], float | None, tuple[str, ...]] | None:
     """The titles, the sampling rate if it is the board's, and notes; None if no board fits."""
-    boards = {name: it for name, it in _boards().items() if _is_named(name, it, board)}
+    boards = {name: it for name, it in described_boards().items() if is_named(name, it, board)}
     if not boards:
-        raise unknown("board", board, _boards())
+        raise unknown("board", board, described_boards())
     fitting = {
         name: it
         for name, it in boards.items()
@@ -43,7 +43,7 @@ def board_columns(
     return _titles(first, usual.split(",") if usual else []), sfreq, (note,)
 
 
-def _is_named(name: str, description: dict[str, Any], board: str | None) -> bool:
+def is_named(name: str, description: dict[str, Any], board: str | None) -> bool:
     typed = (board or name).lower().replace("-", "_").removesuffix("_board")
     return typed in (name, str(description["id"]))
 
@@ -63,7 +63,7 @@ def _titles(board: dict[str, Any], names: list[str]) -> list[str]:
 
 
 @cache
-def _boards() -> dict[str, dict[str, Any]]:
+def described_boards() -> dict[str, dict[str, Any]]:
     try:
         from brainflow.board_shim import BoardIds, BoardShim
         from brainflow.exit_codes import BrainFlowError

@@ -3,6 +3,7 @@
 import struct
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import mne
 import numpy as np
@@ -22,7 +23,7 @@ def read_raw(path: Path) -> tuple[Any, tuple[str, ...]]:
         is_riff = header.startswith(b"RIFF")
         if struct.unpack_from("<I" if is_riff else "<Q", header, 4)[0] > path.stat().st_size:
             raise _truncated()
-        return mne.io.read_raw_ant(path), ()
+        return _read_ant(path), ()
     (n_channels,) = struct.unpack_from("<H", header, _N_CHANNELS)
     (end,) = struct.unpack_from("<i", header, _EVENT_TABLE)
     start = _HEADER + _CHANNEL * n_channels
@@ -34,6 +35,12 @@ def read_raw(path: Path) -> tuple[Any, tuple[str, ...]]:
         bits = _sample_bits(path, start, end, n_channels)
     note = f"its header does not give the size of a sample; they look like {bits} bits"
     return mne.io.read_raw_cnt(path, data_format=f"int{bits}", recompute_n_samples=True), (note,)
+
+
+def _read_ant(path: Path) -> Any:
+    """ANT's library crashes Python when asked for the birthday in a file that names nobody."""
+    with patch("antio.parser.read_subject_info", return_value=("", "", 0, None)):
+        return mne.io.read_raw_ant(path)
 
 
 def _truncated() -> InputError:

@@ -1,8 +1,6 @@
 """Any file that MNE opens, with what its `read_raw` needs to be told about some of them."""
 
-import io
 import re
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +16,7 @@ _LATIN_1 = "its annotations are not UTF-8, and were read as Latin-1"
 def open_raw(path: Path, marker: str | None) -> tuple[Any, tuple[str, ...]]:
     """MNE's `Raw`, and what the user should know."""
     try:
-        with redirect_stdout(io.StringIO()):  # some readers print, which would spoil --json
-            return _opened(path, marker)
+        return _opened(path, marker)
     except (ImportError, RuntimeError) as error:
         package = re.search(r"the module (\w+)\S* is needed", str(error))
         name = package[1] if package else getattr(error, "name", None)

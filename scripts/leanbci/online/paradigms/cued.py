@@ -1,0 +1,84 @@
+"""Paradigms in which every trial is cued, with feedback from the start or after a calibration."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
+
+from leanbci.methods.base import FEWEST_TRIALS
+from leanbci.methods.live import steering_classes
+from leanbci.methods.model import Model
+from leanbci.online.paradigms.base import Paradigm, balanced_runs, begin_part, play_runs
+from leanbci.online.paradigms.scenes import Shape, cue_for, task_in_words
+from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.recordings.events import cued_class
+
+HOW_TO_IMAGINE = (
+    "Imagine how the movement feels, such as squeezing a ball again and again, and keep it up. "
+    "Do not move, and keep your eyes on the middle of the screen."
+)
+
+
+@dataclass
+class CuedParadigm(Paradigm, ABC):
+    run_length: ClassVar[int] = 20
+    feedback_in_words: ClassVar[str]
+
+    @abstractmethod
+    def trial_without_feedback(self, stage: Stage, label: str) -> Steps[None]: ...
+
+    @abstractmethod
+    def trial_with_feedback(self, stage: Stage, label: str) -> Steps[None]: ...
+
+    def check(self, channels: object, has_model: bool) -> None:
+        if not has_model:
+            self._require_trials(2 * FEWEST_TRIALS * len(self.classes))
+
+    def play(self, stage: Stage, model: Model | None, learns: bool) -> Steps[None]:
+        count = self.trials
+        if model is None:
+            first = -(-count // (2 * len(self.classes))) * len(self.classes)
+            model, count = (yield from self._calibrate(stage, first)), count - first
+        stage.use(model, learns=learns)
+        classes = [model.decoder.classes[index] for index in steering_classes(model.decoder)]
+        lines = *self._cues_in_words(), self.feedback_in_words
+        yield from stage.tell("With feedback", *lines, shapes=self._examples())
+        begin_part(stage, "feedback", len(classes))
+        runs = balanced_runs(stage, classes, count, self.run_length)
+        yield from play_runs(stage, runs, partial(self.trial_with_feedback, stage))
+
+    def _calibrate(self, stage: Stage, count: int) -> Steps[Model]:
+        lines = *self._cues_in_words(), "There is no feedback yet: the decoder learns from these."
+        yield from stage.tell("Calibration", *lines, shapes=self._examples())
+        begin_part(stage, "calibration", len(self.classes))
+        runs = balanced_runs(stage, self.classes, count, self.run_length)
+        yield from play_runs(stage, runs, partial(self.trial_without_feedback, stage))
+        train = partial(stage.host.train, self.method, self.parameters, self.classes)
+        return (yield from stage.work("Calibrating", train))[0]
+
+    def _cues_in_words(self) -> tuple[str, str]:
+        directions = {"left": "left", "right": "right", "feet": "down", "tongue": "up"}
+        said = []
+        for name in self.classes:
+            direction = directions.get(cued_class(name) or "")
+            cue = f"an arrow points {direction}" if direction else f"it says '{name}'"
+            said.append(f"When {cue}, {task_in_words(name)}.")
+        return " ".join(said), HOW_TO_IMAGINE
+
+    def _examples(self) -> tuple[Shape, ...]:
+        ordered = sorted(self.classes, key=side_of)
+        places = (0.3 * (index - (len(ordered) - 1) / 2) for index in range(len(ordered)))
+        shapes = (cue_for(name)._replace(role="", means="") for name in ordered)
+        return tuple(shape._replace(x=x, y=-0.33) for shape, x in zip(shapes, places, strict=True))
+
+
+def side_of(label: str) -> int:
+    """Where a class belongs on the screen: -1 for the left hand, 1 for the right, or else 0."""
+    return {"left": -1, "right": 1}.get(cued_class(label) or "", 0)
+
+
+def left_and_right(model: Model) -> tuple[str, str]:
+    """A model's two steering classes, each on its natural side."""
+    names = [model.decoder.classes[index] for index in steering_classes(model.decoder)]
+    left, right = sorted(names, key=side_of)
+    return left, right

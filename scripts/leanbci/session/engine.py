@@ -1,0 +1,144 @@
+"""The loop of a session: signal in, to the disk and to the paradigm; scenes out, to the page."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from leanbci import store
+from leanbci.calibration import fitting
+from leanbci.calibration.preparing import prepare, working_rate
+from leanbci.calibration.timing import find_epoch
+from leanbci.errors import InputError
+from leanbci.methods import make_method
+from leanbci.methods.model import Model
+from leanbci.online.outlets import Outlet
+from leanbci.online.paradigms.scenes import Scene
+from leanbci.online.paradigms.stage import Stage, Steps, Stopped
+from leanbci.recordings.formats import read_recording
+from leanbci.recordings.recording import Recording
+from leanbci.recordings.runs import Run, RunReader
+from leanbci.recordings.trials import Trials
+from leanbci.records import Record
+from leanbci.session import bids
+from leanbci.session.journal import read_journal
+from leanbci.session.recorder import Recorder
+from leanbci.session.screen import Screen
+from leanbci.session.sources import Pace, Source
+
+_LONGEST_UNSHOWN = 2.0  # s that a page may take to show a cue
+
+
+class Engine:
+    """The stage's `Host`. Without a `screen` nobody attends, and a cue is shown when it is sent."""
+
+    def __init__(
+        self,
+        source: Source,
+        recorder: Recorder,
+        screen: Screen | None,
+        markers: Outlet | None,
+        tell: Callable[[str], None],
+    ) -> None:
+        _, self.channels, self.sfreq, self.origin = source.description
+        self.is_live, self.is_attended = source.is_live, screen is not None
+        self._source, self._recorder, self._screen = source, recorder, screen
+        self._markers, self._tell = markers, tell
+        self._scene, self._sent = Scene("message"), 0.0  # and when, on the source's clock
+        self._obstacle, self._obstructed = "", 0.0  # and since when
+
+    def run(self, stage: Stage, steps: Steps[None], stops: Sequence[int], patience: float) -> str:
+        """Returns how it ended. Unattended, it gives up after `patience` s of one obstacle."""
+        try:
+            for _ in steps:
+                chunks = self._source.read(self._pace())
+                for chunk in chunks:
+                    self._recorder.add(chunk)
+                keys = self._screen.keys() if self._screen else []
+                obstacle = self._page_obstacle() or self._source.obstacle
+                stage.take(chunks, [*keys, "stop"] if stops else keys, obstacle)
+                self._watch(stage, patience)
+        except Stopped:
+            stage.abandon()
+            return "stopped"
+        return "completed"
+
+    def send(self, scene: Scene) -> None:
+        if scene != self._scene:
+            self._scene, self._sent = scene, self._source.clock()
+            self._source.see(scene)
+            if self._screen:
+                self._screen.show(scene, self._source.now)
+
+    def frame_time(self, mark: int) -> float | None:
+        if (moment := self._moment_of(mark)) is None:
+            return None
+        return round(self._source.time_of(moment) * self.sfreq) / self.sfreq
+
+    def log(self, kind: str, **fields: Any) -> None:
+        self._recorder.log(kind, **fields)
+        if kind == "cue" and self._markers:
+            self._markers.push([fields["name"]], self._moment_of(fields["mark"]) or self._sent)
+
+    def keep(self, model: Record, **fields: Any) -> None:
+        store.save(self._recorder.folder.result("first_model.h5"), model)
+        self.log("model", time=self._source.now, **fields)
+
+    def recording(self) -> Recording:
+        return read_recording(self._as_file().path)
+
+    def train(
+        self, method: str, parameters: Mapping[str, Any], classes: tuple[str, ...]
+    ) -> tuple[Model, Trials]:
+        """As `calibrate` reads and trains, less its cross-validation: the person is waiting."""
+        chosen = make_method(method, parameters)
+        reader = RunReader(
+            {name: (name,) for name in classes},
+            rate=partial(working_rate, chosen),
+            find_epoch=partial(find_epoch, chosen),
+        )
+        with threadpool_limits(1):
+            reader.add(self._as_file())
+            prepared = prepare(reader.joined(), reader.classes_found(), chosen)
+            assert prepared.trials is not None
+            return fitting.train(prepared, method, parameters), prepared.trials
+
+    def _as_file(self) -> Run:
+        """The signal is read back from the disk, so that memory does not grow with a session."""
+        folder = self._recorder.folder
+        bids.write_events(folder, read_journal(folder.journal))
+        return Run(folder.header)
+
+    def _moment_of(self, mark: int) -> float | None:
+        return self._screen.shown(mark) if self._screen else self._sent
+
+    def _is_cue_unshown(self) -> bool:
+        return bool(self._scene.mark) and self._moment_of(self._scene.mark) is None
+
+    def _pace(self) -> Pace:
+        """While a person reads or pauses, a played signal does not race ahead."""
+        if self._screen is None:
+            return "chosen"
+        if self._screen.absence or self._is_cue_unshown():
+            return "halted"
+        return "real" if self._scene.prompt else "chosen"
+
+    def _page_obstacle(self) -> str:
+        if self._screen is None:
+            return ""
+        is_stuck = self._is_cue_unshown() and self._source.clock() > self._sent + _LONGEST_UNSHOWN
+        return self._screen.obstacle() or ("The page has stopped drawing." if is_stuck else "")
+
+    def _watch(self, stage: Stage, patience: float) -> None:
+        now = self._source.clock() if self.is_live else self._source.now
+        if stage.obstacle != self._obstacle:
+            self._obstructed = self._obstructed if self._obstacle else now
+            self._obstacle = stage.obstacle
+            if stage.obstacle and stage.part:
+                self.log("pause", time=stage.now, reason=stage.obstacle)
+                self._tell(stage.obstacle)
+        if stage.obstacle and not self.is_attended and now > self._obstructed + patience:
+            stage.abandon()
+            cause = f"gave up after {patience:g} s. {stage.obstacle}"
+            raise InputError(cause, "Check the amplifier and the cap, or give a longer --wait.")

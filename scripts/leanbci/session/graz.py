@@ -1,0 +1,69 @@
+"""The Graz paradigm of the competition data (Yang 2013, Fig. 4.2): a cross, an arrow and a bar."""
+
+from dataclasses import dataclass
+
+from leanbci.online.paradigms.cued import CuedParadigm, left_and_right
+from leanbci.online.paradigms.scenes import Shape, cross, cue_for, outcome_sign
+from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.online.session import Output
+
+_FIXATION, _ARROW, _IMAGERY = 2.0, 1.25, 4.0  # s; the last two count from the cue
+_OUTCOME, _REST = 0.75, (0.75, 1.75)  # s
+_LONGEST_BAR = 0.3
+
+
+@dataclass
+class Graz(CuedParadigm):
+    feedback_in_words = (
+        "A bar then grows towards what the decoder reads: make it long. A tick says that the "
+        "trial was a hit. Relax when the cross is gone."
+    )
+
+    def trial_without_feedback(self, stage: Stage, label: str) -> Steps[None]:
+        cue = yield from _fixation_and_arrow(stage, label, decoded=False)
+        stage.show(cross("go_on"))
+        yield from stage.wait(cue + _IMAGERY - stage.now)
+        stage.conclude("shown")
+        stage.show()
+        yield from stage.wait(_OUTCOME + _REST[0], _OUTCOME + _REST[1])
+
+    def trial_with_feedback(self, stage: Stage, label: str) -> Steps[None]:
+        cue = yield from _fixation_and_arrow(stage, label, decoded=True)
+
+        def draw() -> None:
+            if stage.updates:
+                stage.show(_bar(stage, stage.updates[-1], label), cross("go_on"))
+
+        decision = yield from stage.decision(draw)
+        while stage.now < cue + _IMAGERY - 1e-9:
+            draw()
+            yield from stage.step()
+        stage.score(label, decision.predicted)
+        stage.show(outcome_sign(decision.predicted == label))
+        yield from stage.wait(_OUTCOME)
+        stage.show()
+        yield from stage.wait(*_REST)
+
+
+def _fixation_and_arrow(stage: Stage, label: str, decoded: bool) -> Steps[float]:
+    stage.sound()
+    stage.show(cross())
+    yield from stage.wait(_FIXATION)
+    cue = yield from stage.cue(label, cue_for(label), decoded=decoded)
+    yield from stage.wait(cue + _ARROW - stage.now)
+    return cue
+
+
+def _bar(stage: Stage, update: Output, label: str) -> Shape:
+    """Two classes pull it sideways. Of more, it grows both ways with the cued one's share."""
+    assert stage.session is not None
+    model = stage.session.model
+    shares = dict(zip(model.decoder.classes, update.probabilities.tolist(), strict=True))
+    if len(model.decoder.choices.get("pair", shares)) == 2:
+        left, right = left_and_right(model)
+        length = _LONGEST_BAR * (shares[right] - shares[left])
+        centre = length / 2
+    else:
+        length, centre = 2 * _LONGEST_BAR * shares[label], 0.0
+    stage.host.log("feedback", time=update.time, value=length / _LONGEST_BAR)
+    return Shape("box", centre, 0, abs(length), 0.05, "target", role="cursor")

@@ -1,0 +1,105 @@
+"""What happened in a session, read back from its journal.
+
+The journal has one JSON object a line, each with a `kind`. Times are seconds of the recording.
+
+    session    the first line: the fields of `Header`
+    check      `problems`: each electrode's, as the signal check was left
+    part       `name`, `choices`, `is_counted`: the trials after it belong to it
+    cue        `time`, `name`, `mark`, `is_decoded`
+    outcome    `time`, `result`, `predicted`: of the last cue
+    pace       `seconds` that the last trial took, with its pauses
+    feedback   `time`, `value`: what the screen showed
+    tuning     `time`, and the cursor's new `bias` and `scale`
+    model      `time`, and `learns` or a `summary`: feedback begins
+    pause      `time`, `reason`
+    gap        `time`, `duration`: lost samples, stored as NaN
+    end        `time`, `reason`, `notes`
+"""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from leanbci.errors import InputError
+from leanbci.recordings.trials import Origin
+
+INTERRUPTED = "interrupted"
+
+
+class Header(NamedTuple):
+    paradigm: str
+    source: str  # virtual, recording, lsl or brainflow
+    source_name: str
+    origin: Origin
+    channels: tuple[str, ...]
+    sfreq: float
+    classes: tuple[str, ...]
+    seed: int
+    started: str  # in ISO 8601
+    version: str
+
+
+@dataclass
+class Trial:
+    onset: float
+    name: str
+    part: str
+    is_decoded: bool  # the model was told of its cue
+    end: float | None = None
+    result: str = INTERRUPTED
+    predicted: str = ""
+
+
+@dataclass
+class Part:
+    choices: int
+    is_counted: bool
+    seconds: float = 0.0
+
+
+@dataclass
+class Journal:
+    header: Header
+    trials: list[Trial] = field(default_factory=list)
+    parts: dict[str, Part] = field(default_factory=dict)
+    gaps: list[tuple[float, float]] = field(default_factory=list)  # onset, duration
+    latest: dict[str, dict[str, Any]] = field(default_factory=dict)  # the last entry of each kind
+
+    def add(self, entry: dict[str, Any]) -> None:
+        self.latest[entry["kind"]] = entry
+        part = self.latest.get("part", {}).get("name", "")
+        match entry["kind"]:
+            case "part":
+                self.parts[part] = Part(entry["choices"], entry["is_counted"])
+            case "cue":
+                self.trials.append(Trial(entry["time"], entry["name"], part, entry["is_decoded"]))
+            case "outcome":
+                trial = self.trials[-1]
+                trial.end, trial.result = entry["time"], entry["result"]
+                trial.predicted = entry["predicted"]
+            case "pace":
+                self.parts[part].seconds += entry["seconds"]
+            case "gap":
+                self.gaps.append((entry["time"], entry["duration"]))
+
+
+def read_journal(path: Path) -> Journal:
+    try:
+        found = entries(path)
+        first = next(found)
+        first |= {key: tuple(first[key]) for key in ("channels", "classes")}
+        journal = Journal(Header(*(first[key] for key in Header._fields)))
+        for entry in found:
+            journal.add(entry)
+    except (StopIteration, KeyError, IndexError, TypeError, ValueError) as error:
+        fix = "Restore it from a copy. The samples beside it can still be read as BrainVision."
+        raise InputError("is damaged, or is no session's journal", fix, path) from error
+    return journal
+
+
+def entries(path: Path) -> Iterator[dict[str, Any]]:
+    """A line that a crash cut short has no end, and is passed over."""
+    with path.open("rb") as file:
+        yield from (json.loads(line) for line in file if line.endswith(b"\n"))

@@ -1,0 +1,100 @@
+"""Samples and the journal go to disk as they come. Both only grow, so a crash spoils nothing."""
+
+import json
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from leanbci.errors import InputError
+from leanbci.online.stream import Chunk
+from leanbci.session import bids
+from leanbci.session.folder import Folder
+from leanbci.session.journal import Header
+
+_SYNCED_EVERY = 0.5  # s; a killed process loses nothing, and a power cut at most this much
+
+
+class RecordingFailed(InputError):
+    """The disk takes no more."""
+
+
+class Recorder:
+    def __init__(self, folder: Folder, header: Header) -> None:
+        folder.check_empty()
+        self.folder, self._files = folder, ExitStack()
+        self._failure: OSError | None = None  # of the thread that syncs
+        with self._guarded():
+            self._journal, self._samples = map(self._created, (folder.journal, folder.samples))
+            hold(self._journal)
+            self.log("session", **header._asdict())
+        bids.write_description(folder, header)
+        self._closing = threading.Event()
+        self._syncer = threading.Thread(target=self._keep_syncing, daemon=True)
+        self._syncer.start()
+
+    def add(self, chunk: Chunk) -> None:
+        self._append(self._samples, np.ascontiguousarray(chunk.data.T, bids.SAMPLE).tobytes())
+        if np.isnan(chunk.data).all():
+            self.log("gap", time=chunk.start, duration=chunk.end - chunk.start)
+
+    def log(self, kind: str, **fields: Any) -> None:
+        self._append(self._journal, json.dumps({"kind": kind, **fields}).encode() + b"\n")
+
+    def close(self) -> None:
+        self._closing.set()
+        self._syncer.join()
+        self._files.close()
+
+    def _created(self, path: Path) -> BinaryIO:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return self._files.enter_context(path.open("xb", buffering=0))
+
+    def _append(self, file: BinaryIO, content: bytes) -> None:
+        with self._guarded():
+            if self._failure:
+                raise self._failure
+            while content:  # a full disk first takes a part, and refuses only the rest
+                content = content[file.write(content) :]
+
+    def _keep_syncing(self) -> None:
+        """In a thread, since a disk may take longer over it than a frame lasts."""
+        is_last = False
+        while not is_last:
+            is_last = self._closing.wait(_SYNCED_EVERY)
+            try:
+                for file in (self._samples, self._journal):
+                    os.fsync(file.fileno())
+            except OSError as error:
+                self._failure = error
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._failure, root = error, self.folder.root
+            cause = f"the recording cannot be written ({error.strerror})"
+            if not self.folder.samples.exists():
+                raise InputError(cause, "Choose another folder.", root) from error
+            fix = f"What came before is safe. Free some space, then run: leanbci recover {root}"
+            raise RecordingFailed(cause, fix, root) from error
+
+
+def hold(journal: BinaryIO) -> bool:
+    """Lock it until it is closed or the process ends. False if a running session has it."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with suppress(OSError):  # some network drives have no locks
+        try:
+            fcntl.flock(journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return False
+    return True

@@ -1,0 +1,141 @@
+"""From a session's samples and journal to its finished folder. A crash changes nothing in this."""
+
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from leanbci import store
+from leanbci.calibration.api import calibrate
+from leanbci.calibration.fitting import Calibration, Progress, no_progress
+from leanbci.calibration.page import write_calibration
+from leanbci.csv_text import csv_line
+from leanbci.errors import InputError
+from leanbci.report.blocks import Block, Explained, Section
+from leanbci.report.page import write_page
+from leanbci.report.tables.table import Table
+from leanbci.session import PARADIGMS, bids
+from leanbci.session.folder import Folder
+from leanbci.session.journal import Journal, entries, read_journal
+from leanbci.session.recorder import hold
+from leanbci.session.scores import in_words, scores_of
+
+_SESSION = Section("The session", order=-1)
+_GUIDE = (
+    "Shares are of the trials that were decided, each before its class was learnt from. Bits a "
+    "minute are Wolpaw's, over the trials' whole time without breaks."
+)
+
+
+def recover(root: Path, progress: Progress = no_progress) -> dict[str, Any]:
+    """Finish the folder of a session that was killed, or whose disk filled."""
+    folder = Folder(root)
+    if not folder.journal.is_file():
+        raise InputError("holds no session", "Name the folder that was given to --out.", root)
+    if folder.is_finished:
+        raise InputError("holds a finished session", "There is nothing to recover.", root)
+    with folder.journal.open("rb") as journal:
+        if not hold(journal):
+            raise InputError("holds a session that is still running", "End that first.", root)
+        return finish(folder, progress)
+
+
+def finish(folder: Folder, progress: Progress = no_progress) -> dict[str, Any]:
+    """Returns the summary."""
+    journal = read_journal(folder.journal)
+    header = journal.header
+    n_samples = bids.n_samples(folder, header)
+    os.truncate(folder.samples, n_samples * len(header.channels) * bids.SAMPLE.itemsize)
+    bids.write_description(folder, header)
+    bids.write_events(folder, journal)
+    bids.write_decoded_cues(folder.result("decoded_cues.tsv"), journal.trials)
+    _write_feedback(folder)
+    described = bids.description("Results of a leanbci session", "derivative", header)
+    store.write_text(folder.result("dataset_description.json"), json.dumps(described, indent=2))
+    calibration, findings = _calibrated(folder, journal, progress)
+    summary = scores_of(journal) | findings
+    summary["seconds"] = n_samples / header.sfreq
+    summary["model"] = _write_model(folder, calibration)
+    summary["notes"] += PARADIGMS[header.paradigm].notes
+    summary["notes"] += _write_report(folder, summary, calibration)
+    store.write_text(folder.result("summary.json"), json.dumps(summary, indent=2) + "\n")
+    return summary
+
+
+def _calibrated(
+    folder: Folder, journal: Journal, progress: Progress
+) -> tuple[Calibration | None, dict[str, Any]]:
+    """`calibrate` on the recording, with the paradigm's method; and the summary's keys from it."""
+    header = journal.header
+    paradigm = PARADIGMS[header.paradigm]
+    if not paradigm.decodes_imagery:
+        return None, {"interface": journal.latest.get("model", {}).get("summary")}
+    cued = {trial.name for trial in journal.trials}
+    classes = {name: name for name in header.classes if name in cued}
+    try:
+        if len(classes) < 2:
+            raise InputError("the session has no cued trials of two classes")
+        result = calibrate(
+            folder.header,
+            method=paradigm.method,
+            parameters=paradigm.parameters,
+            classes=classes,
+            epoch=paradigm.epoch,
+            seed=header.seed,
+            progress=progress,
+        )
+    except InputError as error:
+        reasons = [f"Nothing could be calibrated: {error.cause.rstrip('.')}."]
+        return None, {"calibration": None, "imagery": {"verdict": "unknown", "reasons": reasons}}
+    found = result.summary()
+    return result, {"calibration": found, "imagery": found["imagery"]}
+
+
+def _write_model(folder: Folder, calibration: Calibration | None) -> str | None:
+    """The best model that there is; returns which that is."""
+    target = folder.result("model.h5")
+    if calibration:
+        store.save(target, calibration.model, inputs=[folder.header, folder.samples])
+        return "calibrated"
+    for name in ("last", "first"):
+        if (used := folder.result(f"{name}_model.h5")).exists():
+            with store.atomic_path(target) as scratch:
+                scratch.write_bytes(used.read_bytes())
+            return name
+    return None
+
+
+def _write_feedback(folder: Folder) -> None:
+    with (
+        store.atomic_path(folder.result("feedback.csv")) as scratch,
+        scratch.open("w", encoding="utf-8", newline="") as file,
+    ):
+        file.writelines(map(csv_line, _feedback_rows(folder)))
+
+
+def _feedback_rows(folder: Folder) -> Iterator[tuple[object, ...]]:
+    yield "time", "cue", "value"
+    cue = ""
+    for entry in entries(folder.journal):
+        if entry["kind"] == "cue":
+            cue = entry["name"]
+        elif entry["kind"] == "feedback":
+            value = entry["value"]
+            yield f"{entry['time']:.4f}", cue, value if isinstance(value, str) else f"{value:z.4f}"
+
+
+def _write_report(
+    folder: Folder, summary: dict[str, Any], calibration: Calibration | None
+) -> list[str]:
+    """Returns the figures that could not be drawn."""
+    lines, origin = list(in_words(summary)), summary["origin"]
+    table = Table(
+        "What happened", ("What", "Result"), tuple(each for each in lines if each[0]), origin
+    )
+    blocks: list[Block] = [Explained(table, _GUIDE), *(f"Note: {n}." for n in summary["notes"])]
+    path, title = folder.result("report.html"), f"A session of the paradigm {summary['paradigm']}"
+    if calibration:
+        return write_calibration(path, calibration, title, {_SESSION: blocks})
+    reasons = [text for heading, text in lines if not heading]
+    return write_page(path, title, origin, {_SESSION: [*blocks, *reasons]})

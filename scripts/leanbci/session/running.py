@@ -1,0 +1,167 @@
+"""A whole session: the signal check, the paradigm, and the result."""
+
+import time
+from collections.abc import Callable, Collection, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from leanbci import __version__, store
+from leanbci.calibration import applying
+from leanbci.calibration.built_in import BuiltIn
+from leanbci.calibration.fitting import Progress
+from leanbci.errors import InputError
+from leanbci.methods.auto.retraining import retrainable
+from leanbci.methods.model import Model
+from leanbci.online.amplifier import Description
+from leanbci.online.outlets import Outlet
+from leanbci.online.paradigms.base import Paradigm
+from leanbci.online.paradigms.scenes import Scene
+from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.recordings.not_eeg import not_eeg
+from leanbci.recordings.trials import Origin, least_real_origin
+from leanbci.session.engine import Engine
+from leanbci.session.folder import Folder
+from leanbci.session.journal import Header
+from leanbci.session.participant import RecordedParticipant
+from leanbci.session.recorder import Recorder, RecordingFailed
+from leanbci.session.results import finish
+from leanbci.session.scores import in_words
+from leanbci.session.screen import CLOSED, Screen
+from leanbci.session.signal_check import signal_check
+from leanbci.session.sources import PlayedSource, Source
+
+MARKER_STREAM = "leanbci-cues"
+_RELOADING = 3.0  # s that the result waits for a closed page to come back
+_NAP = 0.05  # s
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str  # of the paradigm
+    paradigm: Paradigm
+    model: Model | BuiltIn | None  # None: the session calibrates one first
+    learns: bool
+    seed: int
+    patience: float  # s after which an unattended session gives up on its signal
+
+    def first_model(self, signal: Description, dead: Collection[str] = ()) -> Model | None:
+        """Raises `InputError` if the paradigm or the model cannot do with the living channels."""
+        alive = [name for name in signal.channels if name not in dead]
+        self.paradigm.check(alive, self.model is not None)
+        if self.model is None:
+            if not set(alive) - set(not_eeg(signal.channels)):
+                raise InputError("the source has no EEG", "Name its channels with --labels.")
+            return None
+        model = self.model
+        if isinstance(model, BuiltIn):
+            eeg = alive if model.channels else [n for n in alive if n not in not_eeg(alive)]
+            model = self.paradigm.adapt(model.for_stream(eeg, signal.sfreq))
+        applying.check_electrodes(model, alive)
+        self.paradigm.check_model(model)
+        if self.learns:
+            retrainable(model)
+        return model
+
+
+@dataclass(frozen=True)
+class Sitting:
+    """A session that is ready to begin."""
+
+    plan: Plan
+    source: Source
+    folder: Folder
+    screen: Screen | None
+    tell: Callable[[str], None]
+    stops: Sequence[int]  # holds something once the user has asked for the end
+
+    def run(self, progress: Progress) -> tuple[dict[str, Any], InputError | None]:
+        """The summary, and the error that ended the session early, if one did."""
+        try:
+            with closing(Recorder(self.folder, self._header())) as recorder:
+                failure = self._record(recorder)
+            self._show(Scene("message", title="Done", lines=("Working out your result.",)))
+            return finish(self.folder, progress), failure
+        except InputError as error:
+            self._show(Scene("result", title="The session has ended", lines=(str(error),)))
+            raise
+
+    def show_result(self, summary: dict[str, Any], failure: InputError | None) -> None:
+        """It stays until the person goes on or closes the page."""
+        if self.screen is None:
+            return
+        prompt = "R opens the report. Space ends the session; its files are complete."
+        lines, rows = (str(failure),) if failure else (), list(in_words(summary))
+        self.screen.keys()
+        self._show(Scene("result", (), "Your result", lines, prompt, details={"rows": rows}))
+        seen = time.monotonic()
+        while not self.stops and time.monotonic() < seen + _RELOADING:
+            if {"continue", "stop"} & {*self.screen.keys()}:
+                return
+            if self.screen.absence != CLOSED:
+                seen = time.monotonic()
+            time.sleep(_NAP)
+
+    def _record(self, recorder: Recorder) -> InputError | None:
+        engine = Engine(self.source, recorder, self.screen, self._markers(), self.tell)
+        stage, failure = Stage(engine, np.random.default_rng(self.plan.seed)), None
+        try:
+            reason = engine.run(stage, self._script(stage), self.stops, self.plan.patience)
+        except RecordingFailed:
+            raise
+        except InputError as error:
+            reason, failure = error.cause.rstrip("."), error
+        recorder.log("end", time=stage.now, reason=reason, notes=self._notes())
+        if stage.session and stage.session.learns and (learnt := stage.session.retrained()):
+            store.save(self.folder.result("last_model.h5"), _from(learnt, engine.origin))
+        return failure
+
+    def _script(self, stage: Stage) -> Steps[None]:
+        first_model = partial(self.plan.first_model, self.source.description)
+        dead = yield from signal_check(stage, first_model)
+        yield from self.plan.paradigm.play(stage, first_model(dead), self.plan.learns)
+
+    def _header(self) -> Header:
+        name, channels, sfreq, origin = self.source.description
+        return Header(
+            paradigm=self.plan.name,
+            source=self.source.kind,
+            source_name=name,
+            origin=origin,
+            channels=channels,
+            sfreq=sfreq,
+            classes=self.plan.paradigm.classes,
+            seed=self.plan.seed,
+            started=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
+            version=__version__,
+        )
+
+    def _markers(self) -> Outlet | None:
+        """Only a live signal shares its time with other recorders."""
+        if self.source.is_live:
+            with suppress(InputError):
+                return Outlet(MARKER_STREAM, "Markers")
+            self.tell("the cues are not published, since that needs the extra 'lsl'")
+        return None
+
+    def _notes(self) -> list[str]:
+        played = self.source.participant if isinstance(self.source, PlayedSource) else None
+        if isinstance(played, RecordedParticipant) and played.repeats:
+            return [
+                f"the recording ran out, so {played.repeats} trials were played again, which makes "
+                "whatever learnt from them optimistic"
+            ]
+        return []
+
+    def _show(self, scene: Scene) -> None:
+        if self.screen:
+            self.screen.show(scene, self.source.now)
+
+
+def _from(model: Model, origin: Origin) -> Model:
+    least_real = least_real_origin([model.identity.origin, origin])
+    return replace(model, identity=replace(model.identity, origin=least_real))

@@ -1,0 +1,161 @@
+"""Where a session's signal comes from. Its time counts samples, from the first one recorded."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from leanbci.online.amplifier import Amplifier, Clock, Description
+from leanbci.online.conditioning import resampled
+from leanbci.online.paradigms.base import Participant
+from leanbci.online.paradigms.scenes import Scene
+from leanbci.online.stream import Chunk, Pause
+from leanbci.recordings.not_eeg import not_eeg
+from leanbci.recordings.units import to_microvolts
+from leanbci.records import Floats
+
+Kind: TypeAlias = Literal["virtual", "recording", "lsl", "brainflow"]
+Pace: TypeAlias = Literal["halted", "real", "chosen"]
+_CHUNK = 0.04  # s
+_NAP = 0.005  # s
+_CATCHING_UP = 0.2  # s; a played signal that has fallen further behind does not hurry after
+_SHORTEST_GAP, _LONGEST_GAP = 0.25, 10.0  # s of NaN that stand for lost samples
+_STILL_CONTINUOUS = 0.1  # s by which the time of the next sample may be off
+_TO_JUDGE_THE_UNIT = 2.0  # s
+
+
+class Source(ABC):
+    kind: Kind
+    description: Description
+    clock: Clock
+    obstacle = ""  # why its signal cannot be used now
+    _count = 0  # samples so far
+
+    @property
+    def is_live(self) -> bool:
+        return self.kind in ("lsl", "brainflow")
+
+    @property
+    def now(self) -> float:
+        return self._count / self.description.sfreq
+
+    @abstractmethod
+    def read(self, pace: Pace) -> list[Chunk]:
+        """The next samples in µV, if any come within a moment. Lost ones are NaN."""
+
+    @abstractmethod
+    def see(self, scene: Scene) -> None: ...
+
+    @abstractmethod
+    def time_of(self, moment: float) -> float:
+        """The time of the sample that was taken at a recent `moment` of `clock`."""
+
+    def _counted(self, data: Floats) -> Chunk:
+        """In single precision, as it is stored, so that a replay decides the same."""
+        chunk = Chunk(data.astype(np.float32).astype(float), self.now, self.description.sfreq)
+        self._count += data.shape[1]
+        return chunk
+
+
+class PlayedSource(Source):
+    """A participant who can wait: the signal halts until the page has shown each cue."""
+
+    def __init__(
+        self, kind: Kind, description: Description, participant: Participant, speed: float
+    ) -> None:
+        self.kind, self.description, self.clock = kind, description, time.perf_counter
+        self.participant, self._speed, self._due = participant, speed, 0.0
+
+    def read(self, pace: Pace) -> list[Chunk]:
+        if pace == "halted":
+            time.sleep(_NAP)
+            return []
+        n_samples = max(round(_CHUNK * self.description.sfreq), 1)
+        if speed := 1.0 if pace == "real" else self._speed:
+            self._due = max(self._due, self.clock() - _CATCHING_UP)
+            self._due += n_samples / self.description.sfreq / speed
+            time.sleep(max(self._due - self.clock(), 0))
+        return [self._counted(self.participant.record(n_samples))]
+
+    def see(self, scene: Scene) -> None:
+        self.participant.see(scene)
+
+    def time_of(self, moment: float) -> float:
+        return self.now
+
+
+class LiveSource(Source):
+    """An amplifier. Every sample is kept, however late; trials just do not run on late ones."""
+
+    def __init__(
+        self,
+        kind: Kind,
+        amplifier: Amplifier,
+        found: Description,
+        tell: Callable[[str], None],
+        max_delay: float,
+        is_unit_given: bool,
+    ) -> None:
+        self.kind, self.clock, self._tell, self._max_delay = kind, amplifier.clock, tell, max_delay
+        self.description = found
+        self._stream = resampled(amplifier.stream(found.channels, keeps_all=True), found.sfreq)
+        self._scale = 1.0 if is_unit_given else None
+        self._held: list[Floats] = []  # until the unit has been judged
+        self._end: float | None = None  # of the samples so far, on the clock
+        self._may_have_lost = False
+
+    def read(self, pace: Pace) -> list[Chunk]:
+        item = next(self._stream)
+        if isinstance(item, Pause):
+            self._may_have_lost = True
+            self.obstacle = f"No signal: {item.reason.rstrip('.')}."
+        if not isinstance(item, Chunk):
+            return []
+        is_late = self.clock() - item.end > self._max_delay + item.burst
+        self.obstacle = "The signal comes late." if is_late else ""
+        pieces = [*self._gap_before(item), item.data]
+        if len(pieces) > 1:
+            self.obstacle = "Some samples were lost."
+        self._end, self._may_have_lost = item.end, False
+        return [self._counted(data) for data in self._in_microvolts(pieces)]
+
+    def see(self, scene: Scene) -> None:
+        """The person looks at the page."""
+
+    def time_of(self, moment: float) -> float:
+        return self.now + (moment - self._end if self._end else 0.0)
+
+    def _gap_before(self, chunk: Chunk) -> list[Floats]:
+        if self._end is None or not self._may_have_lost:
+            return []
+        if abs(chunk.start - self._end) < _STILL_CONTINUOUS:  # it was held up, not lost
+            return []
+        seconds = min(max(chunk.start - self._end, _SHORTEST_GAP), _LONGEST_GAP)
+        return [np.full((len(chunk.data), round(seconds * chunk.sfreq)), np.nan)]
+
+    def _in_microvolts(self, pieces: list[Floats]) -> list[Floats]:
+        """The unit is judged once, so that one recording never holds two."""
+        if self._scale is None:
+            self._held += pieces
+            if sum(each.shape[1] for each in self._held) < _TO_JUDGE_THE_UNIT * self._sfreq:
+                return []
+            pieces, self._scale = self._held, self._judged(np.hstack(self._held))
+        return [data * self._scale for data in pieces]
+
+    def _judged(self, seen: Floats) -> float:
+        """Volts and millivolts are recognised. A signal that is too large may be a loose cap's."""
+        names, scaled = self.description.channels, seen.copy()
+        eeg = [at for at, name in enumerate(names) if name not in not_eeg(names)]
+        notes = to_microvolts(scaled, self._sfreq, eeg=eeg)
+        scale = np.abs(np.nan_to_num(scaled)).max() / (np.abs(np.nan_to_num(seen)).max() or 1)
+        if scale < 1:
+            return 1.0
+        for note in notes:
+            self._tell(note)
+        return float(round(scale))
+
+    @property
+    def _sfreq(self) -> float:
+        return self.description.sfreq

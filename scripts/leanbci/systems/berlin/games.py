@@ -1,0 +1,124 @@
+"""Berlin's three games on the screen (Blankertz et al. 2005, 3.2)."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from leanbci.online.feedback import MIDDLE, AbsoluteCursor, Basket, Move, RelativeCursor
+from leanbci.online.paradigms.scenes import Shape, Tone, legends, outcome_sign
+from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.online.session import MIDDLE_NAME
+
+MIDDLE_TARGET = MIDDLE_NAME
+_LONGEST = 10.0  # s; the report sets no limit, but a person without control needs one
+_HELD = {AbsoluteCursor: 0.0, RelativeCursor: 1.0, Basket: 0.75}  # s before the cursor moves
+_AFTER_HIT = 0.5  # s
+_EDGE, _TOP, _BOTTOM = 0.82, 0.42, -0.36
+_BIAS_STEP, _SCALE_STEP = 0.1, 1.2  # of a typical output, and a factor
+_QUIET = 1.5  # standard deviations of the output that move nothing
+_SHORTEST_REACH = 1.5  # standard deviations, from there to the edge
+
+
+@dataclass
+class Tuning:
+    """In log-odds. The defaults suit a model whose probabilities are what they say."""
+
+    bias: float = 0.0
+    size: float = 2.0  # of a typical output during imagery
+    noise: float = 0.5  # the output's standard deviation while the imagery stays the same
+    scale: float = 1.0  # the person's own factor
+
+    def press(self, key: str) -> None:
+        self.bias += _BIAS_STEP * self.size * {"left": 1, "right": -1}.get(key, 0)
+        self.scale *= _SCALE_STEP ** {"up": 1, "down": -1}.get(key, 0)
+
+    def apply(self, rule: AbsoluteCursor | RelativeCursor) -> None:
+        """Typical imagery reaches the edge, unless then the noise of rest would too."""
+        rule.bias, rule.dead_zone = self.bias, _QUIET * self.noise
+        reach = max(self.size - rule.dead_zone, _SHORTEST_REACH * self.noise) or 1.0
+        rule.scale = self.scale * rule.gain / reach
+
+
+@dataclass
+class Game:
+    stage: Stage
+    rule: AbsoluteCursor | RelativeCursor
+    sides: tuple[str, str]
+    tuning: Tuning
+    targets: list[str]  # all of the game's, in order
+    _move: Move = field(default_factory=lambda: Move(0.0))
+
+    def trial(self, target: str) -> Steps[None]:
+        stage, rule = self.stage, self.rule
+        if not isinstance(rule, AbsoluteCursor):
+            rule.reset()
+            self._move = Move(0.0)
+        self._set_status()
+        cue = yield from stage.cue(f"target_{target}", *self._board(target, 0.0))
+        released, self._move = cue + _HELD[type(rule)], self._move._replace(command=None)
+        while self._move.command is None and stage.now < cue + _LONGEST:
+            yield from stage.step()
+            self._steer(released)
+            stage.show(*self._board(target, stage.now - released))
+        command = self._move.command
+        reached = (
+            "" if command is None else MIDDLE_TARGET if command == MIDDLE else self.sides[command]
+        )
+        stage.score(target, reached)
+        self._set_status()
+        sign = [outcome_sign(reached == target, y=0.2)] if reached else []
+        board = (shape._replace(role="") for shape in self._board(target, stage.now - released, 0))
+        stage.show(*board, *sign)
+        yield from stage.wait(_AFTER_HIT)
+
+    def _steer(self, released: float) -> None:
+        for key in self.stage.keys:
+            self.tuning.press(key)
+            self._set_status()
+            self.stage.host.log("tuning", time=self.stage.now, **vars(self.tuning))
+        self.tuning.apply(self.rule)
+        for update in self.stage.updates:
+            if update.time >= released and self._move.command is None:
+                scores = np.array([0, self.stage.log_odds(update, *self.sides)])
+                self._move = self.rule.update(scores, update.time)
+                self.stage.host.log("feedback", time=update.time, value=self._move.cursor)
+
+    def _set_status(self) -> None:
+        tuning = f"bias {self.tuning.bias:z.1f}, scale {self.tuning.scale:.2f}"
+        self.stage.status = "\n".join(filter(None, [self.stage.score_in_words(), tuning]))
+
+    def _board(self, target: str, elapsed: float, ahead: int = 1) -> list[Shape]:
+        if isinstance(self.rule, Basket):
+            return self._baskets(target, min(max(elapsed, 0) / self.rule.fall, 1), self.rule.middle)
+        done = self.stage.results.total()
+        upcoming = self.targets[done + ahead : done + ahead + 1]
+        shapes = []
+        if isinstance(self.rule, AbsoluteCursor):
+            shapes.append(Shape("box", 0, 0, 2 * _EDGE * self.rule.centre, 0.6, "faint"))
+        for name, side in zip(self.sides, (-1, 1), strict=True):
+            stripe: Tone = "target" if [name] == upcoming else "faint"
+            shapes.append(_target(side * (_EDGE + 0.05), 0, 0.1, 0.6, name == target))
+            shapes.append(Shape("box", side * (_EDGE + 0.13), 0, 0.025, 0.6, stripe))
+        x = _EDGE * self._move.cursor
+        cursor = Shape("cross", x, 0, 0.12, 0.12, role="cursor")
+        if not self.rule.is_active:
+            cursor = Shape("disc", x, 0, 0.04, 0.04)
+        return [*shapes, cursor, *legends(*self.sides, y=-0.38)]
+
+    def _baskets(self, target: str, fallen: float, middle: float) -> list[Shape]:
+        outer, centre = _EDGE * (1 - middle), _EDGE * (1 + middle) / 2
+        places = {self.sides[0]: (-centre, outer), self.sides[1]: (centre, outer)}
+        places[MIDDLE_TARGET] = 0.0, 2 * _EDGE * middle
+        baskets = [
+            _target(x, _BOTTOM - 0.08, width - 0.02, 0.08, name == target)
+            for name, (x, width) in places.items()
+        ]
+        height = _TOP + fallen * (_BOTTOM - _TOP)
+        ball = Shape("disc", _EDGE * self._move.cursor, height, 0.07, 0.07, role="cursor")
+        return [*baskets, ball, *legends(*self.sides, y=-0.54)]
+
+
+def _target(x: float, y: float, width: float, height: float, is_current: bool) -> Shape:
+    if is_current:
+        return Shape("box", x, y, width, height, "target", role="target")
+    return Shape("frame", x, y, width, height, "dim")

@@ -1,0 +1,104 @@
+"""Berlin's experiment (Blankertz et al. 2005, section 3): cued training, then three games."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from leanbci.evaluation.open_loop import live_course
+from leanbci.methods.model import Model
+from leanbci.online.feedback import AbsoluteCursor, Basket, RelativeCursor
+from leanbci.online.paradigms.base import Paradigm, balanced_runs, begin_part, play_runs
+from leanbci.online.paradigms.cued import HOW_TO_IMAGINE, left_and_right
+from leanbci.online.paradigms.scenes import cross, task_in_words, word
+from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.recordings.trials import Trials
+from leanbci.systems.berlin.games import MIDDLE_TARGET, Game, Tuning
+
+_IMAGERY, _REST = 4.0, (1.75, 2.25)  # s; section 3.1
+_TRAINING_RUN, _GAME_RUN = 30, 25
+_KEYS = (
+    "The arrow keys adjust the cursor at any time: left and right its bias, up and down its scale."
+)
+_GAMES = {
+    "absolute": (
+        "The cursor",
+        "The cursor stands where your imagery puts it. Bring it to the blue target. After a hit "
+        "it is a small dot: relax until it has returned to the middle.",
+    ),
+    "relative": (
+        "The moving cursor",
+        "Your imagery now pushes the cursor. Bring it to the blue target.",
+    ),
+    "basket": (
+        "The basket game",
+        "A ball falls. Steer it into the blue basket; for the middle one, relax.",
+    ),
+}
+
+
+@dataclass
+class BerlinParadigm(Paradigm):
+    """`trials` counts the training; each game has a third as many, up to the report's 25."""
+
+    default_trials = 90
+    default_classes = ("feet", "left", "right")
+    default_model = "none"
+    needs_two_classes = True
+    method = "berlin"
+
+    def play(self, stage: Stage, model: Model | None, learns: bool) -> Steps[None]:
+        tuning, is_counted = Tuning(), model is not None
+        counts = [len(range(first, self.trials, len(_GAMES))) for first in range(len(_GAMES))]
+        if model is None:
+            model, tuning = yield from self._training(stage)
+            counts = [min(max(self.trials // 3, 3), _GAME_RUN)] * len(_GAMES)
+        stage.use(model, cued=False)
+        sides = left_and_right(model)
+        rules: list[AbsoluteCursor | RelativeCursor]
+        rules = [AbsoluteCursor(), RelativeCursor(pause=0), Basket(pause=0, fall=3)]
+        steering = f"To go left, {task_in_words(sides[0])}; to go right, {task_in_words(sides[1])}."
+        for (name, words), rule, count in zip(_GAMES.items(), rules, counts, strict=True):
+            yield from stage.tell(*words, steering, _KEYS)
+            targets = (*sides, MIDDLE_TARGET) if isinstance(rule, Basket) else sides
+            begin_part(stage, name, len(targets), is_counted)
+            runs = balanced_runs(stage, targets, count, _GAME_RUN + len(targets) - 1)
+            game = Game(stage, rule, sides, tuning, [target for run in runs for target in run])
+            yield from play_runs(stage, runs, game.trial, in_order=True)
+
+    def _training(self, stage: Stage) -> Steps[tuple[Model, Tuning]]:
+        said = " ".join(f"For {_letter(name)}, {task_in_words(name)}." for name in self.classes)
+        yield from stage.tell(
+            "Training", "A letter appears behind the cross.", said, HOW_TO_IMAGINE
+        )
+        begin_part(stage, "training", len(self.classes))
+        runs = balanced_runs(stage, self.classes, self.trials, _TRAINING_RUN)
+        yield from play_runs(stage, runs, partial(_training_trial, stage))
+        train = partial(stage.host.train, self.method, self.parameters, self.classes)
+        model, trials = yield from stage.work("Calibrating", train)
+        return model, (yield from stage.work("Calibrating", partial(_tuning, model, trials)))
+
+
+def _letter(name: str) -> str:
+    return name[0].upper() if name in BerlinParadigm.default_classes else name
+
+
+def _training_trial(stage: Stage, label: str) -> Steps[None]:
+    stage.show(cross())
+    yield from stage.wait(*_REST)
+    letter = word(_letter(label), height=0.2, tone="target", role="cue", means=label)
+    cue = yield from stage.cue(label, letter, cross())
+    yield from stage.wait(cue + _IMAGERY - stage.now)
+    stage.conclude("shown")
+    stage.show(cross())
+
+
+def _tuning(model: Model, trials: Trials) -> Tuning:
+    """Where the experimenter would begin (3.2.4): from the live outputs on the training trials."""
+    left, right = left_and_right(model)
+    course = live_course(model, trials.of_classes((left, right)))
+    outputs = course.scores[..., 1] - course.scores[..., 0]
+    means = np.array([outputs[course.truth == label].mean() for label in (0, 1)])
+    noise = float((outputs - means[course.truth, None]).std())
+    sign = 1 if left < right else -1  # the course has the classes in the order of their names
+    return Tuning(sign * float(means.mean()), float(np.ptp(means)) / 2, noise)

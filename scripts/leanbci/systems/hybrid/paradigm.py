@@ -1,0 +1,237 @@
+"""The hybrid interface with a person (thesis 3.5, 3.3): learning, testing, and steering by eye."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import cycle, islice
+from typing import Any
+
+import numpy as np
+
+from leanbci.errors import InputError
+from leanbci.methods.model import Model
+from leanbci.online.paradigms.base import (
+    Paradigm,
+    Participant,
+    begin_part,
+    play_runs,
+)
+from leanbci.online.paradigms.scenes import Shape, cross, outcome_sign, word
+from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.recordings.channels import channel_indices, find_channel
+from leanbci.records import Ints
+from leanbci.systems.hybrid.alpha_switch import AlphaSwitch
+from leanbci.systems.hybrid.cues import (
+    BLINK,
+    DIRECTIONS,
+    EYES_CLOSED,
+    EYES_OPEN,
+    Saccade,
+    cue_label,
+    saccade_of,
+)
+from leanbci.systems.hybrid.eye_movements import eog_derivation
+from leanbci.systems.hybrid.interface import HybridModel, Interface, Message
+from leanbci.systems.hybrid.learning import Learner
+from leanbci.systems.hybrid.participant import EyeParticipant
+from leanbci.systems.hybrid.saccades import Saccades
+from leanbci.systems.hybrid.simulator import ANGLES, PATH
+
+_RESTS = {EYES_CLOSED: 120.0, EYES_OPEN: 60.0}  # s; section 3.5.1
+_REPEATS, _BLINKS = 2, 5
+_MOVEMENT, _READY, _TEST_STEP, _LONGEST_STEP, _WAKING = 2.5, 1.5, 5.0, 15.0, 20.0  # s
+_EEG, _COMMAND_ANGLE = "Oz", 15.0
+_VECTORS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
+_CELL = 0.09  # of the grid that the object moves on
+
+
+@dataclass
+class HybridParadigm(Paradigm):
+    """`trials` counts the steps that the object is steered."""
+
+    default_trials = 12
+    default_classes = DIRECTIONS
+    default_model = "none"
+    decodes_imagery = False
+
+    def check(self, channels: Sequence[str], has_model: bool) -> None:
+        if has_model:
+            raise InputError("the hybrid paradigm learns its own model", "Leave out --model.")
+        if find_channel(_EEG, channels) is None:
+            raise InputError(f"the alpha switch needs the channel {_EEG}", "Name it with --labels.")
+        eog_derivation(channels)
+
+    def participant(self, seed: int, is_idle: bool) -> Participant:
+        return EyeParticipant(seed, is_idle)
+
+    def play(self, stage: Stage, model: Model | None, learns: bool) -> Steps[None]:
+        yield from _learning(stage)
+        learnt, summary = yield from stage.work("Learning your eyes", partial(_learn, stage))
+        stage.host.keep(learnt, summary=summary)
+        listener = _Listener(stage, learnt)
+        yield from stage.tell(
+            "The test",
+            "When you hear a direction, look quickly at that dot and back to the cross.",
+            "Then blink once, firmly.",
+        )
+        begin_part(stage, "testing", len(DIRECTIONS), is_counted=False)
+        yield from play_runs(stage, [PATH], listener.test_step, in_order=True)
+        yield from stage.tell(
+            "Steer the ball",
+            "Bring the ball to the square: look quickly at the dot on that side and back.",
+            "You will be asked whether that was meant. Blink within three seconds to say yes, or "
+            "keep your eyes open to say no. Closing your eyes puts the interface to sleep.",
+        )
+        begin_part(stage, "steering", len(DIRECTIONS))
+        route = list(islice(cycle((*PATH, "left", "up")), self.trials))  # it closes into a loop
+        yield from play_runs(stage, [route], listener.steering_step, in_order=True)
+
+
+def _learning(stage: Stage) -> Steps[None]:
+    distances = ", ".join(f"{50 * np.tan(np.radians(angle)):.0f}" for angle in ANGLES)
+    yield from stage.tell(
+        "The learning session",
+        "First rest for two minutes with your eyes closed, and for one with them open. A voice or "
+        "a tone says when.",
+        "Then look quickly at a mark and back to the centre, each time you are told to.",
+        f"Sit 50 cm from a wall, with marks {distances} cm from the centre in all four directions: "
+        "those are the angles. The screen only shows which mark is meant.",
+    )
+    begin_part(stage, "learning", 1, is_counted=False)
+    saccades = [Saccade(name, angle).label for name in DIRECTIONS for angle in ANGLES]
+    labels = [*_RESTS, *np.repeat(saccades, _REPEATS).tolist(), *[BLINK] * _BLINKS]
+    yield from play_runs(stage, [labels], partial(_learning_trial, stage), in_order=True)
+
+
+def _learning_trial(stage: Stage, label: str) -> Steps[None]:
+    saccade = saccade_of(label)
+    words = {EYES_CLOSED: "Close your eyes", EYES_OPEN: "Open your eyes", BLINK: "Blink"}.get(label)
+    shapes = [cross(), word(words or "", y=0.15, tone="target", role="cue", means=label)]
+    if saccade and saccade.angle:
+        words = f"{saccade.direction}, {saccade.angle:.0f}"
+        shapes = [cross(), *_marks(saccade), word(f"{words}°", -0.7, 0.5, role="cue", means=label)]
+    if label not in _RESTS:
+        stage.show(cross())
+        yield from stage.wait(_READY)
+    stage.sound(words or "")
+    cue = yield from stage.cue(label, *shapes)
+    yield from stage.wait(cue + _RESTS.get(label, _MOVEMENT) - stage.now)
+    stage.conclude("shown")
+
+
+def _marks(saccade: Saccade) -> list[Shape]:
+    right, up = _VECTORS[saccade.direction]
+    marks = []
+    for number, angle in enumerate(ANGLES, 1):
+        mark = Shape("disc", 0.1 * number * right, 0.1 * number * up, 0.02, 0.02, "dim")
+        is_meant = angle == saccade.angle
+        marks.append(mark._replace(width=0.06, height=0.06, tone="target") if is_meant else mark)
+    return marks
+
+
+def _learn(stage: Stage) -> tuple[HybridModel, dict[str, Any]]:
+    recording, learner = stage.host.recording(), Learner(AlphaSwitch(), Saccades(), _EEG, ())
+    learner.add(replace(recording, events=tuple(e for e in recording.events if cue_label(e.name))))
+    model, summary = learner.finish()
+    return replace(model, origin=stage.host.origin), summary | {"notes": learner.notes}
+
+
+class _Listener:
+    """The interface on the live signal, and the ball that it moves."""
+
+    def __init__(self, stage: Stage, model: HybridModel) -> None:
+        self._stage, self._model = stage, model
+        self._rows = channel_indices(model.electrodes, stage.host.channels)
+        self._interface: Interface | None = None
+        self._heard_until, self._is_awake = -1.0, False
+        self._ball = np.array([0, 1])
+
+    def test_step(self, direction: str) -> Steps[None]:
+        stage, label = self._stage, Saccade(direction, _COMMAND_ANGLE).label
+        yield from self._wake()
+        stage.sound(f"{direction}, and blink")
+        cue = word(f"{direction}, then blink", y=0.15, role="cue", means=f"{label}+{BLINK}")
+        began = yield from stage.cue(f"test_{label}", cross(), *_dots(direction), cue)
+        commands: list[str] = []
+        while stage.now < began + _TEST_STEP:
+            commands += [
+                each.direction for each in (yield from self._listen()) if each.event == "command"
+            ]
+        yield from self._conclude(direction, commands[0] if commands else "")
+
+    def steering_step(self, direction: str) -> Steps[None]:
+        stage, goal = self._stage, self._ball + _VECTORS[direction]
+        yield from self._wake()
+        began = yield from stage.cue(f"steer_{direction}", *self._board(goal))
+        command = ""
+        while not command and stage.now < began + _LONGEST_STEP:
+            for message in (yield from self._listen()):
+                command = message.direction if message.event == "command" else command
+                question = []
+                if message.event == "saccade":
+                    stage.sound(f"{message.direction}?")
+                    asked = f"{message.direction.capitalize()}? Blink for yes"
+                    question = [word(asked, y=-0.36, role="cue", means=f"{message.direction}?")]
+                stage.show(*self._board(goal), *question)
+        self._ball = np.clip(self._ball + _VECTORS.get(command, (0, 0)), -3, 3)
+        x, y = (_CELL * self._ball).tolist()
+        yield from self._conclude(direction, command, Shape("disc", x, y, 0.06, 0.06))
+
+    def _conclude(self, wanted: str, command: str, *shapes: Shape) -> Steps[None]:
+        stage = self._stage
+        stage.score(wanted, command)
+        sign = (
+            outcome_sign(command == wanted, y=0.36)
+            if command
+            else word("No command", y=0.36, tone="dim")
+        )
+        stage.show(*shapes, sign)
+        yield from self._pass(_READY)
+
+    def _wake(self) -> Steps[None]:
+        end = self._stage.now + _WAKING
+        yield from self._listen()
+        while not self._is_awake and self._stage.now < end:
+            self._stage.show(cross(), word("Asleep: keep your eyes open", y=0.2, tone="dim"))
+            yield from self._listen()
+
+    def _pass(self, seconds: float) -> Steps[None]:
+        end = self._stage.now + seconds
+        while self._stage.now < end:
+            yield from self._listen()
+
+    def _listen(self) -> Steps[list[Message]]:
+        """One step's messages. After any signal that it has not heard, it starts afresh."""
+        yield from self._stage.step()
+        messages = []
+        for chunk in self._stage.chunks:
+            if self._interface is None or chunk.start > self._heard_until + 0.5:
+                self._interface, self._is_awake = (
+                    Interface(self._model, self._model.electrodes, chunk.sfreq),
+                    False,
+                )
+            if np.isfinite(data := chunk.data[self._rows]).all():
+                messages += self._interface.push(data)
+                self._heard_until = chunk.end
+        for message in messages:
+            self._is_awake = {"wake": True, "sleep": False}.get(message.event, self._is_awake)
+            self._stage.host.log(
+                "feedback",
+                time=self._stage.now,
+                value=f"{message.event} {message.direction}".strip(),
+            )
+        return messages
+
+    def _board(self, goal: Ints) -> list[Shape]:
+        (ball_x, ball_y), (goal_x, goal_y) = (_CELL * self._ball).tolist(), (_CELL * goal).tolist()
+        square = Shape("frame", goal_x, goal_y, 0.08, 0.08, "target", role="target")
+        asleep = [] if self._is_awake else [word("Asleep", y=0.36, tone="dim")]
+        return [*_dots(), square, Shape("disc", ball_x, ball_y, 0.06, 0.06, role="cursor"), *asleep]
+
+
+def _dots(cued: str = "") -> list[Shape]:
+    """Where to look. On a 17-inch screen at the usual distance, the side edges are at 15°."""
+    return [
+        Shape("disc", 0.9 * right, 0.55 * up, 0.05, 0.05, "target" if name == cued else "dim")
+        for name, (right, up) in _VECTORS.items()
+    ]
