@@ -17,9 +17,9 @@ KINDS = [
         {"confound": name, "imagery": imagery}
         for name in ("none", *CONFOUNDS)
         for imagery in (True, False)
-        if imagery or name != "swapped"
+        if name != "swapped"
     ),
-    {"confound": "swapped", "trials": 45},
+    {"confound": "swapped", "trials": 45},  # a weak subject needs more to show a side
 ]
 
 

@@ -19,14 +19,12 @@ from leanbci.online.amplifier import (
     named_channels,
     rows_of,
 )
-from leanbci.online.lsl import LslOptions
-from leanbci.online.stream import Marker, Note, Pause, Stream
-from leanbci.recordings.events import event_name
+from leanbci.online.lsl import LslOptions, MarkerReader
+from leanbci.online.stream import Note, Pause, Stream
 from leanbci.recordings.formats.makers.brainflow import described_boards, is_named
 from leanbci.recordings.trials import Origin
 from leanbci.recordings.units import given_scale
 
-OWN_MARKERS = "board"  # as --markers: the board's own marker channel
 _RELAYS = {"playback_file": -3, "streaming": -2}  # they pass on what another board recorded
 _SYNTHETIC = -1
 _NAP = 0.004  # s between two looks at the board's buffer
@@ -39,9 +37,6 @@ class BrainFlowAmplifier(Amplifier):
     def __init__(
         self, board: str, settings: Mapping[str, Any], options: LslOptions, clock: Clock
     ) -> None:
-        if options.markers not in (None, OWN_MARKERS):
-            cause = "a board's cues come from its own marker channel"
-            raise InputError(cause, f"Give --markers {OWN_MARKERS}, or none.")
         self._options, self.clock, self._name = options, clock, f"BrainFlow's board '{board}'"
         self._id, parameters = _board_id(board), _parameters(settings)
         if self._id in _RELAYS.values() and "master_board" not in settings:
@@ -51,6 +46,7 @@ class BrainFlowAmplifier(Amplifier):
             raise InputError("no such file", "Give --board-option file=PATH.", parameters.file)
         self._board = _library().BoardShim(self._id, parameters)
         self._layout = _library().BoardShim.get_board_descr(self._board.get_board_id())
+        self._markers = MarkerReader(options.markers) if options.markers else None
         self._rows = self._layout["eeg_channels"]
         self._labels = options.labels or _usual_labels(self._layout)
         self._sfreq = options.sfreq or float(self._layout["sampling_rate"])
@@ -115,10 +111,8 @@ class BrainFlowAmplifier(Amplifier):
                 time.sleep(_NAP)
             table = self._board.get_board_data()
             stamps = table[self._layout["timestamp_channel"]] + offset
-            if self._options.markers:
-                codes = table[self._layout["marker_channel"]]
-                for at in np.flatnonzero(codes):
-                    yield Marker(float(stamps[at]), event_name(codes[at]))
+            if self._markers:
+                yield from self._markers.read()
             yield from arrivals.take(table[rows] * scale, stamps)
 
 

@@ -151,7 +151,7 @@ class RelativeCursor(_Cursor):
             self._released = time
         if time < self._released - ROUNDING:
             return Move(0.0)
-        if self._rest and not speed:
+        if (self._rest or self.dead_zone) and not speed:
             self._position *= _LEAK  # or else the noise of rest would add up in the end
         self._position = position = _on_screen(self._position + speed)
         if (command := self._reached(position, time - self._released)) is None:

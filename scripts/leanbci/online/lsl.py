@@ -168,6 +168,37 @@ class _Connection:
                 yield Marker(float(stamp + shift), event_name(value[self._marker_channel]))
 
 
+class MarkerReader:
+    """An LSL stream of events beside a signal that does not come through LSL."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self._resolver = name, pylsl().ContinuousResolver(forget_after=2.0)
+        self._inlet: Any = None
+        self._channel, self._listed, self._problem = 0, clock() + _DISCOVERY, ""
+
+    def read(self) -> Stream:
+        """The events that have come. While the stream is absent, that is said once."""
+        try:
+            self._inlet = self._inlet or self._opened()
+            values, stamps = self._inlet.pull_chunk(0.0, 64, as_numpy=True)
+            for value, stamp in zip(values, stamps, strict=True):
+                stamp += self._inlet.time_correction(_CONNECTING)
+                yield Marker(float(stamp), event_name(value[self._channel]))
+        except (pylsl().util.LostError, pylsl().util.TimeoutError):
+            self._inlet = None
+        except InputError as error:
+            if clock() > self._listed and error.cause != self._problem:
+                self._problem = error.cause
+                yield Note(f"no cues for now: {error.cause}")
+
+    def _opened(self) -> Any:
+        found = choose_markers(self._resolver.results(), self._name)
+        inlet, self._problem = pylsl().StreamInlet(found, recover=False), ""
+        self._channel = _value_channel(inlet)
+        inlet.open_stream(_CONNECTING)
+        return inlet
+
+
 def _value_channel(markers: Any) -> int:
     return value_column(_described(markers.info(_CONNECTING), "label")) or 0
 

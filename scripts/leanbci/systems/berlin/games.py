@@ -1,6 +1,7 @@
 """Berlin's three games on the screen (Blankertz et al. 2005, 3.2)."""
 
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from leanbci.online.feedback import MIDDLE, AbsoluteCursor, Basket, Move, Relati
 from leanbci.online.paradigms.scenes import Shape, Tone, legends, outcome_sign
 from leanbci.online.paradigms.stage import Stage, Steps
 from leanbci.online.session import MIDDLE_NAME
+from leanbci.records import Floats
 
 MIDDLE_TARGET = MIDDLE_NAME
 _LONGEST = 10.0  # s; the report sets no limit, but a person without control needs one
@@ -15,18 +17,25 @@ _HELD = {AbsoluteCursor: 0.0, RelativeCursor: 1.0, Basket: 0.75}  # s before the
 _AFTER_HIT = 0.5  # s
 _EDGE, _TOP, _BOTTOM = 0.82, 0.42, -0.36
 _BIAS_STEP, _SCALE_STEP = 0.1, 1.2  # of a typical output, and a factor
-_QUIET = 1.5  # standard deviations of the output that move nothing
-_SHORTEST_REACH = 1.5  # standard deviations, from there to the edge
+_QUIET = 1.0  # standard deviations of the output that move nothing
+_SHORTEST_REACH = 2.0  # standard deviations, from there to the edge
 
 
 @dataclass
 class Tuning:
-    """In log-odds. The defaults suit a model whose probabilities are what they say."""
+    """In log-odds."""
 
-    bias: float = 0.0
-    size: float = 2.0  # of a typical output during imagery
-    noise: float = 0.5  # the output's standard deviation while the imagery stays the same
+    bias: float
+    size: float  # of a typical output during imagery, from the bias
+    noise: float  # the output's standard deviation at rest
     scale: float = 1.0  # the person's own factor
+
+    @classmethod
+    def of(cls, at_rest: Floats, levels: Floats) -> Self:
+        """From the outputs of a rest, and the mean output of each side where that is known."""
+        bias, noise = float(np.mean(at_rest)), float(np.std(at_rest))
+        least = (_QUIET + _SHORTEST_REACH) * noise
+        return cls(bias, max(np.abs(levels - bias).min() if len(levels) else 0, least), noise)
 
     def press(self, key: str) -> None:
         self.bias += _BIAS_STEP * self.size * {"left": 1, "right": -1}.get(key, 0)
@@ -35,7 +44,7 @@ class Tuning:
     def apply(self, rule: AbsoluteCursor | RelativeCursor) -> None:
         """Typical imagery reaches the edge, unless then the noise of rest would too."""
         rule.bias, rule.dead_zone = self.bias, _QUIET * self.noise
-        reach = max(self.size - rule.dead_zone, _SHORTEST_REACH * self.noise) or 1.0
+        reach = (self.size - rule.dead_zone) or 1.0
         rule.scale = self.scale * rule.gain / reach
 
 

@@ -6,16 +6,19 @@ from functools import partial
 import numpy as np
 
 from leanbci.evaluation.open_loop import live_course
+from leanbci.methods.live import live_pace
 from leanbci.methods.model import Model
 from leanbci.online.feedback import AbsoluteCursor, Basket, RelativeCursor
-from leanbci.online.paradigms.base import Paradigm, balanced_runs, begin_part, play_runs
+from leanbci.online.paradigms.base import Paradigm, attempt, balanced_runs, begin_part, play_runs
 from leanbci.online.paradigms.cued import HOW_TO_IMAGINE, left_and_right
 from leanbci.online.paradigms.scenes import cross, task_in_words, word
 from leanbci.online.paradigms.stage import Stage, Steps
 from leanbci.recordings.trials import Trials
+from leanbci.records import Floats
 from leanbci.systems.berlin.games import MIDDLE_TARGET, Game, Tuning
 
 _IMAGERY, _REST = 4.0, (1.75, 2.25)  # s; section 3.1
+_RESTING, _RESTING_WINDOWS = 20.0, 10  # s of rest before the games, and at least so many windows
 _TRAINING_RUN, _GAME_RUN = 30, 25
 _KEYS = (
     "The arrow keys adjust the cursor at any time: left and right its bias, up and down its scale."
@@ -48,13 +51,15 @@ class BerlinParadigm(Paradigm):
     method = "berlin"
 
     def play(self, stage: Stage, model: Model | None, learns: bool) -> Steps[None]:
-        tuning, is_counted = Tuning(), model is not None
+        levels: Floats = np.empty(0)
+        is_counted = model is not None
         counts = [len(range(first, self.trials, len(_GAMES))) for first in range(len(_GAMES))]
         if model is None:
-            model, tuning = yield from self._training(stage)
+            model, levels = yield from self._training(stage)
             counts = [min(max(self.trials // 3, 3), _GAME_RUN)] * len(_GAMES)
         stage.use(model, cued=False)
         sides = left_and_right(model)
+        tuning = Tuning.of((yield from _rest(stage, sides)), levels)
         rules: list[AbsoluteCursor | RelativeCursor]
         rules = [AbsoluteCursor(), RelativeCursor(pause=0), Basket(pause=0, fall=3)]
         steering = f"To go left, {task_in_words(sides[0])}; to go right, {task_in_words(sides[1])}."
@@ -66,7 +71,7 @@ class BerlinParadigm(Paradigm):
             game = Game(stage, rule, sides, tuning, [target for run in runs for target in run])
             yield from play_runs(stage, runs, game.trial, in_order=True)
 
-    def _training(self, stage: Stage) -> Steps[tuple[Model, Tuning]]:
+    def _training(self, stage: Stage) -> Steps[tuple[Model, Floats]]:
         said = " ".join(f"For {_letter(name)}, {task_in_words(name)}." for name in self.classes)
         yield from stage.tell(
             "Training", "A letter appears behind the cross.", said, HOW_TO_IMAGINE
@@ -76,7 +81,7 @@ class BerlinParadigm(Paradigm):
         yield from play_runs(stage, runs, partial(_training_trial, stage))
         train = partial(stage.host.train, self.method, self.parameters, self.classes)
         model, trials = yield from stage.work("Calibrating", train)
-        return model, (yield from stage.work("Calibrating", partial(_tuning, model, trials)))
+        return model, (yield from stage.work("Calibrating", partial(_levels, model, trials)))
 
 
 def _letter(name: str) -> str:
@@ -86,19 +91,37 @@ def _letter(name: str) -> str:
 def _training_trial(stage: Stage, label: str) -> Steps[None]:
     stage.show(cross())
     yield from stage.wait(*_REST)
-    letter = word(_letter(label), height=0.2, tone="target", role="cue", means=label)
+    letter = word(_letter(label), height=0.3, tone="target", role="cue", means=label)
     cue = yield from stage.cue(label, letter, cross())
     yield from stage.wait(cue + _IMAGERY - stage.now)
     stage.conclude("shown")
     stage.show(cross())
 
 
-def _tuning(model: Model, trials: Trials) -> Tuning:
-    """Where the experimenter would begin (3.2.4): from the live outputs on the training trials."""
+def _levels(model: Model, trials: Trials) -> Floats:
+    """The mean live output on the training trials of each side, as log-odds of the right one."""
     left, right = left_and_right(model)
     course = live_course(model, trials.of_classes((left, right)))
     outputs = course.scores[..., 1] - course.scores[..., 0]
-    means = np.array([outputs[course.truth == label].mean() for label in (0, 1)])
-    noise = float((outputs - means[course.truth, None]).std())
     sign = 1 if left < right else -1  # the course has the classes in the order of their names
-    return Tuning(sign * float(means.mean()), float(np.ptp(means)) / 2, noise)
+    return sign * np.array([outputs[course.truth == label].mean() for label in (0, 1)])
+
+
+def _rest(stage: Stage, sides: tuple[str, str]) -> Steps[Floats]:
+    """The outputs of a rest. The report's experimenter set bias and scale by eye (3.2.4)."""
+    assert stage.session is not None
+    seconds = max(_RESTING, _RESTING_WINDOWS * live_pace(stage.session.model.decoder)[0])
+    words = f"Look at the cross for {seconds:.0f} seconds and imagine nothing."
+    yield from stage.tell("Rest", words, "That shows what must leave the cursor still.")
+    outputs: list[float] = []
+
+    def watch() -> Steps[None]:
+        stage.show(cross())
+        end = stage.now + seconds
+        while stage.now < end:
+            yield from stage.step()
+            outputs.extend(stage.log_odds(update, *sides) for update in stage.updates)
+
+    while not (yield from attempt(stage, watch(), is_ready=False)).was_smooth:
+        outputs.clear()
+    return np.array(outputs)

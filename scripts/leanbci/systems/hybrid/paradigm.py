@@ -109,7 +109,9 @@ def _learning_trial(stage: Stage, label: str) -> Steps[None]:
     shapes = [cross(), word(words or "", y=0.15, tone="target", role="cue", means=label)]
     if saccade and saccade.angle:
         words = f"{saccade.direction}, {saccade.angle:.0f}"
-        shapes = [cross(), *_marks(saccade), word(f"{words}°", -0.7, 0.5, role="cue", means=label)]
+        beside = 0.1 if saccade.direction == "down" else -0.1  # readable without looking away
+        cue_word = word(f"{words}°", y=beside, height=0.05, role="cue", means=label)
+        shapes = [cross(), *_marks(saccade), cue_word]
     if label not in _RESTS:
         stage.show(cross())
         yield from stage.wait(_READY)

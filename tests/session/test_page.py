@@ -1,0 +1,124 @@
+"""Whole sessions in real headless Chromium."""
+
+import pytest
+
+from leanbci import store
+from leanbci.methods.model import Model
+from leanbci.session.folder import Folder
+from leanbci.systems.hybrid.interface import HybridModel
+from tests.report.checks import browser_page
+from tests.session.harness import ended, events, logged, open_page, session, summary, wait_for
+
+# The trials to ask for, the parts with their trials, and the kinds of shape that must be seen.
+PARADIGMS = {
+    "graz": (12, {"feedback": 12}, {"cross", "arrow", "box"}),
+    "berlin": (
+        18,
+        {"training": 18, "absolute": 6, "relative": 6, "basket": 6},
+        {"text", "frame", "disc"},
+    ),
+    "helsinki": (16, {"circle": 16}, {"box", "disc"}),
+    "padova": (6, {"feedback": 6}, {"arrow", "frame"}),
+    "madrid": (18, {"tasks": 18, "cursor": 12}, {"text", "disc"}),
+    "hybrid": (2, {"learning": 47, "testing": 6, "steering": 2}, {"disc", "frame"}),
+}
+
+
+@pytest.fixture(scope="module")
+def context():
+    with browser_page(offline=False) as page:
+        yield page.context
+
+
+@pytest.fixture
+def page(context):
+    yield context.new_page()
+    for each in context.pages:
+        each.close()
+
+
+def title(page, text):
+    page.get_by_role("heading", name=text).wait_for()
+
+
+@pytest.mark.parametrize("name", PARADIGMS)
+def test_each_paradigm_runs_to_its_report(name, page, tmp_path):
+    (trials, parts, kinds), problems = PARADIGMS[name], []
+    options = ("--source=virtual", f"--paradigm={name}", f"--trials={trials}", "--speed=0")
+    with session(tmp_path, *options) as process:
+        open_page(page, process.address, problems)
+        title(page, "Your result")
+        assert "simulated data" in page.locator("dl").inner_text()
+        seen = page.evaluate("seen")
+        with page.context.expect_page() as opened:
+            page.keyboard.press("r")
+        assert "simulated" in opened.value.locator("body").inner_text()[:400].lower()
+        assert opened.value.locator(".failure").count() == 0
+        page.bring_to_front()
+        page.keyboard.press("Space")
+        ended(process)
+    assert problems == []
+    assert {scene["screen"] for scene in seen} == {"message", "check", "run", "result"}
+    assert kinds <= {shape["kind"] for scene in seen for shape in scene["shapes"]}
+    cues = logged(tmp_path, "cue")
+    assert {cue["mark"] for cue in cues} <= {scene["mark"] for scene in seen}
+    found = summary(tmp_path)
+    assert {key: part["n_trials"] for key, part in found["parts"].items()} == parts
+    assert (found["n_trials"], found["ended"], found["source"]) == (trials, "completed", "virtual")
+    assert found["hits"] > 0
+    store.load(Folder(tmp_path).result("model.h5"), HybridModel if name == "hybrid" else Model)
+
+
+HIDE = """hidden => {
+    Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+    document.dispatchEvent(new Event("visibilitychange"));
+}"""
+
+
+def test_a_closed_hidden_or_paused_page_marks_the_trial_and_it_comes_again(page, tmp_path):
+    def in_trial(number, tab):
+        wait_for(lambda: len(logged(tmp_path, "cue")) == number, tab)
+
+    def has_paused(count, tab):
+        wait_for(lambda: len(logged(tmp_path, "outcome")) == count, tab)
+
+    with session(tmp_path, "--source=virtual", "--trials=2", "--speed=2") as process:
+        open_page(page, process.address)
+        in_trial(1, page)
+        page.close()
+        has_paused(1, None)
+        open_page(page := page.context.new_page(), process.address)
+        in_trial(2, page)
+        page.evaluate(HIDE, True)
+        has_paused(2, page)
+        page.evaluate(HIDE, False)
+        in_trial(3, page)
+        page.keyboard.press("p")
+        title(page, "Pause")
+        page.keyboard.press("Space")
+        wait_for(lambda: len(logged(tmp_path, "outcome")) == 4, page)
+        page.keyboard.press("q")
+        page.get_by_text("Press Q again").wait_for()
+        page.keyboard.press("q")
+        title(page, "Your result")
+        page.close()
+        ended(process)
+    reasons = [entry["reason"] for entry in logged(tmp_path, "pause")]
+    assert reasons[-3:] == ["The page is closed.", "The page is hidden.", "Paused."]
+    assert events(tmp_path).trial_type.tolist()[:3] == ["BAD_interrupted"] * 3
+    found = summary(tmp_path)
+    assert (found["n_trials"], found["ended"]) == (1, "stopped")
+
+
+def test_a_name_stays_text_and_a_second_tab_takes_over(page, tmp_path):
+    name = "<img src onerror\\=window.ran\\=1>"
+    options = ("--source=virtual", f"--classes={name},b", "--model=none", "--speed=0")
+    with session(tmp_path, *options) as process:
+        open_page(page, process.address)
+        page.evaluate("window.isSlow = true")
+        page.get_by_text("Space goes on").wait_for()
+        page.keyboard.press("Space")
+        page.get_by_text("<img src onerror=window.ran=1>").wait_for()
+        assert (page.locator("img").count(), page.evaluate("window.ran")) == (0, None)
+        page.context.new_page().goto(process.address)
+        title(page, "Open in another tab")
