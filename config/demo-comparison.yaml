@@ -11,7 +11,7 @@ analyses:
     classes: [left, right]
     channels: [C3, Cz, C4, CP3, CP4]
     method: auto
-    protocols: [transfer, timing]
+    protocols: {transfer: , timing: , learning_curve: {trials: [0, 20]}}
   compare_fbcsp: {<<: *same, method: fbcsp}
   compare_csp: {<<: *same, method: csp}
   compare_selectors:
@@ -24,5 +24,6 @@ analyses:
 
 tables:
   leaderboard: {auto: compare_auto, fbcsp: compare_fbcsp, csp: compare_csp}
+  learning_curve: {auto: compare_auto, fbcsp: compare_fbcsp, csp: compare_csp}
   budget: [compare_selectors]
   budget_sets: [compare_selectors]

@@ -90,3 +90,18 @@ def test_no_output_takes_the_cursor_off_the_screen(name, outputs):
 def test_wrong_options_are_refused(name, options, said):
     with pytest.raises(InputError, match=said):
         make_rule(name, options)
+
+
+@pytest.mark.parametrize("name", ["absolute", "relative", "basket"])
+def test_without_cues_rest_is_quiet_and_clear_imagery_is_not(name):
+    """Noise as a window of 0.75 s gives it; in the second minute, 3 s of imagery in every 10."""
+    generator, times = np.random.default_rng(0), np.arange(3000) * 0.04
+    noise = np.convolve(generator.standard_normal(3018), np.ones(19) / 19**0.5, "valid")
+    is_imagining = (times > 60) & (times % 10 < 3)
+    rule = make_rule(name, {})
+    rule.run_freely(0.75, 0.04)
+    outputs = 7 * (noise + 2 + 6 * is_imagining)
+    moves = [rule.update(np.array([0, x]), time) for x, time in zip(outputs, times, strict=True)]
+    left, right = (times[[move.command == side for move in moves]] for side in (0, 1))
+    assert len(left) + np.sum(right < 60) <= 1
+    assert len(set(right[right > 60] // 10)) >= 5

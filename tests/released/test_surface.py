@@ -127,3 +127,8 @@ def test_our_own_code_uses_only_the_new_paths():
                 names = [node.value.partition(":")[0]]
             found += [(path.name, name) for name in names if name in old]
     assert found == []
+
+
+def test_a_loop_over_all_still_meets_only_estimators():
+    package = import_module("leanbci")
+    assert all(getattr(package, name)(sfreq=100, tmin=-1).fit for name in package.__all__)

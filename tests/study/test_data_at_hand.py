@@ -90,3 +90,17 @@ def test_an_excerpt_must_be_of_a_dataset_of_the_study(tmp_path):
     (tmp_path / "a.yaml").write_text("extends: leaderboard\ndatasets: {graz2b: {excerpt_of: 2b}}")
     with pytest.raises(InputError, match=r"datasets\.graz2b, unknown dataset '2b'"):
         load_study(tmp_path / "a.yaml")
+
+
+def test_the_leaderboard_takes_the_further_sets_that_are_there(plan):
+    austin = [f"austin/S4_{kind}_run1_raw.fif" for kind in ("online", "offline")]
+    planned = plan("leaderboard", *EXCERPT, *austin, "graz2003/train.npz", "graz2003/test.npz")
+    assert list(planned.data) == ["graz2b", "graz2003", "austin"]
+    assert planned.subjects["auto_graz2003"] == ("graz2003",)
+    data = planned.data["austin"]
+    runs = data.source.runs(data.entry.folder)["S4"]
+    assert [(run.path.name[3:6], run.is_test) for run in runs] == [("off", False), ("onl", True)]
+    assert ("learning_curve-austin" in planned.study.tables) > (
+        "learning_curve-riken" in planned.study.tables
+    )
+    assert any(note.startswith("riken is left out") for note in planned.study.notes)

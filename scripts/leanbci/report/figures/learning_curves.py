@@ -44,6 +44,7 @@ def _draw(analyses: Mapping[str, Runs]) -> Figure:
     ax.set_xscale("symlog", linthresh=10, linscale=0.3)
     counts = sorted({count for points in curves.values() for count in points})
     ax.set_xticks(_apart(counts), [str(count) for count in _apart(counts)])
+    ax.set_xlim(-1, 1.15 * max([*counts, 10]))
     ax.minorticks_off()
     style.legend(figure, keys)
     return figure
