@@ -25,10 +25,12 @@ rule report:
         directory(R / "figures"),
     log:
         R / "logs/report.log",
+    threads: 4  # or as many as there are; the figures are drawn side by side
     resources:
         mem_mb=2000,
         runtime=20,
     params:
         job=lambda w: jobs.report(plan),
     shell:
-        "{LEANBCI} report {input.results:q} {params.job.arguments:q} --out {R:q} &> {log:q}"
+        "{LEANBCI} report {input.results:q} {params.job.arguments:q} --cores={threads}"
+        " --out {R:q} &> {log:q}"

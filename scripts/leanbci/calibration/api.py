@@ -32,6 +32,7 @@ from leanbci.evaluation.crossval import NestedCv
 from leanbci.methods import HYBRID_DETECTORS, make_method
 from leanbci.methods.model import Model
 from leanbci.options import build
+from leanbci.parallel import using_cores
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.runs import RunReader
 from leanbci.recordings.trials import Trials
@@ -71,6 +72,7 @@ def calibrate(
     seed: int = 0,
     overwrite: bool = False,
     progress: Progress = no_progress,
+    cores: int | None = None,
     **reading: Any,
 ) -> Calibration:
     """Find the electrodes, band and window that decode one person, as `leanbci calibrate` does.
@@ -97,7 +99,7 @@ def calibrate(
         find_epoch=partial(find_epoch, chosen),
         find_extras=partial(eog_channels, names_of(eog)),
     )
-    with blame(", ".join(str(run.path) for run in runs)), threadpool_limits(1):
+    with blame(", ".join(str(run.path) for run in runs)), threadpool_limits(1), using_cores(cores):
         for run in runs:
             with progress(f"Reading {run.path}", 0):
                 reader.add(run)
@@ -114,7 +116,7 @@ def calibrate(
         if "repeats" not in cv and (len(prepared.features) >= _MANY_TRIALS or method == "subset"):
             protocol = replace(protocol, repeats=1)
         result = fitting.calibrate(prepared, method, parameters, protocol, seed, progress)
-    return result if out is None else outputs.write_folder(Path(out), result, runs, seed)
+        return result if out is None else outputs.write_folder(Path(out), result, runs, seed)
 
 
 def predict(

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.lib.stride_tricks import sliding_window_view
 
 from leanbci.calibration.checks.findings import Signals
 from leanbci.evaluation.effects import signed_t
@@ -90,13 +91,20 @@ def _draw_contrasts(trials: Trials) -> Figure:
     return figure
 
 
-def _draw_spectra(trials: Trials, window: Window) -> Figure:
-    from scipy.signal import welch
+def welch(signals: Floats, sfreq: float, length: int) -> tuple[Floats, Floats]:
+    """Hertz, and the power in µV²/Hz along the last axis. SciPy's takes a second to import."""
+    pieces = sliding_window_view(signals, length, axis=-1)[..., :: length - length // 2, :]
+    taper = np.hanning(length + 1)[:-1]
+    spectra = np.fft.rfft((pieces - pieces.mean(axis=-1, keepdims=True)) * taper)
+    power = 2 * (np.abs(spectra) ** 2).mean(axis=-2) / (sfreq * taper @ taper)
+    return np.fft.rfftfreq(length, 1 / sfreq), power
 
+
+def _draw_spectra(trials: Trials, window: Window) -> Figure:
     span = span_of(window, trials.tmin, trials.sfreq)
     signals = trials.data[..., max(span.start, 0) : span.stop]
     length = min(round(trials.sfreq), signals.shape[-1])
-    frequencies, power = welch(signals, trials.sfreq, nperseg=length)
+    frequencies, power = welch(signals, trials.sfreq, length)
     shown = (frequencies >= 4) & (frequencies <= _HIGHEST)
     labels = ("Frequency (Hz)", "Power (dB, µV²/Hz)")
     figure, axes = style.panels(len(trials.channels), _MOST_CHANNELS, (2.2, 1.8), labels, True)

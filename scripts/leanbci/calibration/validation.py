@@ -21,6 +21,7 @@ from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.folds import held_out_masks
 from leanbci.methods.live import steering_classes
 from leanbci.methods.selection.subset import Subset
+from leanbci.parallel import in_parallel
 from leanbci.records import Bools, Ints, Window
 
 FEWEST_RUNS = 3  # to hold out whole ones; with two, each would train on half the trials
@@ -116,10 +117,18 @@ def cross_validate(
     windows = [trainer.window(~mask) for mask in masks]
     found: dict[int, _Fold] = {}
     halved: dict[int, Ints | None] = {}
-    for index in sorted(range(len(masks)), key=windows.__getitem__):  # to share their features
-        found[index] = _run_fold(trainer.setting(windows[index]), masks[index], seed)
+
+    def run(index: int) -> tuple[_Fold, Ints | None]:
+        setting, mask = trainer.setting(windows[index]), masks[index]
+        with_half = _with_half(setting, mask, seed) if index < folds.n_folds else None
+        return _run_fold(setting, mask, seed), with_half
+
+    order = sorted(range(len(masks)), key=windows.__getitem__)  # to share their features
+    size = sum(block.values.nbytes for block in trainer.prepared.features.blocks.values())
+    for index, (fold, with_half) in zip(order, in_parallel(run, order, 3 * size), strict=True):
+        found[index] = fold
         if index < folds.n_folds:
-            halved[index] = _with_half(trainer.setting(windows[index]), masks[index], seed)
+            halved[index] = with_half
         tick()
     results = [found[index] for index in range(len(masks))]
     budgets = [each for each in results[0].decisions if all(each in r.decisions for r in results)]

@@ -13,7 +13,14 @@ import click
 from leanbci.calibration.api import calibrate
 from leanbci.calibration.outputs import FILES
 from leanbci.calibration.wording import dropped_in_words
-from leanbci.cli.common import FOLDER, names_option, out_option, seed_option, settings_option
+from leanbci.cli.common import (
+    FOLDER,
+    cores_option,
+    names_option,
+    out_option,
+    seed_option,
+    settings_option,
+)
 from leanbci.cli.model_options import window_option
 from leanbci.cli.recording_options import RECORDING, classes_option, echo_notes, reading_options
 from leanbci.cli.stage import parameters_option
@@ -48,6 +55,7 @@ _FEW_ELECTRODES = 8
 @settings_option("--cv", help="Of the cross-validation: folds=10, repeats=3, order=shuffled|time.")
 @click.option("--overwrite", is_flag=True, help="Replace a model that is already in the folder.")
 @seed_option
+@cores_option
 @reading_options
 def command(files: tuple[Path, ...], out: Path, reading: ReadOptions, **options: Any) -> None:
     """Find the electrodes, band and window that decode one person's runs, and write a model.

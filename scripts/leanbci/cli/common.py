@@ -47,6 +47,11 @@ seed_option = click.option(
 )
 
 
+cores_option = click.option(
+    "--cores", type=click.IntRange(min=1), help="To work on; by default the usable ones, up to 8."
+)
+
+
 def _value(text: str) -> Any:
     try:
         return json.loads(text)

@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import click
+from threadpoolctl import threadpool_limits
 
-from leanbci.cli.common import FILE, FOLDER, out_option
+from leanbci.cli.common import FILE, FOLDER, cores_option, out_option
 from leanbci.cli.tables import files_argument, published_option, table_option
+from leanbci.parallel import using_cores
 from leanbci.report.blocks import Study
 from leanbci.report.results import load_results
 from leanbci.report.tables.build import build_tables
@@ -19,6 +21,7 @@ from leanbci.report.tables.build import build_tables
 @published_option
 @click.option("--title", default="Results", show_default=True, help="The page's heading.")
 @click.option("--study", "study_file", type=FILE, help="A study file to quote as provenance.")
+@cores_option
 @out_option("The folder for report.html and figures/.", FOLDER)
 def command(
     files: tuple[Path, ...],
@@ -27,6 +30,7 @@ def command(
     title: str,
     study_file: Path | None,
     out: Path,
+    cores: int | None = None,
 ) -> None:
     """Turn FILES (epochs, models, results and ERD/ERS maps, or folders of them) into a report.
 
@@ -42,6 +46,8 @@ def command(
     results = load_results(files)
     study = Study(results, build_tables(results, wanted, published), study_file)
     strict = bool(click.get_current_context().meta.get("debug"))
-    for failure in write_report(study, title, out, strict=strict):
+    with threadpool_limits(1), using_cores(cores):
+        failures = write_report(study, title, out, strict=strict)
+    for failure in failures:
         click.echo(f"Warning: {failure}", err=True)
     click.echo(out / "report.html")

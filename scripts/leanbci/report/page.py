@@ -1,14 +1,16 @@
 """Blocks as one HTML file that needs no script, no network and no other file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from leanbci import __version__, store
+from leanbci.parallel import in_parallel
 from leanbci.recordings.trials import Origin
 from leanbci.report.blocks import Block, Explained, Failure, Fold, Plot, Section, Verbatim
 from leanbci.report.pictures import picture_of, unused_stem
@@ -34,8 +36,11 @@ def write_page(
     A plot that fails is named at the top of the page and in the list returned, for the caller to
     print; with `strict` its error is raised instead.
     """
-    renderer = _Renderer(figures, strict)
     ordered = sorted((each for each in sections if sections[each]), key=lambda each: each.order)
+    plots, stems = [*plots_in(block for each in ordered for block in sections[each])], set[str]()
+    files = [unused_stem(plot.name, stems) if figures else "" for plot in plots]
+    draw = partial(_drawn, figures, strict)
+    renderer = _Renderer(iter([*in_parallel(draw, [*zip(plots, files, strict=True)])]))
     anchors: set[str] = set()
     rendered = [
         (each, unused_stem(each.title.lower(), anchors), [*map(renderer.render, sections[each])])
@@ -60,16 +65,15 @@ def write_page(
 
 @dataclass
 class _Renderer:
-    figures: Path | None
-    strict: bool
+    drawn: Iterator[str | Failure]  # the HTML of each plot, in the page's order
     failures: list[str] = field(default_factory=list)
-    stems: set[str] = field(default_factory=set)
 
     def render(self, block: Block) -> str:
         macros = _macros()
         match block:
             case Plot():
-                return self._plot(block)
+                drawn = next(self.drawn)
+                return self.render(drawn) if isinstance(drawn, Failure) else Markup(drawn)
             case Table():
                 return self.render(Explained(block, ""))
             case Explained(table, guide, folded):
@@ -83,17 +87,27 @@ class _Renderer:
                 return macros.failure(text)
         return macros.paragraph(block)
 
-    def _plot(self, plot: Plot) -> str:
-        try:
-            picture = picture_of(plot, with_pdf=self.figures is not None)
-        except Exception as error:
-            if self.strict:
-                raise
-            return self.render(Failure.of(plot.title, error))
-        stem = ""
-        if self.figures is not None:
-            picture.save(self.figures, stem := unused_stem(plot.name, self.stems))
-        return _macros().figure(plot, picture, stem)
+
+def plots_in(blocks: Iterable[Block]) -> Iterator[Plot]:
+    for block in blocks:
+        if isinstance(block, Fold):
+            yield from plots_in(block.blocks)
+        elif isinstance(block, Plot):
+            yield block
+
+
+def _drawn(figures: Path | None, strict: bool, named: tuple[Plot, str]) -> str | Failure:
+    """A plot's HTML. With `figures`, its files are written there under the name beside it."""
+    plot, stem = named
+    try:
+        picture = picture_of(plot, with_pdf=figures is not None)
+    except Exception as error:
+        if strict:
+            raise
+        return Failure.of(plot.title, error)
+    if figures is not None:
+        picture.save(figures, stem)
+    return str(_macros().figure(plot, picture, stem))
 
 
 @cache

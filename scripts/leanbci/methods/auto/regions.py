@@ -15,6 +15,7 @@ from typing import Self
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.methods.linear.symmetric import of_eigenvalues
 from leanbci.records import Floats, Ints, Record
 
 _BAND_RUNS = ((2, 1), (4, 2))  # length and step, in frequencies
@@ -83,7 +84,7 @@ class Regions(Record):
         alive = powers > _FLAT * powers.max()
         scales = alive / np.sqrt(np.where(alive, powers, 1))
         correlations = means * scales[:, :, None] * scales[:, None, :]
-        whiteners = _of_eigenvalues(correlations, lambda values: (values + _SHRINKAGE) ** -0.5)
+        whiteners = of_eigenvalues(correlations, lambda values: (values + _SHRINKAGE) ** -0.5)
         return cls(bands, runs(n_frames, _WINDOW_RUNS), scales[:, :, None] * whiteners)
 
     def log_powers(self, spectra: Floats) -> Floats:
@@ -108,7 +109,7 @@ class Regions(Record):
         """-> (trials, bands * windows * pairs of sources): logarithms of their covariances."""
         pooled = self._pooled(spectra, self.whiteners @ rotations, _products)
         covariances = pooled.reshape(*pooled.shape[:3], rotations.shape[-1], -1)
-        logs = _of_eigenvalues(covariances, lambda values: np.log(np.maximum(values, 0) + _FLOOR))
+        logs = of_eigenvalues(covariances, lambda values: np.log(np.maximum(values, 0) + _FLOOR))
         return logs[..., *np.triu_indices(logs.shape[-1])].reshape(len(spectra), -1)
 
     def by_channel(self, values: Floats, rotations: Floats) -> Floats:
@@ -169,9 +170,3 @@ def _powers(filtered: Floats) -> Floats:
 
 def _products(filtered: Floats) -> Floats:
     return filtered.transpose(0, 2, 3, 1) @ filtered.swapaxes(1, 2)
-
-
-def _of_eigenvalues(matrices: Floats, function: Callable[[Floats], Floats]) -> Floats:
-    """A function of symmetric matrices (..., n, n). pyRiemann's would cost every job its import."""
-    values, vectors = np.linalg.eigh(matrices)
-    return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)

@@ -1,0 +1,60 @@
+"""Functions of symmetric matrices, such as the logarithm. pyRiemann's would cost its import."""
+
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+
+from leanbci.records import Floats
+
+_SMALL, _MANY = 4, 800  # rows, and matrices: then rotating all at once beats LAPACK's loop
+_AT_ONCE = 4096  # matrices, whose entries stay in the cache
+_MOST_SWEEPS, _CONVERGED = 12, 1e-14
+_TINY = np.finfo(float).tiny
+
+
+def of_eigenvalues(matrices: Floats, function: Callable[[Floats], Floats]) -> Floats:
+    """(..., n, n) -> the same, with `function` applied to each matrix's eigenvalues."""
+    size = matrices.shape[-1]
+    stack = matrices.reshape(-1, size, size)
+    if size > _SMALL or len(stack) < _MANY:
+        values, vectors = np.linalg.eigh(matrices)
+        return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
+    results = np.empty(stack.shape)
+    for first in range(0, len(stack), _AT_ONCE):
+        values, vectors = _jacobi(stack[first : first + _AT_ONCE].transpose(1, 2, 0).copy())
+        weighted = vectors * function(values)[:, None]
+        products = np.einsum("kim,kjm->ijm", weighted, vectors)
+        results[first : first + _AT_ONCE] = products.transpose(2, 0, 1)
+    return results.reshape(matrices.shape)
+
+
+def _jacobi(a: Floats) -> tuple[Floats, Floats]:
+    """(n, n, matrices), which it overwrites -> eigenvalues (n, matrices), and their vectors as
+    the rows of (n, n, matrices). Each of Jacobi's rotations zeroes one entry above the diagonal."""
+    size, pairs = len(a), list(combinations(range(len(a)), 2))
+    vectors = np.eye(size)[..., None] * np.ones(a.shape[-1])
+    negligible = _CONVERGED * np.abs(a[range(size), range(size)]).max(axis=0)
+    for _ in range(_MOST_SWEEPS):
+        if all((np.abs(a[pair]) <= negligible).all() for pair in pairs):
+            break
+        for p, q in pairs:
+            half = (a[q, q] - a[p, p]) / 2
+            tangent = a[p, q] / (half + np.copysign(np.sqrt(half**2 + a[p, q] ** 2) + _TINY, half))
+            cosine = 1 / np.sqrt(1 + tangent**2)
+            sine, moved = tangent * cosine, tangent * a[p, q]
+            a[p, p] -= moved
+            a[q, q] += moved
+            a[p, q] = 0
+            for k in set(range(size)) - {p, q}:
+                _rotate(a[min(k, p), max(k, p)], a[min(k, q), max(k, q)], cosine, sine)
+            _rotate(vectors[p], vectors[q], cosine, sine)
+    return a[range(size), range(size)], vectors
+
+
+def _rotate(x: Floats, y: Floats, cosine: Floats, sine: Floats) -> None:
+    turned = sine * x
+    x *= cosine
+    x -= sine * y
+    y *= cosine
+    y += turned

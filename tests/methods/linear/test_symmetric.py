@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.linalg import expm
+
+from leanbci.methods.linear.symmetric import of_eigenvalues
+
+
+@given(st.integers(0, 99), st.integers(1, 5), st.integers(1, 6), st.sampled_from([3, 900, 4200]))
+def test_it_equals_scipys_exponential_for_any_rank_and_count(seed, size, rank, count):
+    factors = np.random.default_rng(seed).normal(0, 0.4, (count, size, rank))
+    matrices = factors @ factors.swapaxes(1, 2)
+    matrices[0], matrices[1] = 0, np.eye(size)
+    some = np.r_[:3, 3:count:97, -1]
+    found = of_eigenvalues(matrices[None], np.exp)[0]
+    np.testing.assert_allclose(found[some], expm(matrices[some]), atol=1e-10)
+
+
+@pytest.mark.parametrize("scale", [1e-30, 1e30])
+def test_the_unit_does_not_matter(scale):
+    factors = np.random.default_rng(0).normal(size=(900, 4, 6))
+    matrices = factors @ factors.swapaxes(1, 2)
+    roots = of_eigenvalues(scale * matrices, np.sqrt)
+    np.testing.assert_allclose(roots @ roots / scale, matrices, atol=1e-11)
