@@ -10,26 +10,37 @@ import click
 
 from leanbci.cli.common import FOLDER
 from leanbci.errors import InputError
+from leanbci.parallel import usable_cores
 from leanbci.project import ROOT
 from leanbci.study.loading import DEFAULT_STUDY, Study, load_study
+from leanbci.study.progress import QUIET
 
 _TARGETS = ("table_", "chapter_", "fscore_wins")
-_NOTHING_IS_BUILT = ("-n", "--dry-run", "--dryrun", "--unlock", "--dag", "--list", "--summary")
+# The starts of Snakemake's options that print something, or tidy up, instead of running jobs.
+_NOTHING_IS_BUILT = (
+    *("-n", "-l", "-S", "-D", "-v", "--dry", "--unlock", "--list", "--summary", "--detailed"),
+    *("--dag", "--rulegraph", "--filegraph", "--d3dag", "--lint", "--version", "--print-"),
+    *("--delete", "--cleanup", "--report", "--archive", "--containerize", "--export"),
+)
 _PROFILES = ROOT / "workflow" / "profiles"
 
 
 @click.command("run", context_settings={"ignore_unknown_options": True})
 @click.argument("arguments", metavar="[STUDY] [SNAKEMAKE ARGUMENTS]", nargs=-1)
-@click.option("--cores", type=click.IntRange(min=1), help="Jobs at a time; all cores if none.")
+@click.option(
+    "--cores", type=click.IntRange(min=1), help="Jobs at a time; all usable cores if none."
+)
 @click.option("--data-dir", type=FOLDER, help="Holds a folder for each dataset; data/ if none.")
 @click.option("--results-dir", type=FOLDER, help="results/<study>/ if none.")
 @click.option("--slurm", is_flag=True, help="Submit the jobs to SLURM.")
+@click.option("--verbose", is_flag=True, help="Print Snakemake's whole log.")
 def command(
     arguments: tuple[str, ...],
     cores: int | None,
     data_dir: Path | None,
     results_dir: Path | None,
     slurm: bool,
+    verbose: bool = False,
 ) -> None:
     """Run STUDY, a YAML file or a shipped study's name, with Snakemake in this folder.
 
@@ -46,17 +57,31 @@ def command(
     folders = {"data_dir": data_dir, "results_dir": results_dir}
     overrides |= {key: _as_text(folder) for key, folder in folders.items() if folder}
     study = load_study(name, {key: overrides[key] for key in folders if key in overrides})
-    where = f"--profile={_PROFILES / 'slurm'}" if slurm else f"--cores={cores or os.cpu_count()}"
+    where = f"--profile={_PROFILES / 'slurm'}" if slurm else f"--cores={cores or usable_cores()}"
     snakemake = [
         *(sys.executable, "-P", "-m", "snakemake", *passed_on, where),
         *(f"--snakefile={ROOT / 'Snakefile'}", f"--workflow-profile={_PROFILES / 'default'}"),
         *("--config", f"study={study.file.absolute()}"),
         *(f"{key}={value}" for key, value in overrides.items()),
     ]
-    if status := subprocess.call(snakemake):
+    builds = not any(each.startswith(_NOTHING_IS_BUILT) for each in passed_on)
+    is_quiet = builds and not verbose and "--logger" not in passed_on
+    if status := _quietly(snakemake, study) if is_quiet else subprocess.call(snakemake):
         sys.exit(status)
-    if not any(each in _NOTHING_IS_BUILT or each.startswith(_TARGETS) for each in passed_on):
-        _echo_headline(study)
+    if builds:
+        _echo_result(study, [each for each in passed_on if each.startswith(_TARGETS)])
+
+
+def _quietly(snakemake: list[str], study: Study) -> int:
+    """Our logger writes the whole log to standard output, and the progress to standard error."""
+    log = study.results_dir / "logs" / "snakemake.log"
+    log.parent.mkdir(parents=True, exist_ok=True)
+    with log.open("a", encoding="utf-8") as file:
+        command, environment = [*snakemake, "--logger=leanbci"], os.environ | {QUIET: "1"}
+        status = subprocess.call(command, stdout=file, env=environment)
+    if status:
+        click.echo(f"The whole log: {log}", err=True)
+    return status
 
 
 def _split_config(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
@@ -79,6 +104,17 @@ def _split_config(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
 def _as_text(folder: Path) -> str:
     """Snakemake reads `--config` values as YAML, where a folder called 1e3 is a number."""
     return str(folder.absolute())
+
+
+def _echo_result(study: Study, targets: list[str]) -> None:
+    """The tables that were asked for, or else the study's headline and its report."""
+    if not targets:
+        _echo_headline(study)
+        return
+    for name in targets:
+        if (table := study.results_dir / "tables" / f"{name}.md").exists():
+            click.echo(f"\n{table.read_text(encoding='utf-8')}")
+    click.echo(f"Tables: {study.results_dir / 'tables'}")
 
 
 def _echo_headline(study: Study) -> None:

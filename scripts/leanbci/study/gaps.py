@@ -10,6 +10,7 @@ from leanbci.datasets.download import describe_files, with_mirrors
 from leanbci.study.data import Data
 from leanbci.study.paths import plain_path
 from leanbci.study.plan import Plan
+from leanbci.study.progress import last_line
 
 _MOST_SUBJECTS_NAMED = 12
 _MOST_ERRORS_SHOWN = 3
@@ -18,6 +19,7 @@ _MOST_ERRORS_SHOWN = 3
 class Gap(NamedTuple):
     what: str  # a sentence on what is missing, and why
     remedy: str  # lines to be shown as they are
+    errors: tuple[str, ...] = ()  # of the first few jobs that failed, with their logs
 
 
 @dataclass(frozen=True)
@@ -51,12 +53,11 @@ class Shortfall:
         why = "the download failed" if errors else "no host could be reached"
         mirrored = [with_mirrors(remote, data.entry.mirrors) for remote in remotes.values()]
         lines = [
-            *errors,
             "Run the study again when the host answers, give the dataset `mirrors`, or put the "
             "files there by hand:",
             *describe_files(data.entry.folder, mirrored),
         ]
-        yield Gap(f"{name} lacks {named(subjects)}: {why}.", "\n".join(lines))
+        yield Gap(f"{name} lacks {named(subjects)}: {why}.", "\n".join(lines), errors)
 
     def _failures(self, name: str, data: Data) -> Iterator[Gap]:
         failed = {
@@ -66,23 +67,17 @@ class Shortfall:
         if subjects := [subject for subject, paths in failed.items() if paths]:
             errors = self._errors([path for paths in failed.values() for path in paths])
             fix = "Mend that and run the study again, or list the subject under `exclude`."
-            yield Gap(f"{name}: a job failed for {named(subjects)}.", "\n".join([*errors, fix]))
+            yield Gap(f"{name}: a job failed for {named(subjects)}.", fix, errors)
 
-    def _errors(self, outputs: Sequence[Path]) -> list[str]:
+    def _errors(self, outputs: Sequence[Path]) -> tuple[str, ...]:
         logs = [self.logs[path] for path in outputs if path in self.logs]
-        lines = [f"{_last_line(log)} (log: {log})" for log in logs[:_MOST_ERRORS_SHOWN]]
+        lines = [f"{last_line(log)} (log: {log})" for log in logs[:_MOST_ERRORS_SHOWN]]
         if len(logs) > len(lines):
             lines.append(f"{len(logs) - len(lines)} more jobs failed; see {self.plan.root}/logs.")
-        return lines
+        return tuple(lines)
 
 
 def named(subjects: Sequence[str]) -> str:
     if len(subjects) > _MOST_SUBJECTS_NAMED:
         return f"{len(subjects)} subjects ({', '.join(subjects[:3])}, ..., {subjects[-1]})"
     return f"{'subjects' if len(subjects) > 1 else 'subject'} {', '.join(subjects)}"
-
-
-def _last_line(log: Path) -> str:
-    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
-    lines = text.strip().splitlines()
-    return lines[-1].strip() if lines else "The job ended without a message."

@@ -23,7 +23,7 @@ from leanbci.study.plan import STAGES
 SUBJECTS_COLUMN = "Subjects present"
 
 
-def write_provisional(shortfall: Shortfall) -> list[str]:
+def write_provisional(shortfall: Shortfall, with_errors: bool = True) -> list[str]:
     """Write what was asked for as far as it can be; returns lines that say what came of it."""
     plan, gaps = shortfall.plan, list(shortfall.gaps())
     if not gaps:  # a table or the report itself failed, and its log has been shown
@@ -41,7 +41,8 @@ def write_provisional(shortfall: Shortfall) -> list[str]:
         gaps.append(Gap(f"Built without some subjects, as each says: {', '.join(partial)}.", ""))
     if absent := [name for name in built if name not in tables]:
         gaps.append(Gap(f"Not built: {', '.join(absent)}.", ""))
-    lines = [line for gap in gaps for line in gap if line]
+    said = gaps if with_errors else [gap._replace(errors=()) for gap in gaps]
+    lines = [line for gap in said for line in (gap.what, *gap.errors, gap.remedy) if line]
     if wants_all and (files := _whole_runs(shortfall)):
         lines += _write_whole_study(shortfall, files, tables, gaps)
     return lines
@@ -132,7 +133,7 @@ def _blocks(gaps: Sequence[Gap]) -> Iterable[Block]:
     for gap in gaps:
         yield Failure(gap.what)
         if gap.remedy:
-            yield Verbatim(gap.remedy)
+            yield Verbatim("\n".join([*gap.errors, gap.remedy]))
 
 
 @contextmanager

@@ -1,8 +1,12 @@
 """The little that the Snakefile needs beyond the plan."""
 
+import atexit
+import os
 import re
 import shlex
+import subprocess
 import sys
+import tempfile
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,14 +18,17 @@ from leanbci.errors import InputError
 from leanbci.recordings.text import encoding_notes
 from leanbci.study.gaps import Shortfall
 from leanbci.study.jobs import wanted_downloads
+from leanbci.study.launch import SERVER
 from leanbci.study.loading import DEFAULT_STUDY, load_study
 from leanbci.study.paths import plain_path
 from leanbci.study.plan import Plan
+from leanbci.study.progress import QUIET
 from leanbci.study.provisional import write_provisional
 from leanbci.study.stand_ins import FETCHING_ALL
 
-# The same interpreter, whatever is on PATH; -P keeps the user's folder from shadowing a module.
-LEANBCI = f"{shlex.quote(sys.executable)} -P -m leanbci"
+# The same interpreter, whatever is on PATH. It runs `leanbci`, from the job server if there is one.
+LEANBCI = shlex.join([sys.executable, "-I", "-S", str(Path(__file__).with_name("launch.py"))])
+_MANY_JOBS = 25  # from which the job server saves more than its own start costs
 
 
 @contextmanager
@@ -59,6 +66,8 @@ def on_start(workflow: Any, plan: Plan) -> None:
         for folder in {each.entry.folder for each in plan.data.values() if each.entry.fetches_all}:
             if len(wanted.get(folder, ())) > len(cut_off.get(folder, ())):
                 store.write_text(folder / FETCHING_ALL, "A study is fetching the whole dataset.\n")
+    if _has_many_local_jobs(workflow, jobs):
+        _start_job_server()
     if lost:
         folders = ", ".join(map(str, cut_off))
         print(f"Warning: no host answers for files of {folders}. The rest runs.", file=sys.stderr)
@@ -75,9 +84,25 @@ def on_end(workflow: Any, plan: Plan) -> None:
     failed = [job for each in workflow.scheduler.failed for job in _members(each) if job.log]
     logs = {path: Path(job.log[0]) for job in failed for path in _outputs([job]) & unmade}
     with _plain_errors():
-        lines = write_provisional(Shortfall(plan, unmade, logs))
+        lines = write_provisional(Shortfall(plan, unmade, logs), not os.environ.get(QUIET))
     if lines:
+        if sys.stderr.isatty():
+            print("\x1b[K", end="", file=sys.stderr)  # the bar
         sys.exit("\n".join(["Error: the study is incomplete; a later run fills it in.", *lines]))
+
+
+def _has_many_local_jobs(workflow: Any, jobs: Sequence[Any]) -> bool:
+    return sys.platform == "linux" and workflow.local_exec and len(jobs) >= _MANY_JOBS
+
+
+def _start_job_server() -> None:
+    """Until it is ready, jobs start in the usual way. It ends when its standard input does."""
+    socket = str(Path(tempfile.mkdtemp(prefix="leanbci-"), "socket"))
+    command = [sys.executable, "-P", "-m", "leanbci.cli.job_server", socket]
+    nowhere = subprocess.DEVNULL
+    server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere)
+    atexit.register(server.communicate)
+    os.environ[SERVER] = socket
 
 
 def _outputs(jobs: Iterable[Any]) -> set[Path]:
