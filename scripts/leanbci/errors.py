@@ -1,6 +1,6 @@
 """The error that users see: the file, the cause and the fix, on one line."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
@@ -36,5 +36,11 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
     by_lower_case = {known.lower(): known for known in names}
     nearest = get_close_matches(str(name).lower(), by_lower_case, n=1)
     hint = f"Did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
-    listed = ", ".join(names[:_MOST_NAMES_LISTED]) + ", ..." * (len(names) > _MOST_NAMES_LISTED)
+    listed = first_few(names, _MOST_NAMES_LISTED)
     return InputError(f"unknown {kind} '{name}'", f"{hint}Valid: {listed or 'none'}.")
+
+
+def first_few(items: Sequence[object], most: int) -> str:
+    """A list for a message, which ends in dots if it has more than `most` items."""
+    listed = ", ".join(map(str, items[:most]))
+    return f"{listed}, ..." if len(items) > most else listed

@@ -43,7 +43,8 @@ class Bids(OwnFiles):
         return (*files, *dict.fromkeys(table for path in paths for table in date_tables(path)))
 
     def _of_subject(self, sessions: dict[Path, str]) -> list[Run]:
-        last = list(dict.fromkeys(sessions.values()))[1:][-1:]
+        names = list(dict.fromkeys(sessions.values()))
+        last = names[-1:] if len(names) > 1 else []
         tested = last if self.test_sessions is None else self.test_sessions
         return [
             Run(path, self.reading(), session, session in tested, may_lack_cues=True)

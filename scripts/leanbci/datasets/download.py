@@ -139,7 +139,7 @@ def _download(url: str, sha256: str | None, path: Path) -> None:
         raise _MirrorError("no trusted TLS connection; check its certificate") from error
     except requests.HTTPError as error:
         status = error.response.status_code
-        hint = ", it may want you to accept its terms in a browser" * (status in (401, 403))
+        hint = ", it may want you to accept its terms in a browser" if status in (401, 403) else ""
         raise _MirrorError(f"HTTP {status}{hint}", status >= 500 or status == 429) from error
     except requests.RequestException as error:
         raise _MirrorError("the connection failed or broke off", may_pass=True) from error

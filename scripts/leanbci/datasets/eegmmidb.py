@@ -88,7 +88,8 @@ class Eegmmidb(PublicSource):
     def _read(self, files: Sequence[Path], subject: str) -> Trials:
         trials = concatenate([self._read_run(path) for path in files])
         if absent := sorted(set(self.wanted_runs()) - set(map(_run_of, files))):
-            note = f"read without run{'s' * (len(absent) > 1)} {', '.join(map(str, absent))}"
+            noun = "runs" if len(absent) > 1 else "run"
+            note = f"read without {noun} {', '.join(map(str, absent))}"
             return replace(trials, notes=(*trials.notes, note))
         return trials
 

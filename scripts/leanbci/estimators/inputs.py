@@ -25,7 +25,7 @@ class Input:
     channels: tuple[str, ...]  # those that were used
     amplitude: float = 0.0  # RMS in 8-30 Hz
     all_channels: tuple[str, ...] = ()  # of `Epochs`, as their `get_data()` has them
-    sfreq: float | None = None  # these three are of `Epochs` too
+    sfreq: float | None = None  # these four are of `Epochs` too
     tmin: float = 0.0  # s from the cue
     n_samples: int = 0
     shift: float = 0.0  # s from the zero of their times to the cue
@@ -111,7 +111,9 @@ def _of_later_array(data: Floats, sfreq: float | None, tmin: float, seen: Input)
         if sfreq is None and not is_as_fitted:
             cause = f"X has {data.shape[-1]} samples, but the Epochs in fit had {seen.n_samples}"
             raise InputError(cause, "Pass Epochs, or give X's sfreq and tmin.")
-        sfreq, tmin = sfreq or seen.sfreq, seen.tmin if is_as_fitted and not tmin else tmin
+        sfreq = sfreq or seen.sfreq
+        if is_as_fitted and not tmin:
+            tmin = seen.tmin
         if data.shape[1] == len(seen.all_channels):
             data = data[:, [seen.all_channels.index(name) for name in seen.channels]]
     trials = _checked(data, sfreq, tmin)

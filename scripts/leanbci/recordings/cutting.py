@@ -106,8 +106,10 @@ def cut(
 
 def doubling_notes(cues: Sequence[Event], sfreq: float) -> tuple[str, ...]:
     count = len(doubled(cues, sfreq))
+    if not count:
+        return ()
     note = f"class markers are doubled: {count} of {len(cues)} are sent twice in a trial"
-    return (f"{note}, and only the first of each pair is used",) * bool(count)
+    return (f"{note}, and only the first of each pair is used",)
 
 
 def _cut_recording(recording: Recording, labels: Mapping[str, str], epoch: Window) -> Cut:

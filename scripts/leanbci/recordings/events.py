@@ -64,9 +64,9 @@ def matching_events(typed: str, names: Collection[str]) -> list[str]:
         (_code, loosely),
     ):
         if key(typed) and (found := [name for name in among if key(name) == key(typed)]):
-            is_loose = key is _last_part
-            alike = (it for it in tagged if is_loose and not _are_rivals([found[0], it]))
-            return list(dict.fromkeys([*found, *alike]))
+            if key is _last_part:
+                found += [name for name in tagged if not _are_rivals([found[0], name])]
+            return list(dict.fromkeys(found))
     return tagged
 
 
@@ -134,7 +134,9 @@ def list_events(counts: Mapping[str, int]) -> str:
     """The commonest events with their counts, for a message."""
     commonest = sorted(Counter(counts).most_common(_MOST_EVENTS_LISTED))
     listed = ", ".join(f"{name[:40]} ({count})" for name, count in commonest)
-    return listed + ", ..." * (len(counts) > len(commonest)) or "none"
+    if len(counts) > len(commonest):
+        listed += ", ..."
+    return listed or "none"
 
 
 def typical_durations(stated: Iterable[tuple[str, float]]) -> dict[str, float]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -87,9 +88,10 @@ def likely_cues(counts: Mapping[str, int]) -> list[str]:
         (name for name in counts if counts[name] > 2 and name not in GDF_NOT_CUES),
         key=counts.__getitem__,
     )
-    pairs = [ranked[at : at + 2] for at in range(len(ranked) - 1)]
-    balanced = [pair for pair in pairs if 0.7 * counts[pair[1]] <= counts[pair[0]] >= 5]
-    return sorted(balanced[0] if balanced else pairs[-1]) if pairs else []
+    for rarer, commoner in pairwise(ranked):
+        if counts[rarer] >= max(5, 0.7 * counts[commoner]):
+            return sorted([rarer, commoner])
+    return sorted(ranked[-2:]) if len(ranked) > 1 else []
 
 
 def _doubling(recording: FileRecording, classes: Mapping[str, tuple[str, ...]]) -> tuple[str, ...]:
@@ -97,5 +99,5 @@ def _doubling(recording: FileRecording, classes: Mapping[str, tuple[str, ...]]) 
     names = {name for events in classes.values() for name in events}
     names = names or set(likely_cues(recording.event_counts()))
     cues: list[Event] = [event for event in recording.events if event.name in names]
-    is_regular = 3 * len(doubled(cues, recording.sfreq)) in range(len(cues), 3 * len(cues) // 2 + 1)
+    is_regular = len(cues) / 3 <= len(doubled(cues, recording.sfreq)) <= len(cues) / 2
     return doubling_notes(cues, recording.sfreq) if classes or is_regular else ()

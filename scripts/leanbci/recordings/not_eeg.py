@@ -144,7 +144,7 @@ def _shape(signal: Floats) -> _Shape:
     finite = signal[np.isfinite(signal)]
     values = finite[:: len(finite) // _MOST_VALUES + 1].astype(float)
     levels, counts = np.unique(values, return_counts=True)
-    at_rail = max(counts[at] * (abs(levels[at]) > _RAIL) for at in (0, -1))
+    at_rail = max((counts[at] for at in (0, -1) if abs(levels[at]) > _RAIL), default=0)
     spread = float(values.std())
     kurtosis = np.mean(((values - values.mean()) / (spread or 1)) ** 4)
     is_white = abs(steps.std() / (spread or 1) - 2**0.5) < 0.05

@@ -257,8 +257,9 @@ def _on_shared_channels(parts: Sequence[Trials]) -> list[Trials]:
     for part in parts:
         picks = [find_channel(name, part.channels) or 0 for name in shared]
         lost = [name for at, name in enumerate(part.channels) if at not in picks]
-        note = f"channels left out, since another file lacks them: {', '.join(lost)}"
         data = part.data if part.channels == shared else part.data[:, picks]
-        notes = part.notes + (note,) * bool(lost)
+        notes = part.notes
+        if lost:
+            notes += (f"channels left out, since another file lacks them: {', '.join(lost)}",)
         aligned.append(replace(part, data=data, channels=shared, notes=notes))
     return aligned

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -68,7 +69,7 @@ def read_table(
     with blame(path):
         for delimiter in DELIMITERS:
             rows = split_rows(lines, delimiter)
-            for _, (_, cells) in zip(range(_FARTHEST_HEADER), rows, strict=False):
+            for _, cells in islice(rows, _FARTHEST_HEADER):
                 keys = set(map(column_key, cells))
                 has_all = all(keys & set(map(column_key, names)) for names in required.values())
                 if has_all or (len(cells) > 1 and any(map(is_enough, cells))):
@@ -100,9 +101,9 @@ def is_comment(line: str) -> bool:
 def split_unit(title: str) -> tuple[str, str]:
     """`C3 (µV)` and `time_ms` as a name and a unit; the unit is empty if there is none."""
     match = _UNIT.fullmatch(unicodedata.normalize("NFKC", title).strip())
-    return (
-        (match[1] or match[3] or "", match[2] or match[4] or "") if match else (title.strip(), "")
-    )
+    if not match:
+        return title.strip(), ""
+    return match[1] or match[3] or "", match[2] or match[4] or ""
 
 
 def column_key(title: str) -> str:

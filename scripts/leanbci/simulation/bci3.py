@@ -127,5 +127,6 @@ def _as_10_05(berlin_name: str) -> str:
     row = berlin_name.rstrip(string.digits)
     number = berlin_name.removeprefix(row)
     if row in _HALF_ROWS:
-        return f"{_HALF_ROWS[row].split()[int(number) > 6]}{number}h"
+        crown, temple = _HALF_ROWS[row].split()
+        return f"{temple if int(number) > 6 else crown}{number}h"
     return _OTHER_ROWS.get(row, row) + number

@@ -38,7 +38,9 @@ class SimulatedEegmmidb(Simulator):
         """Some of the task runs in memory, with the classes as events."""
         person, cap = self._person(subject, rng)
         sitting, recordings = Sitting(person, cap, SFREQ, rng, self.confound), []
-        for run in map(self._task_runs(SFREQ, rng).__getitem__, runs):
+        by_number = self._task_runs(SFREQ, rng)
+        for number in runs:
+            run = by_number[number]
             events = tuple(map(Event, run.cues.tolist(), run.labels))
             recordings.append(Recording(sitting.record(run), SFREQ, cap.names, events))
         return recordings

@@ -13,6 +13,7 @@ from leanbci.simulation.subject import AREAS, AREAS_OF_CLASS, WEAKER_BAND, Run, 
 # Root mean squares in µV: of the background on a typical channel, and of a rhythm at its peak.
 _BACKGROUND, _MU, _BETA = 9.0, 7.0, 5.0
 _ALPHA = {"open": 3.0, "moving": 3.0, "closed": 18.0}
+_ALPHA_BAND = (8.5, 11.5)  # Hz
 _AREA_SIZES = np.array([1, 1, 0.8, 0.55, 0.55, 1])  # of AREAS, then of the visual cortex
 _SENSOR_NOISE = 0.12  # relative to the background
 _EOG_NOISE = 2.0  # µV
@@ -60,7 +61,7 @@ class Sitting:
         sources = [
             self._noise(n_channels, n_samples, (0.5, self._sfreq / 2), slope=1),
             self._motor_rhythms(run),
-            _ALPHA[run.eyes] * self._rhythm(1, n_samples, (8.5, 11.5)),
+            _ALPHA[run.eyes] * self._rhythm(1, n_samples, _ALPHA_BAND),
             self._eyes(run),
         ]
         data = gains @ np.vstack(sources, dtype=np.float32)
@@ -80,7 +81,7 @@ class Sitting:
         µV, and those rhythms at rest, (the two bands, areas, samples)."""
         n_channels, n_samples = len(self._cap.names), run.n_samples
         background = self._noise(n_channels, n_samples, (0.5, self._sfreq / 2), slope=1)
-        alpha = _ALPHA[run.eyes] * self._rhythm(1, n_samples, (8.5, 11.5))
+        alpha = _ALPHA[run.eyes] * self._rhythm(1, n_samples, _ALPHA_BAND)
         eyes = head.eye_gains(self._cap)[:n_channels] @ self._eyes(run)
         rest = self._background_gains @ background + self._rhythm_gains[:, -1:] @ alpha + eyes
         bands = self._subject.band, self._subject.other_band
@@ -130,7 +131,9 @@ class Sitting:
         course = np.clip(np.minimum(times - start, end - times) / _RAMP + 0.5, 0, 1)
         engagement = np.zeros((len(AREAS), run.n_samples), dtype=np.float32)
         for cue, label in zip(run.cues, run.labels, strict=True):
-            effort = self._rng.uniform(0.85, 1.15) * (self._rng.random() > _LAPSES)
+            effort = self._rng.uniform(0.85, 1.15)
+            if self._rng.random() <= _LAPSES:
+                effort = 0.0
             areas = AREAS_OF_CLASS[confounds.imagined(label, self._confound)]
             engagement[areas, cue : cue + len(course)] = effort * course
         return engagement
@@ -155,7 +158,7 @@ class Sitting:
         """(channels, samples): alpha that a target at one side weakens over the other."""
         places = head.directions(confounds.VISUAL_AREAS)
         gains = head.cortical_gains(self._cap, places, places)
-        alpha = self._rhythm(2, run.n_samples, (8.5, 11.5))
+        alpha = self._rhythm(2, run.n_samples, _ALPHA_BAND)
         alpha *= np.sqrt(self._opposite_loss(run, confounds.TRIAL))
         return confounds.VISUAL_ALPHA * gains / abs(gains).max() @ alpha
 

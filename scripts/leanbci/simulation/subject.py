@@ -95,7 +95,8 @@ class Timing:
         steps = rng.uniform(*self.between_cues, len(labels) - 1)
         times = self.first_cue + np.append(0, steps.cumsum())
         cues = np.round(times * self.sfreq).astype(int)
-        artefact = rng.random(len(labels)) < _ARTEFACT_SHARE * self.flags_artefacts
+        share = _ARTEFACT_SHARE if self.flags_artefacts else 0.0
+        artefact = rng.random(len(labels)) < share
         n_samples = int(cues[-1]) + round(self.after_last_cue * self.sfreq)
         return Run(n_samples, "open", cues, tuple(labels), artefact)
 

@@ -35,10 +35,11 @@ def revealed(shown: Ints, path: Path, n_classes: int) -> Ints:
     labels = read_labels(path)
     if len(labels) != len(shown):
         cause = f"has {len(labels)} labels for {len(shown)} trials"
-    elif strange := sorted(set(labels.tolist()) - set(range(1, n_classes + 1))):
+        raise InputError(cause, _USE_THE_RIGHT_ONE, path)
+    if strange := sorted(set(labels.tolist()) - set(range(1, n_classes + 1))):
         cause = f"has the label {strange[0]}, where the classes are 1 to {n_classes}"
-    elif clashes := np.count_nonzero((shown > 0) & (shown != labels)):
+        raise InputError(cause, _USE_THE_RIGHT_ONE, path)
+    if clashes := np.count_nonzero((shown > 0) & (shown != labels)):
         cause = f"contradicts the signal file on the class of {clashes} trials"
-    else:
-        return labels
-    raise InputError(cause, _USE_THE_RIGHT_ONE, path)
+        raise InputError(cause, _USE_THE_RIGHT_ONE, path)
+    return labels

@@ -44,10 +44,9 @@ class Moabb(Source):
                 raise unknown(f"parameter of {self.dataset}", name, names)
         # The fake dataset's noise is to repeat, and dataset 2a is to keep its artefact flags.
         defaults = {"seed": 0, "artifact_handling": "annotate"}
+        arguments = {key: defaults[key] for key in defaults if key in names} | self.parameters
         try:
-            made = kind(
-                **{key: defaults[key] for key in defaults if key in names} | self.parameters
-            )
+            made = kind(**arguments)
         except (TypeError, ValueError, AssertionError) as error:
             cause = f"{self.dataset} refuses its parameters ({error})"
             raise InputError(cause, "See MOABB's page on that class.") from error

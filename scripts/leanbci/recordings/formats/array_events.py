@@ -67,12 +67,7 @@ def events_of(
             raise variables.error(cause, "events")
         note = str(variables.error("no variable is taken for its events", "events"))
         return replace(recording, notes=(*recording.notes, note))
-    if is_numeric(codes):
-        changes = value_changes(codes.ravel().astype(float), options.mask)
-    else:
-        texts = np.array(names_in(codes))
-        starts = np.flatnonzero(np.append(True, texts[1:] != texts[:-1])).tolist()
-        changes = [Event(start, str(texts[start])) for start in starts]
+    changes = _changes(codes, options.mask)
     events = marker_events(changes, length, recording.sfreq)
     return replace(
         recording,
@@ -81,6 +76,15 @@ def events_of(
         set_aside={names[at]: "not EEG (a marker)" for at in rows},
         channels=names,
     )
+
+
+def _changes(codes: Array, mask: int | None) -> list[Event]:
+    """As `value_changes`, of numbers or of text."""
+    if is_numeric(codes):
+        return value_changes(codes.ravel().astype(float), mask)
+    texts = np.array(names_in(codes))
+    starts = np.flatnonzero(np.append(True, texts[1:] != texts[:-1])).tolist()
+    return [Event(start, str(texts[start])) for start in starts]
 
 
 def _most_classes(values: Array) -> int:

@@ -76,9 +76,8 @@ def events_file(path: Path) -> Path | None:
     beside = (path.with_name(path.stem + ending) for ending in _EVENTS_ENDINGS)
     found = [each for each in beside if each.is_file()]
     emotiv = path.with_name(path.stem.removesuffix(".md") + _EMOTIV_EVENTS)
-    if (
-        emotiv.is_file() and len(emotiv.read_bytes().splitlines()) > 1
-    ):  # it is written even if empty
+    # Emotiv writes its table even if there are no events.
+    if emotiv.is_file() and len(emotiv.read_bytes().splitlines()) > 1:
         found.append(emotiv)
     return found[0] if found else bids_sidecar(path, "events")
 

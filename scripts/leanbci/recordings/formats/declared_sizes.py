@@ -128,7 +128,8 @@ def _mat_5(file: IO[bytes], order: str, file_size: int) -> None:
         if kind == _COMPRESSED:
             unpacker = zlib.decompressobj()
             kind, size = struct.unpack(order + "II", unpacker.decompress(content, 8))
-            _check_total(total := total + size)
+            total += size
+            _check_total(total)
             content = unpacker.decompress(unpacker.unconsumed_tail, size or 1)
         if kind == _MATRIX:
             _matrix(memoryview(content), order, 0)
@@ -228,4 +229,5 @@ def _fif(path: Path) -> None:
                 raise _damaged(f"a tag of {size} bytes")
             if following < 0:
                 return
-            file.seek(place := following or end)
+            place = following or end
+            file.seek(place)

@@ -51,13 +51,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
         2 * sum(is_number(cell) for row in body for cell in row.cells[at : at + 1]) > len(body)
         for at in range(width)
     ]
-    first = next((at for at, row in enumerate(rows) if _is_samples(row, numeric)), None)
-    if first is None:
-        raise InputError("holds no rows of numbers", "Save a row a sample and a column a channel.")
-    first += _is_numbered_header(rows[: first + 1], numeric)
-    first = _before_missing_samples(rows, first, numeric)
-    if first == len(rows):
-        raise InputError("holds a header but no samples", "Export it again.")
+    first = _first_sample(rows, numeric)
     above = lines[: rows[first].line - 1]
     is_openbci = any("openbci" in line.lower() for line in above if is_comment(line))
     titles = _titles(rows[:first], rows[first], numeric) or _commented_titles(
@@ -67,12 +61,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     if not titles:
         titles = _openbci_titles(above, width) if is_openbci else [""] * width
         titles = _with_time_titles(titles, rows[first:])
-    numbers = (
-        cell
-        for row in rows[first:]
-        for cell, is_one in zip(row.cells, numeric, strict=False)
-        if is_one
-    )
+    numbers = (cell for row in rows[first:] for cell in _in_numeric_columns(row, numeric))
     return Layout(
         delimiter,
         decimal_mark(numbers, delimiter),
@@ -83,6 +72,19 @@ def find_layout(lines: Sequence[str]) -> Layout:
         is_openbci,
         has_header,
     )
+
+
+def _first_sample(rows: Sequence[Row], numeric: Sequence[bool]) -> int:
+    """Its index among `rows`."""
+    first = next((at for at, row in enumerate(rows) if _is_samples(row, numeric)), None)
+    if first is None:
+        raise InputError("holds no rows of numbers", "Save a row a sample and a column a channel.")
+    if _is_numbered_header(rows[: first + 1], numeric):
+        first += 1
+    first = _before_missing_samples(rows, first, numeric)
+    if first == len(rows):
+        raise InputError("holds a header but no samples", "Export it again.")
+    return first
 
 
 def _usual_width(rows: Sequence[Row]) -> int:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from leanbci.errors import InputError, blame, unknown
+from leanbci.errors import InputError, blame, first_few, unknown
 from leanbci.recordings.events import event_name, typical_durations
 from leanbci.recordings.formats.base import FileRecording
 from leanbci.recordings.formats.makers import psychopy
@@ -40,7 +40,7 @@ def with_events(
         table, skipped = _timed_rows(table, times, labels)
         placed = _placed(table, times, recording, offset)
         names = _names(table, labels, is_named=bool(marker))
-        durations = _durations(table, times)
+        durations = np.clip(np.nan_to_num(_durations(table, times)), 0, 1e9)
     events, lengths, bad_spans = [], [], [*recording.bad_spans, *placed.bad_spans]
     for sample, name, duration in zip(placed.samples.tolist(), names, durations, strict=True):
         if name.lower().startswith("bad"):
@@ -79,7 +79,8 @@ def _columns(
             raise unknown("column", name, filter(None, table.header))
     labels = table.find([marker] if marker else _LABELS + _CODES)
     is_emotiv = table.find(["marker_value"]) is not None  # whose stamps fit no EDF
-    times = table.find([onset] if onset else ("latency", *_TIMES) if is_emotiv else _TIMES)
+    usual = ("latency", *_TIMES) if is_emotiv else _TIMES
+    times = table.find([onset] if onset else usual)
     is_psychopy = any(map(psychopy.is_onset, table.header))
     if not is_psychopy:
         assert labels is not None
@@ -101,7 +102,7 @@ def _timed_rows(table: Table, times: int, labels: int) -> tuple[Table, tuple[str
             lines.append(row.line)
     if lines and not kept:
         raise InputError(f"no line has a {table.header[times]}", "Fill them in.")
-    listed = ", ".join(map(str, lines[:5])) + (", ..." if lines[5:] else "")
+    listed = first_few(lines, 5)
     note = f"{len(lines)} row(s) with no {table.header[times]} are skipped (line {listed})"
     return replace(table, rows=kept), (note,) if lines else ()
 
@@ -122,16 +123,16 @@ def _names(table: Table, column: int, is_named: bool) -> list[str]:
 
 
 def _durations(table: Table, times: int) -> Floats:
-    """Seconds; 0 where none is given."""
-    title, seconds = table.header[times], np.zeros(len(table.rows))
-    if (
-        title.lower().endswith(".started")
-        and (ends := table.find([title[:-7] + "stopped"])) is not None
-    ):
-        seconds[:] = table.numbers(ends) - table.numbers(times)
-    elif (column := table.find(["duration"])) is not None:
-        seconds[:] = table.numbers(column) * (seconds_per(split_unit(table.header[column])[1]) or 1)
-    return np.clip(np.nan_to_num(seconds), 0, 1e9)
+    """Seconds, as the table states them: NaN in an empty cell, and 0 without a column."""
+    component, dot, ending = table.header[times].rpartition(".")
+    if dot and ending.lower() == "started":  # as PsychoPy has it
+        ends = table.find([f"{component}.stopped"])
+        if ends is not None:
+            return table.numbers(ends) - table.numbers(times)
+    column = table.find(["duration"])
+    if column is None:
+        return np.zeros(len(table.rows))
+    return table.numbers(column) * (seconds_per(split_unit(table.header[column])[1]) or 1)
 
 
 def _placed(table: Table, column: int, recording: FileRecording, offset: float | None) -> Placed:
@@ -189,10 +190,10 @@ def _readings(values: Floats, title: str, recording: FileRecording, offset: floa
 def _by_time_of_day(seconds: Floats, recording: FileRecording) -> list[Placed]:
     """On each of the file's clocks, on either side of midnight; or else as h:m:s from the start."""
     clock, readings = recording.clock, []
-    for zero in (*clock.other_zeros, 0.0) if clock else ():
-        assert clock
-        days = np.round((clock.seconds[0] - zero - seconds[0]) / DAY)
-        readings.append(clock.place(seconds + zero + days * DAY, recording.sfreq))
+    if clock:
+        for zero in (*clock.other_zeros, 0.0):
+            days = np.round((clock.seconds[0] - zero - seconds[0]) / DAY)
+            readings.append(clock.place(seconds + zero + days * DAY, recording.sfreq))
     return [*readings, _counted(seconds, recording)]
 
 

@@ -153,7 +153,7 @@ def _check_complete(raw: Any, path: Path, said: list[str]) -> tuple[str, ...]:
         raise InputError("is truncated: it ends before its header says", "Copy or export it again.")
     if suffix_of(path) in (".edf", ".bdf") and _header(path, 192, 5)[3:] == b"+D":
         _check_no_pauses(raw, path)
-    return (f"{beyond} event(s) lie beyond the signal and are left out",) * bool(beyond)
+    return (f"{beyond} event(s) lie beyond the signal and are left out",) if beyond else ()
 
 
 def _is_cut_short(raw: Any, path: Path, events_beyond: int) -> bool:
@@ -201,7 +201,7 @@ def _scales(raw: Any, path: Path) -> tuple[Floats, Floats]:
     for at in np.flatnonzero(gains == 1):
         unit = _header(path, 256 + 96 * int(header["nchan"]) + 8 * int(header["sel"][at]), 8)
         name = unit.decode("latin-1").strip("\0 ").replace("Â", "")
-        from_volts[at] = (has_text_units and microvolts_per(name)) or 1
+        from_volts[at] = (microvolts_per(name) or 1) if has_text_units else 1
     return 1 / gains, from_volts
 
 

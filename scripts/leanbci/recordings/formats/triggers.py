@@ -14,10 +14,10 @@ def trigger_changes(
     values: Floats, mask: int | None, is_biosemi: bool = False
 ) -> tuple[list[Event], tuple[str, ...]]:
     """Each change of code, with `0` for none, and what the user should know about the bits."""
+    if mask is not None:
+        return value_changes(values, mask), ()
     codes = np.round(np.nan_to_num(values, posinf=0, neginf=0)).astype(np.int64)
     notes: tuple[str, ...] = ()
-    if mask is not None:
-        return value_changes((codes & mask).astype(float)), notes
     if is_biosemi:
         codes %= _NOT_SIGNAL
     if _has_two_sources(codes) or (is_biosemi and _has_idle_upper_inputs(codes)):

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from leanbci.errors import InputError, unknown
+from leanbci.errors import InputError, first_few, unknown
 from leanbci.recordings.events import event_name
 
 Array: TypeAlias = NDArray[Any]
@@ -57,7 +57,8 @@ class Variables:
             if (key := _key(name)) in usual and name != self.near and fits(values)
         }
         best = [name for name, rank in ranks.items() if rank == min(ranks.values())]
-        if len(best) > 1 and not all(map(self._equals(best[0]), best)):
+        arrays = [self.arrays[name] for name in best]
+        if any(not np.array_equal(arrays[0], other) for other in arrays[1:]):
             raise self.error(f"any of {', '.join(best[:6])} may be the {role}", role, best[0])
         return best[0] if best else None
 
@@ -67,12 +68,9 @@ class Variables:
 
     def error(self, cause: str, role: str = "signal", example: str = "NAME") -> InputError:
         shapes = [f"{name} {values.shape or ''}".strip() for name, values in self.arrays.items()]
-        listed = ", ".join(shapes[:_MOST_LISTED]) + (", ..." if shapes[_MOST_LISTED:] else "")
+        listed = first_few(shapes, _MOST_LISTED)
         fix = f"Name it, as in --variables {role}={example}; the roles are {', '.join(ROLES)}."
         return InputError(f"{cause}; it holds {listed or 'nothing'}", fix)
-
-    def _equals(self, first: str) -> Callable[[str], bool]:
-        return lambda other: np.array_equal(self.arrays[first], self.arrays[other])
 
     def _shared(self, name: str) -> int:
         """How many levels of structs it shares with the signal."""

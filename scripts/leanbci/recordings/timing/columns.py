@@ -1,4 +1,4 @@
-"""A text file's column of time stamps: its unit, and the rate that it implies."""
+"""A column or variable of time stamps: its unit, and the rate that it implies."""
 
 import re
 from collections.abc import Sequence

@@ -15,7 +15,8 @@ def easy_columns(path: Path, width: int) -> tuple[list[str], float | None]:
     info = read_text(path.with_suffix(".info")) if path.with_suffix(".info").is_file() else ""
     names = re.findall(r"(?m)^\s*Channel \d+:[ \t]*(\S+)", info)
     stated = re.search(r"Number of EEG channels:\s*(\d+)", info)
-    counts = [int(stated[1])] if stated else [*filter(None, [len(names)]), *_CHANNELS]
+    likely = (len(names), *_CHANNELS) if names else _CHANNELS
+    counts = (int(stated[1]),) if stated else likely
     count = next((each for each in counts if width - 2 - each in _EXTRAS), None)
     if count is None:
         cause = f"has {width} columns, which do not fit {' or '.join(map(str, counts))} channels"
