@@ -78,6 +78,14 @@ def test_a_faulty_sheet_is_refused(folder, rows, said):
         Sheet().read(folder, "1")
 
 
+def test_a_class_with_no_event_is_refused(folder):
+    (folder / "recordings.tsv").write_text("subject,path\n1,raw/b.csv")
+    source = build(Sheet, {"cues": {"left": [1], "right": []}}, "sheet")
+    said = r"no event is given for the class 'right'; its events are 1 \(2\), 2 \(2\)"
+    with pytest.raises(InputError, match=said):
+        source.read(folder, "1")
+
+
 def test_a_session_in_counts_is_brought_to_the_first(tmp_path):
     DAYS[0].npz(tmp_path / "ann_train.npz")
     DAYS[1].npz(tmp_path / "ann_test.npz", X=DAYS[1].epochs() * 10)

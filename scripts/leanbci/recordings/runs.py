@@ -198,6 +198,9 @@ class RunReader:
         found = f"its events are {list_events(counts)}"
         absent = [label for label in self.classes if label not in self.cues.values()]
         if label := next(iter(absent or self.classes), None):
+            if not self.classes[label]:
+                cause = f"no event is given for the class '{label}'; {found}"
+                return InputError(cause, "Give each class at least one.")
             cause = f"has no event '{self.classes[label][0]}' for the class '{label}'; {found}"
             return InputError(cause, "Name events that it has.")
         return InputError(f"the classes are not obvious; {found}", _NAME_THE_CLASSES)
