@@ -198,6 +198,9 @@ class RunReader:
         found = f"its events are {list_events(counts)}"
         absent = [label for label in self.classes if label not in self.cues.values()]
         if label := next(iter(absent or self.classes), None):
+            if not self.classes[label]:
+                cause = f"no event is given for the class '{label}'; {found}"
+                return InputError(cause, "Give each class at least one.")
             cause = f"has no event '{self.classes[label][0]}' for the class '{label}'; {found}"
             return InputError(cause, "Name events that it has.")
         return InputError(f"the classes are not obvious; {found}", _NAME_THE_CLASSES)
@@ -257,8 +260,9 @@ def _on_shared_channels(parts: Sequence[Trials]) -> list[Trials]:
     for part in parts:
         picks = [find_channel(name, part.channels) or 0 for name in shared]
         lost = [name for at, name in enumerate(part.channels) if at not in picks]
-        note = f"channels left out, since another file lacks them: {', '.join(lost)}"
         data = part.data if part.channels == shared else part.data[:, picks]
-        notes = part.notes + (note,) * bool(lost)
+        notes = part.notes
+        if lost:
+            notes += (f"channels left out, since another file lacks them: {', '.join(lost)}",)
         aligned.append(replace(part, data=data, channels=shared, notes=notes))
     return aligned
