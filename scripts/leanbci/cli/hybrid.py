@@ -71,7 +71,7 @@ def command(
     else:
         limit = AgeLimit(options.max_delay)
         stream = limit.following(_from_lsl(model, options))
-        send = partial(_send_within, Outlet(name, "Markers"), limit)
+        send = partial(_send, Outlet(name, "Markers"), limit)
         click.echo(f"Publishing stream '{name}'{origin}. Ctrl-C stops.")
     try:
         with live.stop_requests() as stops, suppress(KeyboardInterrupt):
@@ -110,13 +110,9 @@ def _from_lsl(model: HybridModel, options: LslOptions) -> Stream:
     return in_microvolts(stream, rescale=not options.unit)
 
 
-def _send_within(outlet: Outlet, limit: AgeLimit, message: Said) -> Said:
-    return _send(outlet, LslOptions(max_delay=limit.seconds), message)
-
-
-def _send(outlet: Outlet, options: LslOptions, message: Said) -> Said:
+def _send(outlet: Outlet, limit: AgeLimit, message: Said) -> Said:
     """Publish, and return what was published: a command that has gone stale is cancelled."""
-    if message.event == "command" and clock() - message.time > options.max_delay:
+    if message.event == "command" and clock() - message.time > limit.seconds:
         message = message._replace(event="cancel", why="too late to act on")
     outlet.push([f"{message.event} {message.direction}".strip()], message.time)
     return message

@@ -49,7 +49,8 @@ def command(file: Path, as_json: bool, rest: bool, reading: ReadOptions) -> None
                 content.data, content.sfreq, content.channels
             )._asdict()
     facts["origin"] = origin_of(first)
-    facts["notes"] += [f"this is the first of {len(others) + 1} recordings"] * bool(others)
+    if others:
+        facts["notes"] += [f"this is the first of {len(others) + 1} recordings"]
     files, cues = [file], [] if facts["classes"] else likely_cues(facts["events"])
     if is_by_name:
         files, cues = files_of_classes(file), []
@@ -75,7 +76,7 @@ def _calibrate_command(
 
 
 def _lines(facts: dict[str, Any]) -> Iterator[str]:
-    yield facts["file"] + " (simulated data)" * (facts["origin"] == "simulated")
+    yield facts["file"] + (" (simulated data)" if facts["origin"] == "simulated" else "")
     for title, text in _rows(facts):
         yield f"  {title:<{_INDENT - 2}}{_wrapped(text)}"
     if facts["classes"]:
@@ -93,7 +94,7 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         end = facts["tmin"] + facts["duration"]
         yield "epochs", f"{facts['n_trials']}, from {facts['tmin']:g} to {end:g} s"
     else:
-        bad = f", {facts['bad_spans']} span(s) marked BAD" * bool(facts["bad_spans"])
+        bad = f", {facts['bad_spans']} span(s) marked BAD" if facts["bad_spans"] else ""
         yield "duration", f"{facts['duration']:.1f} s ({facts['n_samples']} samples{bad})"
     names = facts["standard_names"]
     matched = sum(map(bool, names.values()))

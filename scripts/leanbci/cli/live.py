@@ -100,7 +100,7 @@ def echo_scores(session: Session, written: Sequence[Path | None], *, recorded: b
         click.echo(f"Cues that got no decision: {trials['lost']}")
     if games["played"]:
         undecided = games["played"] - games["hit"] - games["miss"]
-        loop = " (open loop: the person did not see this feedback)" * recorded
+        loop = " (open loop: the person did not see this feedback)" if recorded else ""
         click.echo(
             f"Games{loop}: {games['hit']} hit, {games['miss']} missed, {undecided} undecided"
         )

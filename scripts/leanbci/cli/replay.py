@@ -167,7 +167,8 @@ def _publish(
             with blame(file):
                 applying.check_electrodes(model, content.channels)
     words = ["leanbci", "online", str(models[0]) if models else "MODEL", "--stream", name]
-    words += ["--markers", outlets.marker_stream_name(name)] * bool(event_counts(content))
+    if event_counts(content):
+        words += ["--markers", outlets.marker_stream_name(name)]
     origin = origin_in_words(origin_of(file))
     click.echo(f"{file.name}{origin} starts to play when a reader connects, such as:")
     click.echo(f"  {shlex.join(words)}")

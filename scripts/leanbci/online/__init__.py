@@ -1,1 +1,1 @@
-"""Streams from files and LSL, the streaming decoder, and feedback rules."""
+"""Streams from files and amplifiers, the streaming decoder, feedback rules and paradigms."""

@@ -23,7 +23,7 @@ class Display:
         self._selected: Output | None = None  # the latest with a command
 
     def say(self, text: str) -> None:
-        self._screen.write(f"{_CLEAR_LINE * self._is_live}{text}\n")
+        self._screen.write(f"{_CLEAR_LINE}{text}\n" if self._is_live else f"{text}\n")
         self._screen.flush()
 
     def show(self, output: Output) -> None:
@@ -46,8 +46,9 @@ class Display:
         shares, width = output.probabilities[list(self._steering)], max(map(len, self._classes))
         command = self._selected.command if self._selected else ""
         label = output.label or (self._selected.label if self._selected else "")
-        tail = f"  {f'cue {label}' * bool(label):<{width + 4}}"
-        tail += f"  {f'=> {command}' * bool(command):<{max(width, 6) + 3}}"
+        cued = f"cue {label}" if label else ""
+        selected = f"=> {command}" if command else ""
+        tail = f"  {cued:<{width + 4}}  {selected:<{max(width, 6) + 3}}"
         if len(names) != 2:
             pairs = zip(names, shares, strict=True)
             return " ".join(f"{name} {'#' * round(5 * share):.<5}" for name, share in pairs) + tail

@@ -74,7 +74,8 @@ class Session:
                 yield from map(self._answer, self.stream_decoder.push(item))
             elif isinstance(item, Marker):
                 self.stream_decoder.expect(item)
-                self._cues += [item] * (self.rule.moves_on != "trials")
+                if self.rule.moves_on != "trials":
+                    self._cues.append(item)
             else:
                 if isinstance(item, Pause):
                     self.stream_decoder.reset()
@@ -133,7 +134,8 @@ class Session:
         if move.ends_game:
             self._game = None
             if self._is_target(label):
-                self.games["played"] += self.rule.moves_on == "trials"
+                if self.rule.moves_on == "trials":
+                    self.games["played"] += 1
                 if move.command not in (None, MIDDLE):
                     self.games["hit" if command == label else "miss"] += 1
         return command

@@ -1,6 +1,6 @@
 """What flows from a file or an amplifier to a stateful decoder.
 
-A stream is an iterator of these items. A source (`files.file_stream`, `lsl.lsl_stream`) makes one,
+A stream is an iterator of these items. A source (`files.file_stream`, an `Amplifier`) makes one,
 and each step of `conditioning` turns one into a cleaner one. Whatever reads a stream must forget
 its signal at every `Pause`, and must issue no command until new chunks have filled it again.
 """
@@ -71,5 +71,7 @@ def for_seconds(stream: Stream, seconds: float) -> Stream:
     """The stream until it has brought that much signal."""
     for item in stream:
         yield item
-        if isinstance(item, Chunk) and (seconds := seconds - (item.end - item.start)) < 1e-6:
-            return
+        if isinstance(item, Chunk):
+            seconds -= item.end - item.start
+            if seconds < 1e-6:
+                return

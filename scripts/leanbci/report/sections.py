@@ -142,6 +142,7 @@ def home_of(name: str, table: Table, others: Iterable[Section] = ()) -> tuple[Se
 
 def _general_guide(table: Table) -> str:
     has_sources = "Source" in table.header or any("(ours" in name for name in table.header)
-    notes = "; the notes under the table define the columns" * any(table.notes)
+    notes = "; the notes under the table define the columns" if any(table.notes) else ""
     first = table.header[0].lower() if table.header else "item"
-    return f"Read along a row for one {first}{notes}. {_SOURCES * has_sources}".strip()
+    guide = f"Read along a row for one {first}{notes}."
+    return f"{guide} {_SOURCES}" if has_sources else guide

@@ -15,11 +15,10 @@ from leanbci import store
 from leanbci.recordings.not_eeg import kind_by_name, not_eeg
 from leanbci.recordings.origin import SIMULATED_MARK
 from leanbci.session.folder import Folder
-from leanbci.session.journal import INTERRUPTED, Header, Journal, Trial
+from leanbci.session.journal import DEAD, INTERRUPTED, Header, Journal, Trial
 
 SAMPLE = np.dtype("<f4")  # in µV; all channels of one moment follow one another
 _VERSION, _MISSING = "1.9.0", "n/a"
-_DEAD = ("flat", "railed", "missing")
 _EVENT_COLUMNS = {
     "trial_type": "The cue. BAD_interrupted is a trial cut short, and BAD_gap lost samples.",
     "sample": "Of the frame that showed the cue, counted from 0.",
@@ -98,7 +97,7 @@ def _write_channels(folder: Folder, header: Header, problems: Mapping[str, str])
     others, rows = not_eeg(header.channels), []
     for name in header.channels:
         kind = kind_by_name(name) if name in others else "EEG"
-        status = "bad" if problems.get(name) in _DEAD else "good"
+        status = "bad" if problems.get(name) in DEAD else "good"
         kind = kind if kind in ("EEG", "EOG", "EMG", "ECG") else "MISC"
         rows.append((name, kind, "µV", status, problems.get(name, "")))
     columns = ["name", "type", "units", "status", "status_description"]

@@ -26,6 +26,7 @@ from leanbci.errors import InputError
 from leanbci.recordings.trials import Origin
 
 INTERRUPTED = "interrupted"
+DEAD = ("flat", "railed", "missing")  # the problems that leave an electrode without a signal
 
 
 class Header(NamedTuple):

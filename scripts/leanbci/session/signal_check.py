@@ -12,13 +12,13 @@ from leanbci.recordings.not_eeg import not_eeg
 from leanbci.recordings.quality import channel_problems
 from leanbci.recordings.units import amplitudes
 from leanbci.records import Floats
+from leanbci.session.journal import DEAD
 
 _SHOWN, _FEWEST = 4.0, 2.0  # s of signal that are shown and judged, and the least that can be
 _REDRAWN_EVERY = 0.1  # s
 _BINS = 160  # of a trace; each gives its lowest and highest value, so that hum stays visible
 _MAINS = (50.0, 60.0)  # Hz
 _HUM, _HUM_OVER_EEG = 10.0, 2.0  # µV RMS, and times the channel's own amplitude in 8-30 Hz
-_DEAD = ("flat", "railed", "missing")
 _ADVICE = {
     "flat": "No signal. Check the lead and its plug, and that it is not bridged to the reference.",
     "railed": "At the amplifier's limit: there is no contact. Part the hair and add gel.",
@@ -43,10 +43,8 @@ def signal_check(stage: Stage, try_without: Callable[[Collection[str]], object])
         if recent.shape[1] < _FEWEST * host.sfreq:
             continue
         if stage.now >= due:
-            due, problems = (
-                stage.now + _REDRAWN_EVERY,
-                problems_of(recent, host.sfreq, host.channels),
-            )
+            due = stage.now + _REDRAWN_EVERY
+            problems = problems_of(recent, host.sfreq, host.channels)
             refusal = _refusal(try_without, _dead(problems), host.is_attended)
         if not refusal and (not host.is_attended or "continue" in stage.keys):
             host.log("check", problems=problems)
@@ -84,7 +82,7 @@ def _centred(data: Floats) -> Floats:
 
 
 def _dead(problems: Mapping[str, str]) -> set[str]:
-    return {name for name, kind in problems.items() if kind in _DEAD}
+    return {name for name, kind in problems.items() if kind in DEAD}
 
 
 def _refusal(try_without: Callable[[set[str]], object], dead: set[str], can_mend: bool) -> str:

@@ -162,5 +162,5 @@ def test_a_command_that_has_gone_stale_is_cancelled(monkeypatch):
     outlet = Outlet()
     monkeypatch.setattr(hybrid, "clock", lambda: 100.0)
     for time in (99.9, 99.0):
-        hybrid._send(outlet, hybrid.LslOptions(), hybrid.Said(time, "command", "up"))
+        hybrid._send(outlet, hybrid.AgeLimit(0.5), hybrid.Said(time, "command", "up"))
     assert outlet == ["command up", "cancel up"]

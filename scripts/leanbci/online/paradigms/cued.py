@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import partial
+from math import ceil
 from typing import ClassVar
 
 from leanbci.methods.base import FEWEST_TRIALS
@@ -37,8 +38,9 @@ class CuedParadigm(Paradigm, ABC):
     def play(self, stage: Stage, model: Model | None, learns: bool) -> Steps[None]:
         count = self.trials
         if model is None:
-            first = -(-count // (2 * len(self.classes))) * len(self.classes)
-            model, count = (yield from self._calibrate(stage, first)), count - first
+            first = ceil(count / (2 * len(self.classes))) * len(self.classes)
+            model = yield from self._calibrate(stage, first)
+            count -= first
         stage.use(model, learns=learns)
         classes = [model.decoder.classes[index] for index in steering_classes(model.decoder)]
         lines = *self._cues_in_words(), self.feedback_in_words

@@ -71,6 +71,11 @@ def outcome_sign(is_hit: bool, x: float = 0.0, y: float = 0.0) -> Shape:
     return Shape("tick", x, y, tone="good") if is_hit else Shape("miss", x, y, tone="bad")
 
 
+def result_sign(wanted: str, predicted: str, undecided: str, y: float = 0.0) -> Shape:
+    """A tick or a cross; or the words `undecided`, if nothing was `predicted`."""
+    return outcome_sign(predicted == wanted, y=y) if predicted else word(undecided, y=y, tone="dim")
+
+
 def legends(left: str, right: str, y: float) -> tuple[Shape, Shape]:
     """Which task steers to which side."""
     return (

@@ -76,7 +76,7 @@ def accuracy(study: Study) -> Iterator[Placed]:
         items = list(groups.items())
         for first in range(0, len(items), _ROWS_IN_A_PLOT):
             draw = partial(_draw, dict(items[first : first + _ROWS_IN_A_PLOT]))
-            title = f"Accuracy on {name}" + ", continued" * bool(first)
+            title = f"Accuracy on {name}, continued" if first else f"Accuracy on {name}"
             yield ACCURACY, Plot(f"accuracy-{name}", title, _PLOT_GUIDE, data, draw)
         rows = tuple((*key, *_mean_row(group)) for key, group in items)
         table = Table(f"Mean accuracy on {name}", _MEANS_HEADER, rows, data, _NOTES)
@@ -107,10 +107,8 @@ def scores_by_bias(run: Run, protocol: str) -> tuple[list[Score], list[Score]]:
     """A protocol's unbiased accuracies, one a session, and their optimistic counterparts."""
     scores = run.outcomes[protocol].scores
     twin = run.outcomes["cv"].scores if protocol == "nested_cv" and "cv" in run.outcomes else ()
-    plain, wanted = (
-        [each for each in scores if each.metric == "accuracy"],
-        ("accuracy", "accuracy_peak"),
-    )
+    plain = [each for each in scores if each.metric == "accuracy"]
+    wanted = ("accuracy", "accuracy_peak")
     return (
         [score for score in plain if not score.optimistic]
         or [score for score in scores if score.metric == "accuracy_nested"],
@@ -154,7 +152,7 @@ def _cells(group: Sequence[Accuracy]) -> tuple[Cell, ...]:
     return (
         Number(counts[0], 0) if len(counts) == 1 else cell((counts[0], counts[-1]), 0),
         "no unbiased run" if unbiased is None else Number(unbiased, 3),
-        interval + " (optimistic)" * (unbiased is None),
+        f"{interval} (optimistic)" if unbiased is None else interval,
         Number(float(np.median([each.threshold for each in group])), 3),
     )
 

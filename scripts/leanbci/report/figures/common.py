@@ -55,7 +55,7 @@ def bounded(subjects: Sequence[T], most: int = MOST_SUBJECTS) -> tuple[Sequence[
         f" Only the first {most} of {len(subjects)} subjects are drawn; for others, give "
         "'leanbci report' their files alone."
     )
-    return subjects[:most], note * (len(subjects) > most)
+    return subjects[:most], note if len(subjects) > most else ""
 
 
 def subject(run: Run, longest: int = 14) -> str:

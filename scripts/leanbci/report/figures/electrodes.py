@@ -56,9 +56,9 @@ def f_scores(study: Study) -> Iterator[Placed]:
         guide = (
             "Dark areas separate the classes best in training; bold points are the electrodes "
             "chosen, counted in brackets. Each subject is scaled to their own largest F score."
-            + " The boxed title is the segment that was kept."
-            * has_segments
         )
+        if has_segments:
+            guide += " The boxed title is the segment that was kept."
         draw = partial(_f_score_maps, shown, has_segments)
         yield CHANNELS, Plot(f"f_score-{name}", title, guide + note, origin(shown), draw)
 

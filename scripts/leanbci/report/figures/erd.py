@@ -71,13 +71,12 @@ def _mean_plot(name: str, subjects: Sequence[ErdMaps]) -> Iterator[Plot]:
         alike[each.channels, each.times.tobytes(), each.frequencies.tobytes()].append(each)
     group = max(alike.values(), key=len, default=[])
     if len(group) >= _FEWEST_FOR_A_MEAN:
-        others = f" {len(subjects) - len(group)} with other channels or epochs are left out."
         guide = f"{_SCALE} The mean of {len(group)} subjects, with no significance mask."
-        guide += others * (len(group) < len(subjects)) + _derivation(group[0])
-        origin, draw = (
-            least_real(e.identity for e in group),
-            partial(draw_maps, mean_maps(group), {}),
-        )
+        if len(group) < len(subjects):
+            guide += f" {len(subjects) - len(group)} with other channels or epochs are left out."
+        guide += _derivation(group[0])
+        origin = least_real(each.identity for each in group)
+        draw = partial(draw_maps, mean_maps(group), {})
         yield Plot(f"erd-{name}-mean", f"{name}: mean ERD/ERS", guide, origin, draw)
 
 
@@ -85,14 +84,14 @@ def _subject_plot(maps: ErdMaps, runs: Sequence[Run], note: str) -> Plot:
     who = maps.identity
     own = {run.analysis: run for run in runs if run.identity == who}
     title = f"{who.dataset}, subject {who.subject}: ERD/ERS (as Figs. 5.7, 6.6, 7.8)"
-    boxes = " Boxes are the regions chosen in training." * bool(own)
+    boxes = " Boxes are the regions chosen in training." if own else ""
     guide = f"{HOW_TO_READ}{boxes}{_derivation(maps)}{note}"
     name = f"erd-{who.dataset}-{who.subject}"
     return Plot(name, title, guide, who.origin, partial(draw_maps, maps, own))
 
 
 def _derivation(maps: ErdMaps) -> str:
-    return f" Derivation: {maps.derivation.replace('_', ' ')}." * (maps.derivation != "none")
+    return "" if maps.derivation == "none" else f" Derivation: {maps.derivation.replace('_', ' ')}."
 
 
 def draw_maps(maps: ErdMaps, runs: Mapping[str, Run]) -> Figure:
@@ -110,7 +109,7 @@ def draw_maps(maps: ErdMaps, runs: Mapping[str, Run]) -> Figure:
             ax.axvline(time, color=style.GREY, linestyle=dashes, linewidth=0.8)
         for analysis, run in runs.items():
             _box(ax, run, name, outlines[analysis])
-        count = f"{maps.n_trials[name]} {unit}{'s' * (maps.n_trials[name] > 1)}"
+        count = f"{maps.n_trials[name]} {unit}{'s' if maps.n_trials[name] > 1 else ''}"
         title = f"{style.short(name, 10)}, {style.short(channel, 9)} ({count})"
         ax.set_title(title, size=8.5 if columns < _MOST_COLUMNS else 7)
     style.colour_bar(axes, style.DIVERGING, (-_LIMIT, _LIMIT), "Change in power (%)", extend="max")

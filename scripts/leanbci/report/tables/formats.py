@@ -123,7 +123,7 @@ def _latex_floats(table: Table, caption: str, notes: Sequence[str]) -> list[str]
         rows = (" & ".join(_escaped(row, _latex_text)) + r" \\" for row in page.rows)
         lines += [
             r"\begin{table}[htbp]\centering\footnotesize",
-            rf"\textbf{{{caption}{', continued' * bool(index)}}}\par\smallskip",
+            rf"\textbf{{{caption}{', continued' if index else ''}}}\par\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{_latex_columns(page)}}}",
             *(r"\toprule", header, r"\midrule", *rows),

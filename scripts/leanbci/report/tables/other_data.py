@@ -20,7 +20,7 @@ OPEN_LOOP = (
 def marked(view: View, header: Sequence[str], rows: Sequence[Sequence[Cell]], *notes: str) -> Table:
     view.notes += ["Their method on other data: no reproduction of the paper's figures.", *notes]
     dataset = next(iter(view.first.values())).identity.dataset
-    title = f"{view.title}{f', {dataset}' * bool(dataset)}: {MARK}"
+    title = f"{view.title}, {dataset}: {MARK}" if dataset else f"{view.title}: {MARK}"
     return replace(view.table(header, rows), title=title)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,17 +91,12 @@ class View:
         columns = dict.fromkeys((line.label, line.source) for line in self.lines)
         parts = dict.fromkeys(line.part for line in self.lines)
         lines = {(line.label, line.source, line.part): line for line in self.lines}
-        rows = [
-            (
-                key,
-                *[part] * bool(part_name),
-                *(self._cell(lines.get((*c, part)), key) for c in columns),
-            )
-            for key in keys
-            for part in parts
-        ]
-        names = (f"{label} ({source})" for label, source in columns)
-        return self.table((corner, *[part_name] * bool(part_name), *names), rows)
+        rows = []
+        for key, part in product(keys, parts):
+            cells = [self._cell(lines.get((*column, part)), key) for column in columns]
+            rows.append([key, part, *cells] if part_name else [key, *cells])
+        names = [f"{label} ({source})" for label, source in columns]
+        return self.table([corner, part_name, *names] if part_name else [corner, *names], rows)
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Table:
         notes = tuple(dict.fromkeys([*self.notes, self.published.note]))
@@ -116,9 +112,8 @@ class View:
         printed = {(each.label, each.part): each for each in self.lines if each.source == THESIS}
         found = []
         for line in self.lines:
-            if line.source in (OURS, OPTIMISTIC) and (
-                other := printed.get((line.label, line.part))
-            ):
+            other = printed.get((line.label, line.part))
+            if other and line.source in (OURS, OPTIMISTIC):
                 for key, ours in line.values.items():
                     theirs = None if key == ELECTRODES else other.values.get(key)
                     if not (isinstance(ours, str | None) or isinstance(theirs, str | None)):
@@ -145,7 +140,9 @@ class View:
         first, second = self._pairs(test, (OURS, OPTIMISTIC, *quoted))
         if not first:
             return None
-        name = " vs ".join(test["of"]) + f", without {test.get('without')}" * ("without" in test)
+        name = " vs ".join(test["of"])
+        if "without" in test:
+            name += f", without {test['without']}"
         p_unbiased = paired_t_test(*self._pairs(test, (UNBIASED,)))
         return PairedTest(name, len(first), paired_t_test(first, second), p_unbiased, test["p"])
 

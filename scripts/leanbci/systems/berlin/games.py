@@ -11,7 +11,6 @@ from leanbci.online.paradigms.stage import Stage, Steps
 from leanbci.online.session import MIDDLE_NAME
 from leanbci.records import Floats
 
-MIDDLE_TARGET = MIDDLE_NAME
 _LONGEST = 10.0  # s; the report sets no limit, but a person without control needs one
 _HELD = {AbsoluteCursor: 0.0, RelativeCursor: 1.0, Basket: 0.75}  # s before the cursor moves
 _AFTER_HIT = 0.5  # s
@@ -69,10 +68,8 @@ class Game:
             yield from stage.step()
             self._steer(released)
             stage.show(*self._board(target, stage.now - released))
-        command = self._move.command
-        reached = (
-            "" if command is None else MIDDLE_TARGET if command == MIDDLE else self.sides[command]
-        )
+        names = {None: "", MIDDLE: MIDDLE_NAME, 0: self.sides[0], 1: self.sides[1]}
+        reached = names[self._move.command]
         stage.score(target, reached)
         self._set_status()
         sign = [outcome_sign(reached == target, y=0.2)] if reached else []
@@ -117,7 +114,7 @@ class Game:
     def _baskets(self, target: str, fallen: float, middle: float) -> list[Shape]:
         outer, centre = _EDGE * (1 - middle), _EDGE * (1 + middle) / 2
         places = {self.sides[0]: (-centre, outer), self.sides[1]: (centre, outer)}
-        places[MIDDLE_TARGET] = 0.0, 2 * _EDGE * middle
+        places[MIDDLE_NAME] = 0.0, 2 * _EDGE * middle
         baskets = [
             _target(x, _BOTTOM - 0.08, width - 0.02, 0.08, name == target)
             for name, (x, width) in places.items()

@@ -57,9 +57,9 @@ class Berlin(Method):
         classes, _ = encode_labels(features.info.labels)
         pairs = list(combinations(classes, 2))
         chosen = {pair: self._select(_of(pair, features)) for pair in pairs}
+        rivals = pairs if len(pairs) > 1 else []  # a lone pair needs no cross-validation
         accuracies = {
-            pair: self._accuracy(_of(pair, features), *chosen[pair][:2], seed)
-            for pair in pairs * (len(pairs) > 1)
+            pair: self._accuracy(_of(pair, features), *chosen[pair][:2], seed) for pair in rivals
         }
         pair = max(accuracies, key=accuracies.__getitem__, default=pairs[0])
         band, window, evidence = chosen[pair]

@@ -13,9 +13,10 @@ from leanbci.online.paradigms.base import Paradigm, attempt, balanced_runs, begi
 from leanbci.online.paradigms.cued import HOW_TO_IMAGINE, left_and_right
 from leanbci.online.paradigms.scenes import cross, task_in_words, word
 from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.online.session import MIDDLE_NAME
 from leanbci.recordings.trials import Trials
 from leanbci.records import Floats
-from leanbci.systems.berlin.games import MIDDLE_TARGET, Game, Tuning
+from leanbci.systems.berlin.games import Game, Tuning
 
 _IMAGERY, _REST = 4.0, (1.75, 2.25)  # s; section 3.1
 _RESTING, _RESTING_WINDOWS = 20.0, 10  # s of rest before the games, and at least so many windows
@@ -65,7 +66,7 @@ class BerlinParadigm(Paradigm):
         steering = f"To go left, {task_in_words(sides[0])}; to go right, {task_in_words(sides[1])}."
         for (name, words), rule, count in zip(_GAMES.items(), rules, counts, strict=True):
             yield from stage.tell(*words, steering, _KEYS)
-            targets = (*sides, MIDDLE_TARGET) if isinstance(rule, Basket) else sides
+            targets = (*sides, MIDDLE_NAME) if isinstance(rule, Basket) else sides
             begin_part(stage, name, len(targets), is_counted)
             runs = balanced_runs(stage, targets, count, _GAME_RUN + len(targets) - 1)
             game = Game(stage, rule, sides, tuning, [target for run in runs for target in run])

@@ -17,27 +17,29 @@ _GAMES = ("absolute", "relative", "basket")
 
 @layout("Berlin: calibration", ONE_ANALYSIS, ["pair_cv"], also_shows=("resting_rhythm",))
 def table_berlin_training(view: View) -> Table:
-    has_rest = any("resting_rhythm" in run.outcomes for run in view.first.values())
-    rows = [
-        (
+    rows: list[list[Cell]] = [
+        [
             subject,
             " / ".join(run.model.decoder.choices["pair"]),
             cell(run.model.decoder.choices["band"], 0),
             cell(run.model.decoder.choices["window"]),
             percent(run.score("pair_cv", "accuracy")),
             percent(run.score("pair_cv", "accuracy_nested")),
-            *[Number(value(run, "resting_rhythm", "mu_indicator"), 1)] * has_rest,
-        )
+        ]
         for subject, run in view.first.items()
     ]
     header = ["Subject", "Classes", "Band (Hz)", "Interval (s)", "Accuracy (%, optimistic)"]
-    header += ["Accuracy (%, unbiased)", *["Mu indicator (dB·Hz)"] * has_rest]
+    header += ["Accuracy (%, unbiased)"]
     notes = [
         "Cross-validation on the training trials, with CSP fitted in each fold. Optimistic: the "
         "classes, band and interval were chosen on all of them, as published. Unbiased: in each "
-        "fold.",
-        *["The mu indicator is from the 2 s of rest before each training cue."] * has_rest,
+        "fold."
     ]
+    if any("resting_rhythm" in run.outcomes for run in view.first.values()):
+        for row, run in zip(rows, view.first.values(), strict=True):
+            row.append(Number(value(run, "resting_rhythm", "mu_indicator"), 1))
+        header.append("Mu indicator (dB·Hz)")
+        notes.append("The mu indicator is from the 2 s of rest before each training cue.")
     return marked(view, header, with_mean(rows), *notes)
 
 

@@ -41,11 +41,10 @@ class Sequential(FeatureProtocol):
         train = features.take(split.train_rows(features.info))
         first = train.take(np.arange(round(self.first_part * len(train))))
         regions = method.select(first)[0]
-        parts = {
-            "part_1": self._learn(method, first, method.first_regions(), 0)[1],
-            "part_2": (second := self._learn(method, train, regions, len(first)))[1],
-        }
-        decoder, test = second[0], features.take(split.test_rows(features.info))
+        _, first_hits = self._learn(method, first, method.first_regions(), 0)
+        decoder, second_hits = self._learn(method, train, regions, len(first))
+        parts = {"part_1": first_hits, "part_2": second_hits}
+        test = features.take(split.test_rows(features.info))
         truth = class_indices(test.info.labels, decoder.classes)
         outputs = decoder.scores(decoder.vectors(test.unlabelled()))
         scores = [
@@ -93,8 +92,9 @@ def circle_games(truth: Ints, scores: Floats) -> Counter[str]:
     """How games end when each takes the next trials of its class. An unfinished one is left out."""
     circle, ends = Circle(), Counter[str]()
     for target, output in zip(truth.tolist(), scores, strict=True):
-        if (move := circle.trial(output, str(target))).ends_game:
-            ends[
-                "limit" if move.command is None else "hit" if move.command == target else "miss"
-            ] += 1
+        move = circle.trial(output, str(target))
+        if move.command is not None:
+            ends["hit" if move.command == target else "miss"] += 1
+        elif move.ends_game:
+            ends["limit"] += 1
     return ends

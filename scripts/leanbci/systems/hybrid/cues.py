@@ -51,7 +51,7 @@ def cue_labels(classes: Classes, counts: Mapping[str, int]) -> dict[str, str]:
 def unused_notes(labels: Mapping[str, str], counts: Mapping[str, int]) -> tuple[str, ...]:
     """Names the events that `labels` passes over, since a misspelt cue would be one."""
     others = {name: count for name, count in counts.items() if name not in labels}
-    return (f"events that are no cue: {list_events(others)}",) * bool(others)
+    return (f"events that are no cue: {list_events(others)}",) if others else ()
 
 
 def _folded(name: str) -> str:

@@ -16,7 +16,7 @@ from leanbci.online.paradigms.base import (
     begin_part,
     play_runs,
 )
-from leanbci.online.paradigms.scenes import Shape, cross, outcome_sign, word
+from leanbci.online.paradigms.scenes import Shape, cross, result_sign, word
 from leanbci.online.paradigms.stage import Stage, Steps
 from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.records import Ints
@@ -182,12 +182,7 @@ class _Listener:
     def _conclude(self, wanted: str, command: str, *shapes: Shape) -> Steps[None]:
         stage = self._stage
         stage.score(wanted, command)
-        sign = (
-            outcome_sign(command == wanted, y=0.36)
-            if command
-            else word("No command", y=0.36, tone="dim")
-        )
-        stage.show(*shapes, sign)
+        stage.show(*shapes, result_sign(wanted, command, "No command", y=0.36))
         yield from self._pass(_READY)
 
     def _wake(self) -> Steps[None]:
@@ -208,10 +203,8 @@ class _Listener:
         messages = []
         for chunk in self._stage.chunks:
             if self._interface is None or chunk.start > self._heard_until + 0.5:
-                self._interface, self._is_awake = (
-                    Interface(self._model, self._model.electrodes, chunk.sfreq),
-                    False,
-                )
+                self._interface = Interface(self._model, self._model.electrodes, chunk.sfreq)
+                self._is_awake = False
             if np.isfinite(data := chunk.data[self._rows]).all():
                 messages += self._interface.push(data)
                 self._heard_until = chunk.end

@@ -130,9 +130,8 @@ def channel_signals(
 ) -> Floats:
     """(channels, samples) in µV, from the VEOG and HEOG and from `Session.background`."""
     data = _MIXING @ eyes + background[:-1]
-    data[0] += (person.alpha_open + (person.alpha_closed - person.alpha_open) * shut) * background[
-        -1
-    ]
+    alpha = person.alpha_open + (person.alpha_closed - person.alpha_open) * shut
+    data[0] += alpha * background[-1]
     return data
 
 

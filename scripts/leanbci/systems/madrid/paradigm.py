@@ -14,7 +14,7 @@ from leanbci.online.paradigms.base import (
     play_runs,
 )
 from leanbci.online.paradigms.cued import left_and_right
-from leanbci.online.paradigms.scenes import Shape, cross, legends, outcome_sign, task_in_words, word
+from leanbci.online.paradigms.scenes import Shape, cross, legends, result_sign, task_in_words, word
 from leanbci.online.paradigms.stage import Stage, Steps
 from leanbci.systems.madrid.method import FRAME
 
@@ -41,7 +41,8 @@ class MadridParadigm(Paradigm):
     def play(self, stage: Stage, model: Model | None, learns: bool) -> Steps[None]:
         count, is_counted = self.trials, model is not None
         if model is None:
-            model, count = (yield from self._offline(stage)), max(2 * (self.trials // 3), 2)
+            model = yield from self._offline(stage)
+            count = max(2 * (self.trials // 3), 2)
         stage.use(model, cued=False)
         sides = left_and_right(model)
         yield from stage.tell(
@@ -109,7 +110,7 @@ def _cursor_trial(stage: Stage, sides: tuple[str, str], goal: str) -> Steps[None
     # When the time is up, the side that the cursor is on counts.
     predicted = sides[steps > 0] if steps else ""
     stage.score(goal, predicted)
-    stage.show(outcome_sign(predicted == goal) if steps else word("Time is up", tone="dim"))
+    stage.show(result_sign(goal, predicted, "Time is up"))
     yield from stage.wait(_OUTCOME)
     stage.show()
     yield from stage.wait(*_REST)

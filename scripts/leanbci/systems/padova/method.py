@@ -78,9 +78,10 @@ class Padova(Method):
             log_power=True,
             choices={"features": chosen, "classifier": self.classifier},
         )
+        compared = get_args(FrameClassifierName) if self.compare else ()
         rivals: dict[str, Decoder] = {
             name: replace(decoder, classifier=self._train(name, x[:, best], frame_y, seed))
-            for name in get_args(FrameClassifierName) * self.compare
+            for name in compared
         }
         evidence = {
             "discriminant_power": power.reshape(frames.shape[2:]),

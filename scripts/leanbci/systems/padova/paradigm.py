@@ -7,7 +7,7 @@ import numpy as np
 from leanbci.methods.live import live_pace, steering_classes
 from leanbci.online.feedback import Evidence
 from leanbci.online.paradigms.cued import CuedParadigm, side_of
-from leanbci.online.paradigms.scenes import Shape, cross, cue_for, outcome_sign, word
+from leanbci.online.paradigms.scenes import Shape, cross, cue_for, result_sign, word
 from leanbci.online.paradigms.stage import Stage, Steps
 from leanbci.records import Floats
 
@@ -57,9 +57,7 @@ class PadovaParadigm(CuedParadigm):
             yield from stage.step()
         predicted = names[int(belief.argmax())] if belief.max() > rule.threshold else ""
         stage.score(label, predicted)
-        stage.show(
-            outcome_sign(predicted == label) if predicted else word("Time is up", tone="dim")
-        )
+        stage.show(result_sign(label, predicted, "Time is up"))
         yield from stage.wait(_OUTCOME)
         stage.show()
         yield from stage.wait(*_REST)

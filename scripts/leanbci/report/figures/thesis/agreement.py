@@ -68,7 +68,8 @@ def points_by_quantity(tables: Mapping[str, Table]) -> dict[str, list[Point]]:
 
 def _plot(name: str, what: str, points: Mapping[str, list[Point]], origin: Origin) -> Plot:
     has_bias = any(point.unbiased is not None for each in points.values() for point in each)
-    title, guide = f"{what} against the published ones", _GUIDE + _BIAS * has_bias
+    title = f"{what} against the published ones"
+    guide = _GUIDE + _BIAS if has_bias else _GUIDE
     return Plot(name, title, guide, origin, partial(_draw, points, has_bias))
 
 

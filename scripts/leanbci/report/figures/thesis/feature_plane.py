@@ -92,10 +92,13 @@ def _is_linear(model: Model) -> bool:
 def _plot(runs: Runs) -> Plot:
     shown, note = bounded(runs)
     name, n_classes = runs[0].analysis, len(runs[0].classes)
-    is_projected = any(run.model.decoder.evidence["vectors"].shape[1] > 2 for run in shown)
-    guide = _GUIDE + _PROJECTED * is_projected + _APPROXIMATE * (n_classes > 3) + note
+    guide = _GUIDE
+    if any(run.model.decoder.evidence["vectors"].shape[1] > 2 for run in shown):
+        guide += _PROJECTED
+    if n_classes > 3:
+        guide += _APPROXIMATE
     title = f"{name}: features and boundary" + (" (as Fig. 6.4)" if n_classes == 2 else "")
-    return Plot(f"features-{name}", title, guide, origin(shown), partial(_draw, shown))
+    return Plot(f"features-{name}", title, guide + note, origin(shown), partial(_draw, shown))
 
 
 def _draw(runs: Runs) -> Figure:

@@ -90,7 +90,8 @@ def _patterns(runs: Sequence[Run]) -> Figure:
     each = max(len(maps) for _, _, maps in groups)
     side_by_side = 2 if each == 2 and len(runs) > 1 else 1
     # An empty place parts the subjects of a row, and holds the next one's name.
-    stride, colours = each + (side_by_side > 1), f"{style.DIVERGING}_r"
+    stride = each + 1 if side_by_side > 1 else each
+    colours = f"{style.DIVERGING}_r"
     caps = [Cap.of_channels(run.model.derivation) for run, _, _ in groups]
     figure, ax, places = head_grid(
         [cap for cap in caps for _ in range(stride)], stride * side_by_side, 1.3

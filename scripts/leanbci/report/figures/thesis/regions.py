@@ -50,9 +50,8 @@ def criterion_maps(study: Study) -> Iterator[Placed]:
         if all(chosen_regions(run) for run in runs):
             by_section[chapter_of(runs[0])][name] = runs
     for section, analyses in by_section.items():
-        if many := {
-            key: runs for key, runs in analyses.items() if len(runs) >= _FEWEST_FOR_COVERAGE
-        }:
+        many = {key: runs for key, runs in analyses.items() if len(runs) >= _FEWEST_FOR_COVERAGE}
+        if many:
             title, draw = "The regions chosen, over all subjects", partial(_coverage, many)
             name = f"regions-{next(iter(many))}"
             yield section, Plot(name, title, _COVERAGE_GUIDE, origin(*many.values()), draw)
@@ -107,9 +106,8 @@ def _maps(runs: Sequence[Run]) -> Figure:
         style.heat_map(ax, starts, centres, values)
         ring(ax, (band, window))
         size = f"{band[1] - band[0]:g} Hz × {window[1] - window[0]:g} s"
-        ax.set_title(
-            f"{label}\n{size}: {values.min():.2f} to {values.max():.2f}", size=8 - (columns > 3)
-        )
+        title = f"{label}\n{size}: {values.min():.2f} to {values.max():.2f}"
+        ax.set_title(title, size=7 if columns > 3 else 8)
     boxes = np.array([ax.images[0].get_extent() for ax in axes])
     low, high = boxes.min(axis=0), boxes.max(axis=0)
     axes[0].set(xlim=(low[0], high[1]), ylim=(low[2], high[3]))

@@ -51,10 +51,12 @@ def rivals(study: Study) -> Iterator[Placed]:
         if len(duels) > _MOST_FOR_ALL_PAIRS:
             duels = [each for each in duels if each.names[1] == duels[0].names[1]]
         if duels:
-            note = f" Only the first {_MOST_PAIRS} pairs are drawn." * (len(duels) > _MOST_PAIRS)
+            guide = _GUIDE
+            if len(duels) > _MOST_PAIRS:
+                guide += f" Only the first {_MOST_PAIRS} pairs are drawn."
             title, data = f"{name} (as Fig. 6.7)", origin(*analyses.values())
             draw = partial(_draw, duels[:_MOST_PAIRS])
-            plots.append(Plot(f"methods-{name}", title, _GUIDE + note, data, draw))
+            plots.append(Plot(f"methods-{name}", title, guide, data, draw))
     yield from first_open(RIVALS, plots, "Method against method in other tasks")
 
 
