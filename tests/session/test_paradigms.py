@@ -1,6 +1,7 @@
 """What the paradigms do with a participant, a recording, and options that cannot work."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -8,13 +9,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from leanbci.online.feedback import AbsoluteCursor
 from leanbci.online.paradigms.base import balanced_runs
 from leanbci.online.paradigms.scenes import Scene, Shape, cue_for, legends
 from leanbci.online.paradigms.stage import Stage
+from leanbci.recordings.recording import Event, Recording
 from leanbci.session.folder import Folder
 from leanbci.session.participant import VirtualParticipant, intention
 from leanbci.session.signal_check import problems_of
-from leanbci.systems.berlin.games import Tuning
+from leanbci.systems.berlin.games import Game, Tuning
+from leanbci.systems.hybrid import paradigm as hybrid
+from leanbci.systems.hybrid import simulator
 from tests.session.harness import events, summary
 
 QUICK = ("--unattended", "--speed=0")
@@ -78,6 +83,26 @@ def test_the_arrow_keys_move_berlins_bias_and_scale():
     for key in ("right", "up", "up", "down"):
         tuning.press(key)
     assert (tuning.bias, tuning.scale) == pytest.approx((1.5, 1.2))
+
+
+def test_berlins_cursor_begins_in_the_middle_whatever_the_bias():
+    rule, tuning = AbsoluteCursor(), Tuning(bias=5, size=3, noise=1)
+    Game(Stage(None, None), rule, ("left", "right"), tuning, ["right"])
+    tuning.apply(rule)
+    assert rule.update(np.array([0, 5.0]), time=0) == (0, None, False)
+
+
+def test_a_pause_after_the_closed_eyes_is_not_learnt_as_closed_eyes():
+    generator = np.random.default_rng(0)
+    eyes = simulator.Session(simulator.Person.draw(generator), generator)
+    for label, seconds in (("eyes_closed", 120), ("pause", 60), ("eyes_open", 60)):
+        eyes.rest(label, seconds)
+    events = Event(0, "eyes_closed"), Event(180 * 512, "eyes_open")
+    interrupted = ((120 * 512, 121 * 512),)
+    recording = Recording(eyes.signals(), 512, simulator.CHANNELS, events, interrupted)
+    host = SimpleNamespace(recording=lambda: recording, origin="simulated")
+    switch = hybrid._learn(Stage(host, None))[1]["switch"]
+    assert (switch["overlap"], switch["share_asleep"]) == (False, 1)
 
 
 def test_a_real_recording_is_over_80_percent_right_with_no_calibration(

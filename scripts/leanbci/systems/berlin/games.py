@@ -56,6 +56,10 @@ class Game:
     targets: list[str]  # all of the game's, in order
     _move: Move = field(default_factory=lambda: Move(0.0))
 
+    def __post_init__(self) -> None:
+        self.tuning.apply(self.rule)
+        self.rule.reset()  # its average must begin at the bias, or the cursor leaps to one side
+
     def trial(self, target: str) -> Steps[None]:
         stage, rule = self.stage, self.rule
         if not isinstance(rule, AbsoluteCursor):
