@@ -62,3 +62,15 @@ def test_the_figure_draws_those_means():
     (plot,) = plots_of("learning_curves", study_of([replace(each, analysis="a") for each in FIRST]))
     with style.applied():
         np.testing.assert_allclose(plot.draw().axes[0].lines[0].get_xydata(), [[0, 0.5], [20, 0.7]])
+
+
+@pytest.mark.parametrize(
+    ("first", "has_point"),
+    [(["left"] * 9, False), (["right"] * 9, False), (["left", "right"] * 5, True)],
+)
+def test_trials_that_hold_too_few_of_a_class_give_no_point(first, has_point):
+    trials = make_trials(60)
+    labels = trials.info.labels.copy()
+    labels[: len(first)] = first
+    relabelled = replace(trials, info=replace(trials.info, labels=labels))
+    assert ("accuracy_10" in curve("bandpower", relabelled, trials=[10])) == has_point

@@ -9,6 +9,7 @@ from scipy.stats import pearsonr
 
 from leanbci.report import style
 from leanbci.report.results import Run
+from leanbci.systems.berlin.resting_rhythm import resting_spectrum
 from tests.online.signals import fit, planted
 from tests.report import constructed
 from tests.report.studies import plots_of, study_of
@@ -105,3 +106,9 @@ def test_padovas_spectra_and_map_show_the_planted_loss_of_power():
 def test_without_a_second_before_the_cue_only_the_task_has_a_spectrum():
     trials = replace(planted(), data=planted().data[..., 100:], tmin=0.0)
     assert set(run("task_spectra", "padova", trials).details) == {"channels", "frequencies", "task"}
+
+
+def test_a_flat_rest_is_left_out_of_the_resting_spectrum():
+    rests = np.random.default_rng(0).normal(size=(5, 200))
+    with_flat = np.concatenate([rests, np.ones((4, 200))])
+    np.testing.assert_array_equal(resting_spectrum(with_flat, 100), resting_spectrum(rests, 100))

@@ -9,6 +9,7 @@ from scipy.stats import ttest_rel
 
 from leanbci.errors import InputError
 from leanbci.methods import make_method
+from leanbci.methods.criteria import f_score
 from leanbci.methods.thesis.csp_auto import optimal_pairs
 from tests.planted import make_trials, numbered
 
@@ -23,6 +24,7 @@ from tests.planted import make_trials, numbered
         ("tfdf", "window_starts", 0, 1),
         ("tfdf", "window_starts", 981, 980),  # times 102, against 100,000 regions
         ("tfdf", "window_step", 0, 0.1),
+        ("tfdf", "window_lengths", [2, -1], [2, 1]),
         ("tfdf", "band_widths", [], [22]),
         ("tfdf", "band", [8, 11.5], [8, 12]),
     ],
@@ -80,3 +82,17 @@ def test_equation_5_12_bounds_the_channels(n_trials, most):
 )
 def test_which_methods_make_the_published_cross_validation_optimistic(name, selects):
     assert make_method(name).selects == selects
+
+
+def test_only_table_4_1_needs_the_pairs_beyond_m():
+    assert not make_method("csp-auto").full_curve
+
+
+def test_a_grid_with_a_step_of_a_tenth_loses_no_band_to_rounding():
+    grid = make_method("tfdf", {"band": [8, 13], "band_widths": [4], "band_step": 0.1})
+    assert (len(grid.bands()), grid.bands()[-1]) == (11, (9, 13))
+
+
+@pytest.mark.parametrize("level", [0.0, -23.7])
+def test_a_flat_channel_scores_zero(level):
+    assert f_score(np.full((7, 1), level), np.arange(7) < 3) == pytest.approx(0, abs=1e-12)

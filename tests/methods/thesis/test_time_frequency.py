@@ -68,3 +68,10 @@ def test_tfdf_says_what_it_needs():
         fitted("tfdf", make_trials(channels=numbered(3)))
     with pytest.raises(InputError, match="separates two classes, found 3"):
         fitted("tfdf", make_trials(places={"a": 0, "b": 1, "c": 1}))
+
+
+@pytest.mark.parametrize("n", [4, 5, 6, 7])
+def test_tfdf_takes_the_median_of_classes_of_any_size(n):
+    variances = np.random.default_rng(n).lognormal(size=(n + 5, 2))
+    expected = literal_tfdf(variances[:n], variances[n:])
+    assert tfdf(np.log(variances), np.arange(n + 5) < n) == pytest.approx(expected)

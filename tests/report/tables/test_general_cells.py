@@ -142,3 +142,8 @@ def test_the_budget_tables(monkeypatch):
     assert sets[0][:5] == ["1", "forward", "2", "C3 C4", "0.90"]
     assert sets[2][2:5] == ["3", "all (but the full cap is at chance)", "0.54"]
     assert sets[2][6] == "0.54"
+
+
+def test_two_values_give_no_correlation():
+    built = build_tables(results(a=[scored(1, 0.4), scored(2, 0.0)]), {"table_6_5": ["a"]}, True)
+    assert [str(cell) for cell in built["agreement"].rows[0][2::3]] == ["2", ""]

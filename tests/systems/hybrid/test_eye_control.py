@@ -46,3 +46,17 @@ def test_eye_control_is_scored_apart_from_the_rests_and_never_learnt_from(sessio
     assert scores(replace(trials, data=data)) == usual | {
         "share_awake_control": pytest.approx(2 / 3)
     }
+
+
+def test_each_cue_keeps_its_angle_and_only_cued_blinks_count_as_found(sessions):
+    trials = SOURCES["simulated_eog"]().read(sessions, "sim1")
+    model = fit(trials, "saccades")
+    labels = trials.info.labels[~trials.info.is_test]
+    blinks, wide = np.flatnonzero(labels == "blink"), np.flatnonzero(labels == "left_30")
+    is_test = trials.info.is_test.copy()
+    is_test[[*blinks[:3], wide[0]]] = True
+    tested = replace(trials, info=replace(trials.info, is_test=is_test))
+    outcome = make_protocol("saccade_path").run(model, tested, 0)
+    assert sorted(outcome.details["cued_angles"]) == [15] * 6 + [30]
+    found = next(score for score in outcome.scores if score.metric == "blink_rate")
+    assert (found.value, found.n_trials) == (1, np.sum(trials.info.labels[is_test] == "blink"))

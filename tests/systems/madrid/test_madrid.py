@@ -10,11 +10,20 @@ from tests.planted import make_trials
 from tests.systems.helpers import run, values
 
 
-@pytest.mark.parametrize(("spread", "equal"), [(1.0, True), (4.0, False)])
+@pytest.mark.parametrize(("spread", "equal"), [(1.0, True), (4.0, False), (0.25, False)])
 def test_the_contrast_is_students_or_welchs_test(spread, equal):
     generator = np.random.default_rng(0)
     first, second = generator.normal(size=40), 0.7 + spread * generator.normal(size=15)
     expected = stats.ttest_ind(first, second, equal_var=equal).pvalue
+    assert contrast(first, second).p == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("factor", [0.99, 1.01])
+def test_the_f_test_changes_its_answer_at_the_papers_level(factor):
+    limit = stats.f.ppf(1 - 0.025 / 2, 4, 7)
+    first, second = stats.zscore(np.arange(5), ddof=1), stats.zscore(np.arange(8), ddof=1) + 2
+    first *= np.sqrt(factor * limit)
+    expected = stats.ttest_ind(first, second, equal_var=factor < 1).pvalue
     assert contrast(first, second).p == pytest.approx(expected)
 
 
