@@ -73,8 +73,18 @@ def test_berlins_games_are_won_by_imagery_and_stay_still_at_rest(leanbci, tmp_pa
     assert all(game["hits"] >= 9 and game["accuracy"] > 0.8 for game in games)
     assert "hit" in events(tmp_path / "a").query("trial_type == 'target_middle'").result.values
     model = ("--model", Folder(tmp_path / "a").result("model.h5"))
-    leanbci(*berlin, "--source=virtual:idle", "--trials=18", *model, "--out", tmp_path / "b")
-    assert events(tmp_path / "b").predicted.isin(["left", "right"]).sum() <= 2  # in 2.5 minutes
+    leanbci(*berlin, "--source=virtual:idle", "--trials=54", *model, "--out", tmp_path / "b")
+    idle = events(tmp_path / "b")
+    assert idle.predicted.isin(["left", "right"]).sum() < idle.duration.sum() / 60  # one a minute
+
+
+def test_madrid_begins_next_time_with_the_model_that_it_leaves(leanbci, tmp_path):
+    madrid = ("session", "--paradigm=madrid", *QUICK, "--source=virtual")
+    leanbci(*madrid, "--trials=24", "--out", tmp_path / "a")
+    assert len(summary(tmp_path / "a")["calibration"]["classes"]) == 3
+    model = ("--model", Folder(tmp_path / "a").result("model.h5"))
+    leanbci(*madrid, "--trials=4", *model, "--out", tmp_path / "b")
+    assert list(summary(tmp_path / "b")["parts"]) == ["cursor"]
 
 
 def test_the_arrow_keys_move_berlins_bias_and_scale():

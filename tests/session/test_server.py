@@ -109,6 +109,13 @@ def test_a_frames_time_is_taken_from_the_pages_own_clock(served):
     assert served.screen.shown(6) is None
 
 
+def test_a_frozen_page_gets_no_heap_of_pings_to_answer(served):
+    with served.socket() as person:
+        assert sum("ping" in json.loads(person.recv()) for _ in range(2)) == 1  # and a scene
+        with pytest.raises(TimeoutError):
+            person.recv(timeout=1)
+
+
 def test_a_port_that_is_taken(served, tmp_path):
     taken = serving(Screen(), time.perf_counter, tmp_path, served.parts.port)
     with pytest.raises(InputError, match="another --port"), taken:

@@ -15,6 +15,7 @@ from leanbci.errors import InputError, blame, unknown
 from leanbci.options import build, option_names
 from leanbci.recordings.events import Classes, list_events, parse_classes
 from leanbci.recordings.formats import ReadOptions, read_recording
+from leanbci.recordings.formats.base import FileRecording
 from leanbci.recordings.origin import origin_of
 from leanbci.recordings.recording import Event, Recording
 from leanbci.recordings.runs import Run
@@ -23,6 +24,7 @@ from leanbci.systems.hybrid.cues import CUE_NAMES, RESTS, cue_label, cue_labels,
 from leanbci.systems.hybrid.learning import Learner
 from leanbci.systems.hybrid.saccades import Saccades
 
+_SHORTEST_REST = 17.0  # s
 _SWITCH_PARAMETERS = ("band", "width")
 
 
@@ -68,9 +70,10 @@ def command(
     learner, cued = Learner(*_methods(parameters), eeg, eog), set[str]()
     for path in files:
         with blame(path):
-            recording = _with_cues(read_recording(path, reading), classes, path)
+            as_read = read_recording(path, reading)
+            recording = _with_cues(as_read, classes, path)
             echo_notes(f"{path.name}: {note}" for note in recording.notes)
-            learner.add(recording)
+            learner.add(recording, _stated_lengths(as_read, classes))
         cued |= set(recording.event_counts())
     with blame(", ".join(map(str, files))):
         _check_cued(classes, cued)
@@ -95,6 +98,18 @@ def _methods(parameters: dict[str, Any]) -> tuple[AlphaSwitch, Saccades]:
     of_switch = {key: value for key, value in parameters.items() if key in _SWITCH_PARAMETERS}
     others = {key: value for key, value in parameters.items() if key not in of_switch}
     return build(AlphaSwitch, of_switch, "--set"), build(Saccades, others, "--set")
+
+
+def _stated_lengths(recording: FileRecording, classes: Classes) -> dict[str, float]:
+    """Of each rest that is cued once. A shorter duration is that of its marker."""
+    counts = recording.event_counts()
+    labels = cue_labels(classes, counts)
+    cued = [labels[event.name] for event in recording.events if event.name in labels]
+    return {
+        labels[name]: seconds
+        for name, seconds in recording.durations.items()
+        if name in labels and cued.count(labels[name]) == 1 and seconds >= _SHORTEST_REST
+    }
 
 
 def _with_cues(recording: Recording, classes: Classes, path: Path) -> Recording:

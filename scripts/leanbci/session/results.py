@@ -12,6 +12,7 @@ from leanbci.calibration.fitting import Calibration, Progress, no_progress
 from leanbci.calibration.page import write_calibration
 from leanbci.csv_text import csv_line
 from leanbci.errors import InputError
+from leanbci.online.paradigms.base import Paradigm
 from leanbci.report.blocks import Block, Explained, Section
 from leanbci.report.page import write_page
 from leanbci.report.tables.table import Table
@@ -56,7 +57,7 @@ def finish(folder: Folder, progress: Progress = no_progress) -> dict[str, Any]:
     calibration, findings = _calibrated(folder, journal, progress)
     summary = scores_of(journal) | findings
     summary["seconds"] = n_samples / header.sfreq
-    summary["model"] = _write_model(folder, calibration)
+    summary["model"] = _write_model(folder, calibration, PARADIGMS[header.paradigm])
     summary["notes"] += PARADIGMS[header.paradigm].notes
     summary["notes"] += _write_report(folder, summary, calibration)
     store.write_text(folder.result("summary.json"), json.dumps(summary, indent=2) + "\n")
@@ -92,10 +93,14 @@ def _calibrated(
     return result, {"calibration": found, "imagery": found["imagery"]}
 
 
-def _write_model(folder: Folder, calibration: Calibration | None) -> str | None:
-    """The best model that there is; returns which that is."""
+def _write_model(
+    folder: Folder, calibration: Calibration | None, paradigm: type[Paradigm]
+) -> str | None:
+    """The best model that the paradigm can begin with next time; returns which that is."""
     target = folder.result("model.h5")
-    if calibration:
+    if calibration and not (
+        paradigm.needs_two_classes and len(calibration.model.decoder.classes) > 2
+    ):
         store.save(target, calibration.model, inputs=[folder.header, folder.samples])
         return "calibrated"
     for name in ("last", "first"):

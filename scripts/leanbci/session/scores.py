@@ -79,7 +79,11 @@ def in_words(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Interrupted", f"{summary['interrupted']} more, which are marked and not scored"
     if calibration := summary.get("calibration"):
         accuracy, trials = calibration["cv_accuracy"], calibration["n_trials"]
-        yield "Next time", f"the new model cross-validates at {accuracy:.2f} on {trials} trials"
+        result = f"cross-validates at {accuracy:.2f} on {trials} trials"
+        if summary["model"] == "calibrated":
+            yield "Next time", f"the new model {result}"
+        else:
+            yield "All tasks", f"a model of them all {result}"
     if imagery := summary.get("imagery"):
         yield "Imagery", VERDICTS[imagery["verdict"]]
         yield from (("", reason) for reason in imagery["reasons"])

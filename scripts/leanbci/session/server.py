@@ -121,16 +121,17 @@ class _Server:
     async def _attend(self, client: ServerConnection) -> None:
         assert client.request is not None
         self._changes[client] = asyncio.Event()
+        page_clock = _PageClock(self._clock)
         tasks = [asyncio.create_task(self._send_scenes(client))]
         if client.request.path.endswith("/person"):
             earlier, self._person = self._person, client
             self._screen.set_absence(CLOSED)  # until it says that it is visible
-            tasks.append(asyncio.create_task(self._send_pings(client)))
+            tasks.append(asyncio.create_task(self._send_pings(client, page_clock)))
             if earlier:
                 tasks.append(asyncio.create_task(earlier.close(_REPLACED)))
         try:
             with suppress(ConnectionClosed):
-                await self._listen(client)
+                await self._listen(client, page_clock)
         finally:
             del self._changes[client]
             if self._person is client:
@@ -148,14 +149,17 @@ class _Server:
                 await asyncio.sleep(_BETWEEN_SCENES)
                 await change.wait()
 
-    async def _send_pings(self, client: ServerConnection) -> None:
+    async def _send_pings(self, client: ServerConnection, page_clock: "_PageClock") -> None:
+        """One at a time, or a page that thaws would answer too many at once."""
         with suppress(ConnectionClosed):
             while True:
+                page_clock.answered.clear()
                 await client.send(json.dumps({"ping": self._clock()}))
+                await page_clock.answered.wait()
                 await asyncio.sleep(_PING_EVERY)
 
-    async def _listen(self, client: ServerConnection) -> None:
-        arrivals, page_clock = deque[float](maxlen=_MOST_MESSAGES), _PageClock(self._clock)
+    async def _listen(self, client: ServerConnection, page_clock: "_PageClock") -> None:
+        arrivals = deque[float](maxlen=_MOST_MESSAGES)
         async for text in client:
             arrivals.append(self._clock())
             if len(arrivals) == _MOST_MESSAGES and arrivals[-1] - arrivals[0] < 1:
@@ -189,10 +193,11 @@ class _PageClock:
     """The page's seconds on our clock, by the quickest of the latest round trips."""
 
     def __init__(self, clock: Clock) -> None:
-        self._clock = clock
+        self._clock, self.answered = clock, asyncio.Event()
         self._trips: deque[tuple[float, float]] = deque(maxlen=_PINGS)  # duration, offset
 
     def add(self, sent: float, at: float) -> None:
+        self.answered.set()
         now = self._clock()
         self._trips.append((now - sent, (sent + now) / 2 - at))
 

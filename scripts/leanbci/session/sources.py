@@ -26,6 +26,9 @@ _STILL_CONTINUOUS = 0.1  # s by which the time of the next sample may be off
 _TO_JUDGE_THE_UNIT = 2.0  # s
 
 
+_LATE = "The signal comes late. If it always does, begin again with a longer --max-delay."
+
+
 class Source(ABC):
     kind: Kind
     description: Description
@@ -114,7 +117,7 @@ class LiveSource(Source):
         if not isinstance(item, Chunk):
             return []
         is_late = self.clock() - item.end > self._max_delay + item.burst
-        self.obstacle = "The signal comes late." if is_late else ""
+        self.obstacle = _LATE if is_late else ""
         pieces = [*self._gap_before(item), item.data]
         if len(pieces) > 1:
             self.obstacle = "Some samples were lost."

@@ -11,7 +11,7 @@ from sklearn.linear_model import LogisticRegression
 from leanbci.methods.classifiers import probabilities
 from leanbci.systems.helsinki.classifier import fisher_logistic
 from leanbci.systems.helsinki.envelopes import band_courses, piece_means
-from leanbci.systems.helsinki.matched_averages import match
+from leanbci.systems.helsinki.matched_averages import match, separation
 from leanbci.systems.helsinki.method import ks_statistic
 from tests.online.signals import fit, model_of, planted
 from tests.planted import make_trials
@@ -98,6 +98,12 @@ def test_matching_undoes_a_planted_jitter():
     matched = match(waves + 0.05 * generator.normal(size=waves.shape), np.arange(30) % 2, 20)
     assert waves.mean(axis=0).max() < 0.6
     assert matched[::2].mean(axis=0).max() > 0.95
+
+
+def test_the_separation_is_in_standard_deviations_within_a_class():
+    generator, y = np.random.default_rng(0), np.arange(2000) % 2
+    signals = 4 * generator.normal(size=(2000, 2, 10)) + 6 * y[:, None, None]
+    assert separation(signals, y) == pytest.approx(1.5, abs=0.05)
 
 
 def test_matching_separates_noise_and_the_shuffled_classes_show_it():

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from leanbci.recordings.formats import read_recording
+from leanbci.systems.hybrid import simulator
 from leanbci.systems.hybrid.simulator import ANGLES, PATH
 from tests.online.namespace import call_isolated
 
@@ -164,3 +165,16 @@ def test_a_command_that_has_gone_stale_is_cancelled(monkeypatch):
     for time in (99.9, 99.0):
         hybrid._send(outlet, hybrid.AgeLimit(0.5), hybrid.Said(time, "command", "up"))
     assert outlet == ["command up", "cancel up"]
+
+
+@pytest.mark.parametrize(("stated", "overlaps"), [(120, False), (1, True)])
+def test_a_rest_ends_when_its_event_says_so(leanbci, tmp_path, stated, overlaps):
+    generator = np.random.default_rng(0)
+    eyes = simulator.Session(simulator.Person.draw(generator), generator)
+    for label, seconds in (("eyes_closed", 120), ("pause", 60), ("eyes_open", 60)):
+        eyes.rest(label, seconds)
+    np.savetxt(tmp_path / "me.csv", eyes.signals()[0, ::4], "%.2f", header="Oz", comments="")
+    events = f"onset\tduration\ttrial_type\n0\t{stated}\teyes_closed\n180\t60\teyes_open\n"
+    (tmp_path / "me_events.tsv").write_text(events)
+    leanbci("hybrid-calibrate", tmp_path / "me.csv", "--sfreq=128", "--out", tmp_path)
+    assert json.loads((tmp_path / "summary.json").read_text())["switch"]["overlap"] == overlaps

@@ -118,7 +118,10 @@ class Stage:
         """Do something slow, while a live signal goes on being recorded."""
         self.host.send(Scene("message", title=title, lines=("This takes a moment.",)))
         if not self.host.is_live:
-            return task()
+            result = task()
+            if self.host.is_attended:
+                yield from self.step()  # keys that were pressed meanwhile answer no later question
+            return result
         with ThreadPoolExecutor(1) as worker:
             future = worker.submit(task)
             while not future.done():
@@ -146,7 +149,7 @@ class Stage:
     def wait_until_clear(self) -> Steps[None]:
         while self.obstacle:
             prompt = f"Space goes on. {_ENDING}" if self._paused else _ENDING
-            lines = (self.obstacle, "The interrupted trial will come again.")
+            lines = (self.obstacle, "A trial that was cut short will come again.")
             self.host.send(Scene("message", title="Pause", lines=lines, prompt=prompt))
             yield from self.step()
 

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from leanbci.methods.base import Decoder
 from leanbci.methods.model import Model
 from leanbci.online.feedback import Circle, Move
 from leanbci.online.paradigms.base import Paradigm, attempt, begin_part, take_break
@@ -19,6 +20,7 @@ _ARROW, _OUTCOME = 1.5, 1.5  # s
 _GAMES_A_RUN = 20
 _GUIDED = 5  # trials of each class: "in the first ten trials" the circle moves the right way
 _GUIDED_SHARE = 0.85  # the probability that it then moves by: a target in three trials
+_GUIDING = "The first steps are made to go the right way, until the decoder has learnt."
 _WINDOW = (0.2, 1.2)  # the second around the trigger's end
 _EDGE = 0.75
 
@@ -53,12 +55,13 @@ class HelsinkiParadigm(Paradigm):
     def play(self, stage: Stage, model: Model | None, learns: bool) -> Steps[None]:
         assert model is not None
         stage.use(model, learns=learns)
+        guiding = [_GUIDING] if _needs_guiding(model.decoder) else []
         yield from stage.tell(
             "Move the circle",
             "An arrow shows the target of each game. Then a box shrinks, every two seconds.",
             "Just as the box vanishes, make or imagine one quick movement with the hand on the "
             "target's side. The circle then takes a step.",
-            "The first steps are made to go the right way, until the decoder has learnt.",
+            *guiding,
         )
         begin_part(stage, "circle", 2)
         sides, results = left_and_right(model), stage.results
@@ -85,6 +88,10 @@ class HelsinkiParadigm(Paradigm):
             yield from stage.wait(_OUTCOME)
 
 
+def _needs_guiding(decoder: Decoder) -> bool:
+    return isinstance(decoder, HelsinkiDecoder) and not decoder.has_learnt
+
+
 @dataclass
 class _Game:
     stage: Stage
@@ -99,8 +106,7 @@ class _Game:
             stage.show(*self.board(), cue_for(self.target)._replace(y=0.2, role=""))
             yield from stage.wait(_ARROW)
         assert stage.session is not None
-        decoder = stage.session.stream_decoder.decoder
-        is_guided = isinstance(decoder, HelsinkiDecoder) and not decoder.has_learnt
+        is_guided = _needs_guiding(stage.session.stream_decoder.decoder)
         cue = yield from stage.cue(self.target, *self.board(0.0), decoded=True)
         decision = yield from stage.decision(lambda: stage.show(*self.board(stage.now - cue)))
         log_odds = stage.log_odds(decision, *self.sides)

@@ -1,6 +1,6 @@
 """From a person's learning session (thesis 3.5.1) to a model of the hybrid interface."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
@@ -40,12 +40,16 @@ class Learner:
     _seconds: dict[str, float] = field(default_factory=dict)  # of `_rests`, for those cued
     _trials: list[Trials] = field(default_factory=list)
 
-    def add(self, recording: Recording) -> None:
-        """Its events are the cues alone, in our spelling. A rest lasts until the next cue."""
+    def add(self, recording: Recording, lengths: Mapping[str, float] | None = None) -> None:
+        """Its events are the cues alone, in our spelling.
+
+        A rest lasts until the next cue, or for its `lengths` in s: in a pause the eyes may open.
+        """
         marks = [*recording.events, (recording.data.shape[1], "")]
         for (start, label), (stop, _) in pairwise(marks):
             if label in RESTS:
-                courses = self._activity(recording, max(start, 0), stop)
+                length = (lengths or {}).get(label, np.inf) * recording.sfreq
+                courses = self._activity(recording, max(start, 0), round(min(stop, start + length)))
                 self._rests[label] += courses
                 seconds = sum(map(len, courses)) / recording.sfreq
                 self._seconds[label] = self._seconds.get(label, 0) + seconds

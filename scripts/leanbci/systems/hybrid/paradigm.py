@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import cycle, islice, pairwise
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,6 @@ from leanbci.online.paradigms.base import (
 from leanbci.online.paradigms.scenes import Shape, cross, result_sign, word
 from leanbci.online.paradigms.stage import Stage, Steps
 from leanbci.recordings.channels import channel_indices, find_channel
-from leanbci.recordings.recording import Recording
 from leanbci.records import Ints
 from leanbci.systems.hybrid.alpha_switch import AlphaSwitch
 from leanbci.systems.hybrid.cues import (
@@ -133,22 +132,11 @@ def _marks(saccade: Saccade) -> list[Shape]:
 
 
 def _learn(stage: Stage) -> tuple[HybridModel, dict[str, Any]]:
-    learner = Learner(AlphaSwitch(), Saccades(), _EEG, ())
-    learner.add(_as_cued(stage.host.recording()))
+    recording, learner = stage.host.recording(), Learner(AlphaSwitch(), Saccades(), _EEG, ())
+    cues = tuple(event for event in recording.events if cue_label(event.name))
+    learner.add(replace(recording, events=cues), _RESTS)
     model, summary = learner.finish()
     return replace(model, origin=stage.host.origin), summary | {"notes": learner.notes}
-
-
-def _as_cued(recording: Recording) -> Recording:
-    """To the learner a rest lasts until the next cue, but in a pause before that the eyes open."""
-    cues = tuple(event for event in recording.events if cue_label(event.name))
-    length = round(_RESTS[EYES_CLOSED] * recording.sfreq)
-    pauses = tuple(
-        (cue.sample + length, following.sample)
-        for cue, following in pairwise(cues)
-        if cue.name == EYES_CLOSED and cue.sample + length < following.sample
-    )
-    return replace(recording, events=cues, bad_spans=recording.bad_spans + pauses)
 
 
 class _Listener:
