@@ -2,12 +2,14 @@
 
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
 from scipy.signal import welch as scipys_welch
 
 from leanbci.calibration.figures import welch
+from leanbci.parallel import in_threads, using_cores
 from tests.workflow.harness import run, write_subject
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
@@ -53,3 +55,19 @@ def test_the_reports_spectra_equal_scipys(length):
         welch(signals, 125, length), scipys_welch(signals, 125, nperseg=length), strict=True
     ):
         np.testing.assert_allclose(ours[..., 1:-1], theirs[..., 1:-1])
+
+
+def test_threads_fill_the_parts_of_a_large_array():
+    filled, before = [None] * 6, threading.active_count()
+
+    caller = threading.current_thread()
+
+    def fill(index):
+        filled[index] = threading.current_thread() is caller
+        return -index
+
+    with using_cores(2):
+        assert in_threads(fill, range(6), 2**30) == [0, -1, -2, -3, -4, -5]
+        assert (filled, threading.active_count()) == ([False] * 6, before)
+        in_threads(fill, range(6), 100)
+        assert filled == [True] * 6

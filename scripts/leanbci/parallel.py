@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
@@ -16,6 +16,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 _MOST_WORKERS = 8  # unless more are asked for: each needs memory of its own
 _MEMORY = 2**31  # bytes that more than two workers may take together
+_MOST_THREADS, _WORTH_THREADS = 4, 2**24  # then memory is the limit; values
 _SET_DEATH_SIGNAL = 1  # of Linux's prctl
 _cores: ContextVar[int] = ContextVar("cores", default=1)
 _work: ContextVar[Callable[[int], Any]] = ContextVar("work")
@@ -57,6 +58,15 @@ def in_parallel(function: Callable[[T], R], items: Sequence[T], each_takes: int 
     finally:
         pool.shutdown(cancel_futures=True)
         _work.reset(token)
+
+
+def in_threads(function: Callable[[T], R], items: Sequence[T], n_values: int) -> list[R]:
+    """`map` for NumPy's work on the parts of an array of `n_values`, which it may write to."""
+    count = min(_cores.get(), _MOST_THREADS)
+    if count < 2 or n_values < _WORTH_THREADS:
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(count) as pool:
+        return list(pool.map(function, items))
 
 
 def _become_worker() -> None:

@@ -37,7 +37,7 @@ def timed(root, folder, *arguments):
         streams = {"stdout": output, "stderr": output}
         with subprocess.Popen(command, cwd=folder, env=environment, **streams) as process:
             while process.poll() is None:
-                if time.monotonic() > started + 15:  # only a long command can be large
+                if time.monotonic() > started + 2:
                     peak = max(peak, gigabytes(process.pid))
                     time.sleep(0.25)
                 time.sleep(0.02)

@@ -108,7 +108,7 @@ def assert_recovered(leanbci, out, done):
 
 def test_after_a_kill_everything_is_recovered(leanbci, done, tmp_path):
     with session(tmp_path, *VIRTUAL, "--trials=24", "--speed=10") as process:
-        wait_for(lambda: len(logged(tmp_path, "cue")) >= 3)
+        wait_for(lambda: len(logged(tmp_path, "cue")) >= 4)  # the last may have no sample yet
         process.send_signal(signal.SIGSTOP)
         assert "still running" in leanbci("recover", tmp_path, fails=True).stderr
     for path in (Folder(tmp_path).samples, Folder(tmp_path).journal):  # as if cut within a write

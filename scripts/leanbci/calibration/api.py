@@ -38,7 +38,7 @@ from leanbci.recordings.runs import RunReader
 from leanbci.recordings.trials import Trials
 from leanbci.records import Window
 
-_REPEATS, _MANY_TRIALS = 3, 200  # with many trials, repeating the folds only costs time
+_REPEATS = 3
 
 
 def read(recording: Recordings, **reading: Any) -> FileRecording | Trials:
@@ -89,7 +89,7 @@ def calibrate(
         outputs.check_folder(Path(out), overwrite)
     method, parameters = _method(method, parameters or {}, max_electrodes, anywhere)
     chosen, channels, cv = make_method(method, parameters), names_of(channels), cv or {}
-    protocol = build(NestedCv, {"repeats": _REPEATS, **cv}, "--cv")
+    protocol = build(NestedCv, cv, "--cv")
     runs = runs_of(recordings, read_options(reading))
     reader = RunReader(
         classes_of(classes),
@@ -113,8 +113,8 @@ def calibrate(
             eog=names_of(eog) or sorted(reader.extras),
             eog_regression=eog_regression,
         )
-        if "repeats" not in cv and (len(prepared.features) >= _MANY_TRIALS or method == "subset"):
-            protocol = replace(protocol, repeats=1)
+        usual = _usual_folds(len(prepared.features), method)
+        protocol = replace(protocol, **{key: usual[key] for key in usual if key not in cv})
         result = fitting.calibrate(prepared, method, parameters, protocol, seed, progress)
         return result if out is None else outputs.write_folder(Path(out), result, runs, seed)
 
@@ -176,3 +176,12 @@ def _method(
         return name, parameters
     name, parameters = within_budget(name, parameters, max_electrodes)
     return name, {"anywhere": anywhere, **parameters}
+
+
+def _usual_folds(n_trials: int, method: str) -> dict[str, Any]:
+    """With many trials, repeats only cost time, and a fifth less training matters little."""
+    if n_trials >= 500:
+        return {"repeats": 1, "folds": 5}
+    if n_trials >= 200 or method == "subset":
+        return {"repeats": 1}
+    return {"repeats": 2 if n_trials >= 100 else _REPEATS}

@@ -11,15 +11,19 @@ from leanbci.calibration.checks import Verdict, judge
 from leanbci.calibration.checks.drift import chance_allowing_for_drift
 from leanbci.calibration.preparing import Prepared
 from leanbci.calibration.timing import WindowSearch, is_timed
-from leanbci.calibration.validation import Folds, Trainer, choose_folds, cross_validate, more_trials
+from leanbci.calibration.validation import (
+    Folds,
+    Trainer,
+    choose_folds,
+    more_trials,
+    train_and_validate,
+)
 from leanbci.calibration.wording import answer, as_text
 from leanbci.errors import InputError
 from leanbci.evaluation.budget import Curve
 from leanbci.evaluation.crossval import NestedCv
 from leanbci.evaluation.scoring import Agreement
-from leanbci.evaluation.splits import Split
 from leanbci.evaluation.statistics import labels_in_blocks
-from leanbci.evaluation.training import train_model
 from leanbci.features.local_powers import ABOVE_RHYTHMS, RHYTHMS, LocalPowers
 from leanbci.methods import make_method
 from leanbci.methods.base import encode_labels
@@ -32,7 +36,6 @@ from leanbci.records import Window
 Progress: TypeAlias = Callable[[str, int], AbstractContextManager[Callable[[], object]]]
 
 _ROUNDING = 0.01  # s; an epoch ends on a sample
-_ALL_TRIALS = Split(hold_out="none")
 BLOCK_WARNING = (
     "the classes come in blocks, so slow drift is confounded with class and can pass for decoding; "
     "each block therefore counts as one trial in the interval and in the test against chance"
@@ -126,9 +129,8 @@ def calibrate(
         powers = LocalPowers.of(prepared.trials, RHYTHMS + ABOVE_RHYTHMS)
         search = None if is_timed(parameters) else WindowSearch.of(prepared.trials, powers)
     trainer = Trainer(prepared, name, parameters, search)
-    model = _train(trainer, seed)
     with progress("Cross-validating", folds.n_folds * len(folds.assigned)) as tick:
-        tested = cross_validate(trainer, folds, seed, tick)
+        model, tested = train_and_validate(trainer, folds, seed, tick)
     held_out = Agreement(classes, y, tested.decisions, True, *chance_allowing_for_drift(y))
     notes = [*prepared.notes, *_selection_notes(model)]
     if labels_in_blocks(y):
@@ -153,18 +155,7 @@ def calibrate(
 
 def train(prepared: Prepared, name: str, parameters: Mapping[str, Any], seed: int = 0) -> Model:
     """A model at the method's own window, with no estimate of its accuracy."""
-    return _for_recordings(_train(Trainer(prepared, name, parameters, None), seed), prepared)
-
-
-def _train(trainer: Trainer, seed: int) -> Model:
-    everything = np.ones(len(trainer.prepared.features), dtype=bool)
-    setting = trainer.setting(trainer.window(everything))
-    try:
-        return train_model(setting.features, trainer.name, setting.parameters, _ALL_TRIALS, seed)
-    except InputError as error:
-        if "channel" in error.fix:
-            error.fix = f"{error.fix.rstrip('.')}, with --channels."
-        raise
+    return _for_recordings(Trainer(prepared, name, parameters, None).model(seed), prepared)
 
 
 def _for_recordings(model: Model, prepared: Prepared) -> Model:

@@ -9,6 +9,7 @@ from leanbci.calibration.eyes import EogRegression, apart, on_channels
 from leanbci.errors import InputError
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import Recipe
+from leanbci.features.spectra import Spectra
 from leanbci.methods.base import Method
 from leanbci.recordings.channels import find_channel
 from leanbci.recordings.events import Classes
@@ -18,6 +19,7 @@ from leanbci.recordings.units import amplitudes
 from leanbci.records import Ints, Window
 
 _MOST_VALUES_A_SECOND = 2**15  # 64 channels at 512 Hz
+_MOST_DOUBLES = 2**23
 _LOWEST_WORKING_RATE = 250.0  # Hz
 
 
@@ -73,10 +75,21 @@ def prepare(
         trials, eyes = regression.cleaned(trials, eyes), None
     elif eyes:
         notes.append(f"--eog-regression would use {', '.join(eyes.channels)} to clean the EEG")
-    features, epoch = method.extract(trials, derivation, channels), (trials.tmin, trials.tmax)
+    features = compact(method.extract(trials, derivation, channels))
+    epoch = trials.tmin, trials.tmax
     return Prepared(
         features, sizes, epoch, cues, trials.dropped, tuple(notes), trials, runs, eyes, regression
     )
+
+
+def compact(features: Features) -> Features:
+    """Large spectra in single precision, as their samples are: half the memory and the time."""
+    smaller = {
+        key: replace(block, values=block.values.astype(np.float32))
+        for key, block in features.blocks.items()
+        if isinstance(block.recipe, Spectra) and block.values.size > _MOST_DOUBLES
+    }
+    return replace(features, blocks={**features.blocks, **smaller})
 
 
 def _highest_frequency(recipe: Recipe) -> float:

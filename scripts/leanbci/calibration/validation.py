@@ -3,28 +3,34 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
+from operator import call
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from leanbci.calibration.preparing import Prepared
+from leanbci.calibration.preparing import Prepared, compact
 from leanbci.calibration.timing import USUAL_WINDOW, WindowSearch, retimed
 from leanbci.errors import InputError
 from leanbci.evaluation.base import held_out_decisions
 from leanbci.evaluation.budget import Budget, Curve, channel_sets, worn_electrodes
 from leanbci.evaluation.crossval import FEWEST_TRIALS, NestedCv
 from leanbci.evaluation.scoring import NOT_SCORED
+from leanbci.evaluation.splits import Split
 from leanbci.evaluation.statistics import labels_in_blocks
+from leanbci.evaluation.training import train_model
 from leanbci.features.extraction import Features, extract
 from leanbci.methods import make_method
 from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.folds import held_out_masks
 from leanbci.methods.live import steering_classes
+from leanbci.methods.model import Model
 from leanbci.methods.selection.subset import Subset
 from leanbci.parallel import in_parallel
 from leanbci.records import Bools, Ints, Window
 
 FEWEST_RUNS = 3  # to hold out whole ones; with two, each would train on half the trials
+_ALL_TRIALS = Split(hold_out="none")
 _CEILING, _WORTHWHILE = 0.97, 0.03  # an accuracy, and a gain in it
 _LEAST_SPREAD = 0.3  # of a trial's gain: a few trials that all agree prove little
 
@@ -90,8 +96,22 @@ class Trainer:
             method, features = make_method(self.name, parameters), self.prepared.features
             if self.prepared.trials is not None and window != USUAL_WINDOW:
                 features = extract(self.prepared.trials, features.derivation, method.recipes())
+                features = compact(features)
             self._latest = Setting(window, parameters, method, features)
         return self._latest
+
+    def final_setting(self) -> Setting:
+        return self.setting(self.window(np.ones(len(self.prepared.features), dtype=bool)))
+
+    def model(self, seed: int) -> Model:
+        """From all trials."""
+        setting = self.final_setting()
+        try:
+            return train_model(setting.features, self.name, setting.parameters, _ALL_TRIALS, seed)
+        except InputError as error:
+            if "channel" in error.fix:
+                error.fix = f"{error.fix.rstrip('.')}, with --channels."
+            raise
 
 
 class HeldOut(NamedTuple):
@@ -107,38 +127,42 @@ class _Fold(NamedTuple):
     decisions: dict[int, Ints]
     channels: dict[int, tuple[int, ...]]
     why_not: str = ""  # what failed at the budgets that are missing
+    halved: Ints | None = None  # the decisions after half the training
 
 
-def cross_validate(
+def train_and_validate(
     trainer: Trainer, folds: Folds, seed: int, tick: Callable[[], object]
-) -> HeldOut:
+) -> tuple[Model, HeldOut]:
     """Window, electrodes and classifier are all chosen again in each fold."""
     masks = held_out_masks(folds.assigned)
     windows = [trainer.window(~mask) for mask in masks]
-    found: dict[int, _Fold] = {}
-    halved: dict[int, Ints | None] = {}
 
-    def run(index: int) -> tuple[_Fold, Ints | None]:
+    def test(index: int) -> _Fold:
         setting, mask = trainer.setting(windows[index]), masks[index]
-        with_half = _with_half(setting, mask, seed) if index < folds.n_folds else None
-        return _run_fold(setting, mask, seed), with_half
+        halved = _with_half(setting, mask, seed) if index < folds.n_folds else None
+        return _run_fold(setting, mask, seed)._replace(halved=halved)
 
     order = sorted(range(len(masks)), key=windows.__getitem__)  # to share their features
+    tasks: list[Callable[[], Any]] = [partial(trainer.model, seed)]
+    tasks += [partial(test, index) for index in order]
     size = sum(block.values.nbytes for block in trainer.prepared.features.blocks.values())
-    for index, (fold, with_half) in zip(order, in_parallel(run, order, 3 * size), strict=True):
+    done = in_parallel(call, tasks, 3 * size)
+    model, found = next(done), {}
+    for index, fold in zip(order, done, strict=True):
         found[index] = fold
-        if index < folds.n_folds:
-            halved[index] = with_half
         tick()
-    results = [found[index] for index in range(len(masks))]
+    return model, _held_out(trainer, folds, [found[index] for index in range(len(masks))])
+
+
+def _held_out(trainer: Trainer, folds: Folds, results: list[_Fold]) -> HeldOut:
+    masks = held_out_masks(folds.assigned)
     budgets = [each for each in results[0].decisions if all(each in r.decisions for r in results)]
     decisions = {budget: np.empty_like(folds.assigned) for budget in budgets}
     for index, (mask, result) in enumerate(zip(masks, results, strict=True)):
         for budget in budgets:
             decisions[budget][index // folds.n_folds, mask] = result.decisions[budget]
-    with_half = _gathered(halved, masks)
-    everything = np.ones(masks.shape[1], dtype=bool)
-    _, _, method, features = trainer.setting(trainer.window(everything))
+    with_half = _gathered(results[: folds.n_folds], masks)
+    _, _, method, features = trainer.final_setting()
     if not isinstance(method, Subset):
         return HeldOut(decisions[0], None, halved=with_half)
     own = decisions[method.own_budget(features.derivation)]
@@ -174,12 +198,12 @@ def _with_half(setting: Setting, held_out: Bools, seed: int) -> Ints | None:
     return _decisions(decoder, features, np.flatnonzero(held_out))
 
 
-def _gathered(by_fold: Mapping[int, Ints | None], masks: Bools) -> Ints | None:
+def _gathered(results: list[_Fold], masks: Bools) -> Ints | None:
     decisions = np.empty(masks.shape[1], dtype=int)
-    for index, decided in by_fold.items():
-        if decided is None:
+    for result, mask in zip(results, masks, strict=False):
+        if result.halved is None:
             return None
-        decisions[masks[index]] = decided
+        decisions[mask] = result.halved
     return decisions
 
 

@@ -10,6 +10,7 @@ from leanbci.errors import InputError
 from leanbci.features.derivations import Derivation
 from leanbci.features.filters import band_pass, time_major
 from leanbci.features.recipes import Recipe, span_of
+from leanbci.parallel import in_threads
 from leanbci.recordings.trials import Identity, TrialInfo, Trials
 from leanbci.records import Band, Bools, Floats, Ints, Record, Window
 
@@ -113,15 +114,19 @@ def _block(trials: Trials, derivation: Derivation, recipe: Recipe) -> Block:
     spans = [span_of(window, trials.tmin, trials.sfreq) for window in windows]
     stop = max(span.stop for span in spans)
     step = max(1, _SAMPLES_AT_ONCE // (stop * len(derivation.channels)))
-    values = None
-    for first in range(0, len(trials), step):
-        signals = derivation.apply(trials.data[first : first + step, :, :stop], trials.channels)
-        for index, filtered in enumerate(filter_bank(signals, recipe.bands, trials.sfreq)):
-            summary = recipe.summarise(filtered, spans, trials.sfreq)
-            if values is None:
-                values = _allocate((len(trials), len(recipe.bands) or 1, *summary.shape[1:]))
-            values[first : first + step, index] = summary
-    assert values is not None
+
+    def summaries(rows: slice) -> Iterator[Floats]:
+        signals = derivation.apply(trials.data[rows, :, :stop], trials.channels)
+        for filtered in filter_bank(signals, recipe.bands, trials.sfreq):
+            yield recipe.summarise(filtered, spans, trials.sfreq)
+
+    def fill(first: int) -> None:
+        for band, summary in enumerate(summaries(slice(first, first + step))):
+            values[first : first + step, band] = summary
+
+    shape = next(summaries(slice(1))).shape[1:]
+    values = _allocate((len(trials), len(recipe.bands) or 1, *shape))
+    in_threads(fill, range(0, len(trials), step), trials.data.size)
     return Block(recipe, windows, values)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from leanbci.features.recipes import safe_log, span_of
 from leanbci.features.spectra import Spectra
+from leanbci.parallel import in_threads
 from leanbci.recordings.trials import Trials
 from leanbci.records import Band, Bools, Floats, Window
 
@@ -21,7 +22,7 @@ ABOVE_RHYTHMS: tuple[Band, ...] = ((36, 46), (66, 76))  # clear of 50 and 60 Hz
 _HIGHEST = 0.47  # of the sampling rate
 _SHRINKAGE = 0.01  # of each channel's own power: keeps any reference or duplicate invertible
 _TRIALS_FOR_WHITENING = 60
-_VALUES_AT_ONCE = 2**21
+_VALUES_AT_ONCE = 2**19
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,15 @@ class LocalPowers:
         some = trials.take(np.arange(0, len(trials), -(-len(trials) // _TRIALS_FOR_WHITENING)))
         sample = np.concatenate([each for _, each in frame_spectra(some, frequencies)])
         whiteners = [_whitener(sample[:, :, span]) for span in spans]
-        for rows, spectra in frame_spectra(trials, frequencies):
+
+        def fill(rows: slice) -> None:
+            spectra = _spectra(trials, rows, frequencies)
             for band, (span, whitener) in enumerate(zip(spans, whiteners, strict=True)):
                 part = spectra[:, :, span]
                 white = part.reshape(-1, part.shape[-1]) @ whitener
                 values[rows, band] = _mean_square(white.reshape(part.shape))
+
+        in_threads(fill, _batches(trials), trials.data.size)
         levels = np.array([np.median(_mean_square(sample[:, :, span])) for span in spans])
         return cls(trials.channels, kept, starts, values, levels)
 
@@ -72,12 +77,18 @@ def frame_starts(trials: Trials) -> Floats:
 
 def frame_spectra(trials: Trials, frequencies: Floats) -> Iterator[tuple[slice, Floats]]:
     """Some rows at a time, with their (trials, frames, frequencies, 2, channels)."""
+    return ((rows, _spectra(trials, rows, frequencies)) for rows in _batches(trials))
+
+
+def _batches(trials: Trials) -> list[slice]:
+    step = max(1, _VALUES_AT_ONCE // trials.data[0].size)
+    return [slice(first, first + step) for first in range(0, len(trials), step)]
+
+
+def _spectra(trials: Trials, rows: slice, frequencies: Floats) -> Floats:
     recipe = Spectra((), (), tuple(frequencies.tolist()))
     spans = [span_of((at, at + FRAME), trials.tmin, trials.sfreq) for at in frame_starts(trials)]
-    step = max(1, _VALUES_AT_ONCE // trials.data[0].size)
-    for first in range(0, len(trials), step):
-        rows = slice(first, first + step)
-        yield rows, recipe.summarise(trials.data[rows].astype(float), spans, trials.sfreq)
+    return recipe.summarise(trials.data[rows].astype(float), spans, trials.sfreq)
 
 
 def _mean_square(spectra: Floats) -> Floats:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.memory import discard
 from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.epoching import Cue, cut_trials, drop_reason
 from leanbci.recordings.events import (
@@ -95,12 +96,14 @@ def cut(
     if isinstance(content, Trials):
         return _relabel(replace(content, notes=notes), labels, epoch, picks, sfreq)
     for row, pick in enumerate(picks):
-        content.data[row] = content.data[pick]
+        if row != pick:
+            content.data[row] = content.data[pick]
+    discard(content.data[len(picks) :])
     names = tuple(content.channels[pick] for pick in picks)
     data = content.data[: len(picks)]
     recording = Recording(data, content.sfreq, names, content.events, content.bad_spans, notes)
     if sfreq != content.sfreq:
-        recording = resample_recording(recording, sfreq)
+        recording = resample_recording(recording, sfreq, uses_up=True)
     return _cut_recording(recording, labels, epoch or DEFAULT_EPOCH)
 
 

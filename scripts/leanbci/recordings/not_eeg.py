@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leanbci.parallel import in_threads
 from leanbci.recordings.channels import standard_name
 from leanbci.recordings.units import amplitudes
 from leanbci.records import Floats
@@ -87,8 +88,8 @@ def not_eeg_by_signal(
     judged = [at for at, name in enumerate(names) if name not in skip]
     if data.shape[-1] < _FEWEST_SAMPLES or not judged:
         return {}
-    shapes = {at: _shape(data[..., at, :]) for at in judged}
-    shapes = {at: shape for at, shape in shapes.items() if shape.changes}
+    measured = in_threads(lambda at: _shape(data[..., at, :]), judged, data.size)
+    shapes = {at: shape for at, shape in zip(judged, measured, strict=True) if shape.changes}
     amplitude = amplitudes(data, sfreq)
     lively = [at for at, it in shapes.items() if it.lively > _LIVELY and it.one_way < _ONE_WAY]
     levels = max((shapes[at].levels for at in lively), default=0)
@@ -134,20 +135,23 @@ def _kind_by_size(shape: _Shape, amplitude: float, usual: float, is_on_cap: bool
 
 def _shape(signal: Floats) -> _Shape:
     """Of (samples,) or (trials, samples). Steps are counted everywhere, since markers are rare."""
-    steps = np.nan_to_num(np.diff(signal), posinf=0, neginf=0)
+    steps, is_whole = np.diff(signal), np.isfinite(signal).all()
+    if not is_whole:
+        steps = np.nan_to_num(steps, posinf=0, neginf=0)
     moves = steps != 0
     changes = int(np.count_nonzero(moves))
     if not changes:
         return _Shape(0, 0, 0, 1, 0, False, False)
     rising = np.count_nonzero(steps > 0) / changes
     lively = np.count_nonzero(moves[..., 2:] & moves[..., 1:-1] & moves[..., :-2]) / changes
-    finite = signal[np.isfinite(signal)]
+    finite = signal.ravel() if is_whole else signal[np.isfinite(signal)]
     values = finite[:: len(finite) // _MOST_VALUES + 1].astype(float)
     levels, counts = np.unique(values, return_counts=True)
     at_rail = max((counts[at] for at in (0, -1) if abs(levels[at]) > _RAIL), default=0)
     spread = float(values.std())
     kurtosis = np.mean(((values - values.mean()) / (spread or 1)) ** 4)
-    is_white = abs(steps.std() / (spread or 1) - 2**0.5) < 0.05
+    some_steps = steps.ravel()[:: steps.size // _MOST_VALUES + 1]
+    is_white = abs(some_steps.std() / (spread or 1) - 2**0.5) < 0.05
     return _Shape(
         changes,
         max(rising, 1 - rising),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leanbci.parallel import in_threads
 from leanbci.recordings.units import amplitudes, typical
 from leanbci.records import Floats
 
@@ -37,8 +38,10 @@ def channel_problems(
     judged = [at for at, name in enumerate(channels) if name not in skip]
     amplitude = amplitudes(data, sfreq)
     usual = typical(amplitude[judged]) or 1.0
-    found = {channels[at]: _problem(data[..., at, :], amplitude[at] / usual) for at in judged}
-    return {name: problem for name, problem in found.items() if problem}
+    found = in_threads(
+        lambda at: _problem(data[..., at, :], amplitude[at] / usual), judged, data.size
+    )
+    return {channels[at]: problem for at, problem in zip(judged, found, strict=True) if problem}
 
 
 def by_kind(problems: dict[str, Problem]) -> list[str]:

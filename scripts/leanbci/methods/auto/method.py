@@ -21,7 +21,7 @@ from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.classifiers import LinearClassifier
 from leanbci.methods.folds import assign_folds
 from leanbci.methods.linear.class_scatter import class_means
-from leanbci.records import Band, Bools, Floats, Ints, Names, Window
+from leanbci.records import Band, Floats, Ints, Names, Window
 
 _INNER_FOLDS = 3
 _USUAL_SIZE = 0.3  # of a ridge's scores, which the range of `sharpness` is made for
@@ -103,7 +103,7 @@ def train_auto(
     """`places` are the channels', for the hand rule; `earlier` has not seen these trials."""
     sessions = np.full(len(y), "1") if sessions is None else sessions
     training = _Training.of(spectra, y, sessions, seed)
-    rotations, ridge, vectors = training.train(np.ones(_INNER_FOLDS, dtype=bool))
+    rotations, ridge = training.rotations[-1], training.ridge()
     rule, by_rule = _rule_voice(spectra, y, classes, recipe, places)
     voices = [
         _Voice(ridge, training.held_out_scores()),
@@ -111,7 +111,7 @@ def train_auto(
         _earlier_voice(spectra, y, earlier),
     ]
     classifier, held_out, weights = _joined(voices, y, sessions)
-    means = class_means(vectors, y)
+    means = training.class_means()
     margins = ((means - means.mean(axis=0)) * ridge.weights.T).sum(axis=0)
     shares = learnt_shares(margins / (margins.sum() or 1), training.regions, rotations)
     if rule:
@@ -198,38 +198,39 @@ class _Training:
     sessions: Names
     folds: Ints
     scales: Floats
-    level: Floats  # the levelled spectra
-    scatters: Floats  # (folds, classes, frequencies, channels, channels)
     regions: Regions
     powers: Floats
+    # For each fold from the other folds' trials, and last from all trials:
+    rotations: list[Floats]
+    tangents: Floats
 
     @classmethod
     def of(cls, spectra: Floats, y: Ints, sessions: Names, seed: int) -> Self:
-        folds = assign_folds(y, _INNER_FOLDS, 1, seed)[0]
-        level = levelled(spectra, scales := typical_scales(spectra))
-        scatters = np.array(
-            [
-                [scatter(level[(folds == fold) & (y == label)]) for label in range(y.max() + 1)]
-                for fold in range(_INNER_FOLDS)
-            ]
-        )
+        folds, scales = assign_folds(y, _INNER_FOLDS, 1, seed)[0], typical_scales(spectra)
+        scatters = np.empty((_INNER_FOLDS, y.max() + 1, *scales.shape, spectra.shape[-1]))
+        for fold, label in np.ndindex(scatters.shape[:2]):
+            group = spectra[(folds == fold) & (y == label)]
+            scatters[fold, label] = scatter(levelled(group, scales))
         regions = Regions.fit(scatters.sum(axis=(0, 1)) / len(y), spectra.shape[1])
-        return cls(
-            y, sessions, folds, scales, level, scatters, regions, regions.log_powers(spectra)
-        )
+        rotations = []
+        for left_out in range(_INNER_FOLDS + 1):
+            sums = scatters[np.arange(_INNER_FOLDS) != left_out].sum(axis=0)
+            counts = np.bincount(y[folds != left_out])
+            rotations.append(regions.rotations(sums / counts[:, None, None, None]))
+        tangents = regions.each_tangents(spectra, rotations, scales)
+        powers = regions.log_powers(spectra)
+        return cls(y, sessions, folds, scales, regions, powers, rotations, tangents)
 
-    def train(self, folds: Bools) -> tuple[Floats, LinearClassifier, Floats]:
-        """The rotations and the ridge from those folds, and the vectors of all trials."""
-        rows = folds[self.folds]
-        by_class = self.scatters[folds].sum(axis=0) / np.bincount(self.y[rows])[:, None, None, None]
-        rotations = self.regions.rotations(by_class)
-        families = self.powers, self.regions.tangents(self.level, rotations)
-        ridge = weighted_ridge([x[rows] for x in families], self.y[rows], self.sessions[rows])
-        return rotations, ridge, np.hstack(families)
+    def ridge(self) -> LinearClassifier:
+        return weighted_ridge([self.powers, self.tangents[-1]], self.y, self.sessions)
+
+    def class_means(self) -> Floats:
+        return np.hstack([class_means(x, self.y) for x in (self.powers, self.tangents[-1])])
 
     def held_out_scores(self) -> Floats:
         scores = np.empty((len(self.y), self.y.max() + 1))
         for fold in range(_INNER_FOLDS):
-            _, ridge, vectors = self.train(np.arange(_INNER_FOLDS) != fold)
-            scores[self.folds == fold] = ridge.scores(vectors[self.folds == fold])
+            families, rows = (self.powers, self.tangents[fold]), self.folds != fold
+            ridge = weighted_ridge([x[rows] for x in families], self.y[rows], self.sessions[rows])
+            scores[~rows] = ridge.scores(np.hstack([x[~rows] for x in families]))
         return scores

@@ -4,12 +4,13 @@ In every band the channels are whitened, which sharpens each one much as a Lapla
 region then gives the log-power of each whitened channel, and the tangent vector of the few sources
 in which the classes differ most. The powers keep a trial's loudness; the tangents ignore it.
 
-Spectra are (trials, frames, frequencies, 2, channels) throughout.
+Spectra are (trials, frames, frequencies, 2, channels) throughout, and are filtered in the
+precision that they have.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -24,7 +25,7 @@ _SOURCES = 4
 _SHRINKAGE = 0.01  # of each channel's own power: keeps any reference or duplicate invertible
 _FLAT = 1e-12  # of the strongest channel's power
 _FLOOR = 1e-3  # of the mean whitened power, under a logarithm
-_VALUES_AT_ONCE = 2**15  # of the spectra: a batch this small stays in the cache
+_BYTES_AT_ONCE = 2**19  # of the spectra: a batch this small stays in the cache
 
 
 def runs(count: int, shapes: tuple[tuple[int, int], ...]) -> Ints:
@@ -47,7 +48,7 @@ def averaging(spans: Ints) -> Floats:
 def typical_scales(spectra: Floats) -> Floats:
     """(frequencies, channels): 1 over the power of the median trial, and 0 for a flat channel."""
     powers = np.einsum("ntfpc,ntfpc->nfc", spectra, spectra) / (2 * spectra.shape[1])
-    typical = np.median(powers, axis=0)
+    typical = np.median(powers, axis=0).astype(float)
     if not typical.any():
         raise InputError("every channel is flat in most trials", "Check the recording.")
     alive = typical > _FLAT * typical.max()
@@ -56,15 +57,16 @@ def typical_scales(spectra: Floats) -> Floats:
 
 def levelled(spectra: Floats, scales: Floats) -> Floats:
     """Every frame at the same loudness, so that a burst of noise weighs no more than the rest."""
-    powers = np.einsum("ntfpc,ntfpc->ntfc", spectra, spectra).reshape(*spectra.shape[:2], -1)
-    loudness = powers @ scales.ravel() / (2 * np.count_nonzero(scales))
+    powers = np.einsum("ntfpc,ntfpc->ntfc", spectra, spectra)
+    powers = powers.reshape(*spectra.shape[:2], scales.size)
+    loudness = powers @ scales.ravel().astype(spectra.dtype) / (2 * int(np.count_nonzero(scales)))
     return spectra / np.sqrt(loudness + _FLOOR)[..., None, None, None]
 
 
 def scatter(spectra: Floats) -> Floats:
     """(frequencies, channels, channels): the covariance at each frequency, summed over trials."""
-    rows = np.moveaxis(spectra, 2, 0).reshape(spectra.shape[2], -1, spectra.shape[-1])
-    return rows.swapaxes(1, 2) @ rows / (2 * spectra.shape[1])
+    by_frequency = (each.reshape(-1, spectra.shape[-1]) for each in np.moveaxis(spectra, 2, 0))
+    return np.array([rows.T @ rows for rows in by_frequency], float) / (2 * spectra.shape[1])
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,8 @@ class Regions(Record):
     def log_powers(self, spectra: Floats) -> Floats:
         """-> (trials, bands * windows * channels)."""
         pooled = self._pooled(spectra, self.whiteners, _powers)
-        return np.log(pooled + _FLOOR).reshape(len(spectra), -1)
+        pooled += _FLOOR
+        return np.log(pooled, out=pooled).reshape(len(spectra), -1)
 
     def rotations(self, by_class: Floats) -> Floats:
         """The whitened directions in which the classes differ most; for two classes, CSP's.
@@ -107,10 +110,18 @@ class Regions(Record):
 
     def tangents(self, spectra: Floats, rotations: Floats) -> Floats:
         """-> (trials, bands * windows * pairs of sources): logarithms of their covariances."""
-        pooled = self._pooled(spectra, self.whiteners @ rotations, _products)
-        covariances = pooled.reshape(*pooled.shape[:3], rotations.shape[-1], -1)
-        logs = of_eigenvalues(covariances, lambda values: np.log(np.maximum(values, 0) + _FLOOR))
-        return logs[..., *np.triu_indices(logs.shape[-1])].reshape(len(spectra), -1)
+        return self.each_tangents(spectra, [rotations])[0]
+
+    def each_tangents(
+        self, spectra: Floats, rotations: Sequence[Floats], scales: Floats | None = None
+    ) -> Floats:
+        """The `tangents` for each of `rotations`, in one pass; levelled, if there are `scales`."""
+        filters, sources = self.whiteners @ np.concatenate(rotations, -1), rotations[0].shape[-1]
+        pooled = self._pooled(spectra, filters, partial(_products, sources), scales)
+        covariances = pooled.reshape(*pooled.shape[:3], len(rotations), sources, sources)
+        logs = (of_eigenvalues(each, _floored_log) for each in np.moveaxis(covariances, 3, 0))
+        upper = np.triu_indices(sources)
+        return np.array([each[..., *upper].reshape(len(spectra), -1) for each in logs])
 
     def by_channel(self, values: Floats, rotations: Floats) -> Floats:
         """A value for each power and tangent feature -> (bands, windows, channels), same sum.
@@ -124,15 +135,23 @@ class Regions(Record):
         return powers.reshape(shape) + tangents.reshape(shape) @ parts.swapaxes(1, 2)
 
     def _pooled(
-        self, spectra: Floats, filters: Floats, statistic: Callable[[Floats], Floats]
+        self,
+        spectra: Floats,
+        filters: Floats,
+        statistic: Callable[[Floats], Floats],
+        scales: Floats | None = None,
     ) -> Floats:
         """(trials, bands, windows, values): the mean `statistic` of the filtered spectra."""
-        step = max(1, _VALUES_AT_ONCE // spectra[0].size)
-        pooled = [
-            self._window_means @ self._by_frame(spectra[first : first + step], filters, statistic)
-            for first in range(0, len(spectra), step)
-        ]
-        return np.concatenate(pooled)
+        step = max(1, _BYTES_AT_ONCE // spectra[0].nbytes)
+        filters, pooled = filters.astype(spectra.dtype, copy=False), np.empty(0)
+        for first in range(0, len(spectra), step):
+            batch = spectra[first : first + step]
+            batch = batch if scales is None else levelled(batch, scales)
+            means = self._window_means @ self._by_frame(batch, filters, statistic)
+            if first == 0:
+                pooled = np.empty((len(spectra), *means.shape[1:]))
+            pooled[first : first + step] = means
+        return pooled
 
     def _by_frame(
         self, spectra: Floats, filters: Floats, statistic: Callable[[Floats], Floats]
@@ -142,7 +161,7 @@ class Regions(Record):
         rows = np.moveaxis(spectra, (2, 3), (0, 1)).reshape(spectra.shape[2], -1, n_channels)
         means: dict[int, Floats] = {}
         for width, starts in self._starts_by_width.items():
-            filtered = np.empty((len(starts), width * rows.shape[1], filters.shape[-1]))
+            filtered = np.empty((len(starts), width * rows.shape[1], filters.shape[-1]), rows.dtype)
             for out, (band, start) in zip(filtered, starts.items(), strict=True):
                 np.matmul(rows[start : start + width].reshape(-1, n_channels), filters[band], out)
             sums = statistic(filtered.reshape(len(starts), 2 * width, n_trials * n_frames, -1))
@@ -168,5 +187,11 @@ def _powers(filtered: Floats) -> Floats:
     return np.einsum("bknc,bknc->bnc", filtered, filtered)
 
 
-def _products(filtered: Floats) -> Floats:
-    return filtered.transpose(0, 2, 3, 1) @ filtered.swapaxes(1, 2)
+def _products(sources: int, filtered: Floats) -> Floats:
+    """Within each group of so many filters."""
+    groups = filtered.reshape(*filtered.shape[:2], -1, sources)
+    return groups.transpose(0, 2, 3, 1) @ groups.swapaxes(1, 2)
+
+
+def _floored_log(values: Floats) -> Floats:
+    return np.log(np.maximum(values, 0) + _FLOOR)

@@ -12,6 +12,7 @@ from leanbci.records import Floats, Ints, Names
 
 _PENALTY = 0.015  # a trial, against features whose weighted variances sum to 1
 _SHORTEST_SESSION = 50  # trials, on average
+_VALUES_AT_ONCE = 2**16  # so many stay in the cache
 _NO_SPREAD = 1e-12  # a variance of logarithms below this is rounding
 
 
@@ -23,27 +24,28 @@ def centred_by_session(x: Floats, y: Ints, sessions: Names) -> Floats:
     by the same noise as their trials do; removing it hides that noise from the classifier, which
     then meets it in every held-out trial.
     """
-    groups = [sessions == name for name in np.unique(sessions)]
-    is_short = len(y) < _SHORTEST_SESSION * len(groups)
-    if is_short or any(len(np.unique(y[rows])) <= y.max() for rows in groups):
-        groups = [np.ones(len(y), dtype=bool)]
-    centred = np.empty_like(x)
-    for rows in groups:
-        centred[rows] = x[rows] - class_means(x[rows], y[rows]).mean(axis=0)
-    return centred
+    _, days = np.unique(sessions, return_inverse=True)
+    counts = membership(days) @ membership(y).T  # (sessions, classes)
+    if len(counts) == 1 or len(y) < _SHORTEST_SESSION * len(counts) or not counts.all():
+        return x - class_means(x, y).mean(axis=0)
+    weights = membership(days) / (counts[days, y] * counts.shape[1])
+    return x - (weights @ x)[days]
 
 
 def weighted_ridge(families: Sequence[Floats], y: Ints, sessions: Names) -> LinearClassifier:
     """Train on kinds of features, each (trials, features), that get an equal say."""
-    centred = [centred_by_session(x, y, sessions) for x in families]
-    scales = np.concatenate([_scales(x, y) for x in centred]) / np.sqrt(len(families))
     members = membership(y)
     importance = np.sqrt(len(y) / len(members) / members.sum(axis=1))[y, None]  # equal priors
-    scaled = np.hstack(centred) * scales * importance
-    targets = (members.T - 1 / len(members)) * importance
-    dual = np.linalg.solve(scaled @ scaled.T + _PENALTY * len(y) * np.eye(len(y)), targets)
-    weights = scales[:, None] * (scaled.T @ dual)
-    centre = class_means(np.hstack(families), y).mean(axis=0)
+    scaled = [centred_by_session(x, y, sessions) for x in families]
+    scales = [_scales(x, y) / np.sqrt(len(families)) for x in scaled]
+    kernel = np.zeros((len(y), len(y)))
+    for x, factors in zip(scaled, scales, strict=True):
+        x *= factors  # in place: with many electrodes these are hundreds of megabytes
+        kernel += x @ x.T
+    kernel = importance * kernel * importance.T + _PENALTY * len(y) * np.eye(len(y))
+    dual = importance * np.linalg.solve(kernel, (members.T - 1 / len(members)) * importance)
+    weights = np.concatenate(scales)[:, None] * np.vstack([x.T @ dual for x in scaled])
+    centre = np.hstack([class_means(x, y).mean(axis=0) for x in families])
     return LinearClassifier(weights, -centre @ weights)
 
 
@@ -56,8 +58,10 @@ def f_scores(x: Floats, y: Ints) -> Floats:
 
 def _scales(centred: Floats, y: Ints) -> Floats:
     """Factors that give each feature a variance in proportion to its F score; they sum to 1."""
-    variances = class_means(centred**2, y).mean(axis=0)
-    scores = np.where(variances > _NO_SPREAD, f_scores(centred, y), 0)
+    step = max(_VALUES_AT_ONCE // len(y), 1)
+    blocks = [centred[:, first : first + step] for first in range(0, centred.shape[1], step)]
+    variances = np.hstack([class_means(x**2, y).mean(axis=0) for x in blocks])
+    scores = np.where(variances > _NO_SPREAD, np.hstack([f_scores(x, y) for x in blocks]), 0)
     return np.sqrt(scores / (scores.sum() or 1) / np.maximum(variances, _NO_SPREAD))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from leanbci.records import Floats
 
 _SMALL, _MANY = 4, 800  # rows, and matrices: then rotating all at once beats LAPACK's loop
-_AT_ONCE = 4096  # matrices, whose entries stay in the cache
+_AT_ONCE = 8192  # matrices, whose entries stay in the cache
 _MOST_SWEEPS, _CONVERGED = 12, 1e-14
 _TINY = np.finfo(float).tiny
 

@@ -28,7 +28,7 @@ from leanbci.recordings.trials import TrialInfo, Trials
 from leanbci.recordings.units import microvolts_per
 from leanbci.records import Floats
 
-_VALUES_AT_ONCE = 2**23  # MNE gives float64, and we keep float32
+_VALUES_AT_ONCE = 2**19  # MNE gives float64, and we keep float32; so many stay in the cache
 _EDF_FAMILY = (".edf", ".bdf", ".gdf")
 _SUMMED_TRIGGERS = ("STI 014", "STI101")  # hold what the other trigger channels hold bit by bit
 _BREAK = re.compile(r"(?i)edge|boundary$|new segment")
@@ -213,7 +213,7 @@ def _samples(raw: Any, picks: list[int], scales: Floats) -> Floats:
     data = np.empty((len(picks), raw.n_times), dtype=np.float32)
     for start in range(0, raw.n_times, step):
         piece = raw.get_data(picks, start, min(start + step, raw.n_times), verbose="error")
-        data[:, start : start + step] = piece * scales[picks, None]
+        np.multiply(piece, scales[picks, None], out=data[:, start : start + step])
     return data
 
 

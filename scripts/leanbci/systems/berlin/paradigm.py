@@ -21,7 +21,7 @@ from leanbci.systems.berlin.games import Game, Tuning
 _IMAGERY, _REST = 4.0, (1.75, 2.25)  # s; section 3.1
 _RESTING, _RESTING_WINDOWS = 20.0, 10  # s of rest before the games, and at least so many windows
 _TRAINING_RUN, _GAME_RUN = 30, 25
-_KEYS = "The arrow keys adjust the cursor during a trial: left and right its bias, up and down its scale."
+_KEYS = "In a trial, the left and right arrow keys change the bias; up and down change the scale."
 _GAMES = {
     "absolute": (
         "The cursor",
