@@ -77,7 +77,7 @@ def test_the_thesis_with_only_dataset_2b_gives_table_6_5_a_report_and_a_failure(
         for role in "TE":
             folder = tmp_path / "data/bci4_2b"
             shutil.copy(folder / f"B02{role}.mat", folder / f"B0{number}{role}.mat")
-    quick = "{protocols: {cv: {repeats: 1}, nested_cv: {repeats: 1}}}"
+    quick = "{protocols: {cv: {repeats: 1}, nested_cv: {repeats: 1}, transfer: null}}"
     names = ("tfdf_2b", "fscore_2b", "broad_band_2b", "csp_2b")
     (tmp_path / "thesis.yaml").write_text(
         "extends: thesis\n"
