@@ -7,6 +7,6 @@ from importlib import import_module
 from leanbci.cli import BLAS_THREADS
 
 os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
-names = sys.argv[1:] or ["ratios", "update_latency"]
+names = sys.argv[1:] or ["ratios", "update_latency", "commands"]
 passed = [import_module(f"tests.benchmarks.{name}").main() for name in names]
 sys.exit(0 if all(passed) else "A target was missed.")

@@ -1,4 +1,4 @@
-"""What whole studies cost, stage by stage, and how that grows. Linux only."""
+"""What whole studies cost against the first release, and how that grows. Linux only."""
 
 import os
 import sys
@@ -9,10 +9,14 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from leanbci.parallel import usable_cores
 from leanbci.simulation import SIMULATORS
 from leanbci.study.loading import load_study
 from leanbci.study.plan import Plan
+from tests.benchmarks.commands import RELEASE, released, timed
 from tests.workflow.harness import run
+
+LEAST_RATIO = 1.7
 
 
 def costs_of(folder, *arguments):
@@ -31,6 +35,36 @@ def costs_of(folder, *arguments):
     )
 
 
+def against_release(folder, study, aim):
+    """Prints the ratio of the clock's times, with this code's costs by stage."""
+    if not (copy := folder / RELEASE).exists():
+        released(folder)
+    before = timed(copy, folder, "run", study, "--results-dir=before", "--forceall")[0]
+    started = time.monotonic()
+    costs = costs_of(folder, study, "--results-dir=now", "--forceall")
+    now = time.monotonic() - started
+    print(costs.round(1).to_string())
+    print(
+        f"{study}: {now:.0f} s against {before:.0f} s on {usable_cores()} cores, "
+        f"{before / now:.1f}x (at least {LEAST_RATIO}, aim {aim})",
+        flush=True,
+    )
+    return costs, before / now >= LEAST_RATIO and have_the_same_scores(folder)
+
+
+def have_the_same_scores(folder):
+    """Except where a result was changed on purpose: auto's prior, and Table 7.10's clean folds."""
+    keys = ["analysis", "subject", "protocol", "metric"]
+    before, now = (
+        pd.read_csv(folder / name / "scores.csv", dtype={"subject": str}).groupby(keys).value.mean()
+        for name in ("before", "now")
+    )
+    differs = (now.reindex(before.index) - before).abs().fillna(before.notna()) > 1e-6
+    changed = set(before.index[differs].get_level_values("analysis"))
+    print(f"{(~differs).sum()} of {len(before)} scores are the same; others in {sorted(changed)}")
+    return changed <= {"compare_auto", "compare_selectors", "mftfs_clean"}
+
+
 def full_size(folder):
     """The thesis study as shipped, on simulated files of the real sizes and layouts."""
     plan = Plan(load_study("thesis", {"data_dir": str(folder / "data")}))
@@ -38,15 +72,10 @@ def full_size(folder):
         for subject in data.subjects:
             if data.missing(subject):
                 SIMULATORS[data.entry.source]().write(data.entry.folder, subject, seed=0)
-    started = time.monotonic()
-    costs = costs_of(folder, "thesis", "--forceall")
+    costs, passed = against_release(folder, "thesis", aim=3)
     share = costs.start_up_s.sum() / costs.cpu_s.sum()
-    print(costs.round(1).to_string())
-    print(
-        f"{costs.cpu_s.sum():.0f} s of processor time, {time.monotonic() - started:.0f} s on the "
-        f"clock with {os.cpu_count()} cores; start-up and imports {share:.0%} (under a third)"
-    )
-    return share < 1 / 3 and costs.peak_mb.max() < 2000
+    print(f"{costs.cpu_s.sum():.0f} s of processor time; start-up {share:.0%} (under a third)")
+    return passed and share < 1 / 3 and costs.peak_mb.max() < 2000
 
 
 def sized_study(folder, subjects, trials):
@@ -80,4 +109,5 @@ def growth(folder):
 
 def main():
     with tempfile.TemporaryDirectory() as scratch:
-        return growth(Path(scratch)) & full_size(Path(scratch))
+        folder = Path(scratch)
+        return growth(folder) & against_release(folder, "demo", aim=4)[1] & full_size(folder)
