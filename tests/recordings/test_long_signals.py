@@ -10,6 +10,9 @@ from scipy.signal import resample_poly
 from leanbci.calibration import preparing
 from leanbci.memory import discard
 from leanbci.methods import make_method
+from leanbci.recordings.cutting import cut
+from leanbci.recordings.formats import FileRecording
+from leanbci.recordings.recording import Event
 from leanbci.recordings.resampling import resample
 from tests.planted import make_trials, numbered
 
@@ -20,7 +23,7 @@ def test_a_long_signal_is_slowed_as_scipy_would(down, extra):
     data = (walks + 5000).astype(np.float32)
     expected = resample_poly(data.astype(float), 1, down, -1, ("kaiser", 8), padtype="edge")
     data[1, 4000:4400] = np.nan
-    found = resample(data, 1000, 1000 / down, uses_up=True)
+    found = resample(data, 1000, 1000 / down, frees=True)
     np.testing.assert_allclose(found[0], expected[0], atol=1e-3)
     np.testing.assert_allclose(found[1, 2500:], expected[1, 2500:], atol=1e-3)
     assert np.flatnonzero(np.isnan(found[1])).tolist() == [*range(4000 // down, 4400 // down)]
@@ -32,6 +35,23 @@ def test_discarding_a_row_spares_its_neighbours():
     discard(data[1])
     discard(data[:, ::2])  # not one stretch of memory, so nothing is freed
     assert (data[0].all(), data[1].mean() < 0.01, data[2].all()) == (True, True, True)
+
+
+def test_cutting_leaves_a_callers_samples_alone():
+    data = np.ones((2, 2**19), np.float32)
+    recording = FileRecording(data, 1000, ("C3", "C4"), (Event(5000, "left"),))
+    assert len(cut(recording, {"left": "left"}, None, ["C3"], 250).trials) == 1
+    assert data.all()
+
+
+@pytest.mark.parametrize("selector", ["forward", "riemann"])
+def test_the_selectors_choose_the_same_in_single_precision(monkeypatch, selector):
+    trials = make_trials(60, numbered(16), places={"left": 3, "right": 9})
+    referenced = trials.data - trials.data.mean(axis=1, keepdims=True)
+    method = make_method("subset", {"selector": selector})
+    double = method.extract(replace(trials, data=referenced))
+    monkeypatch.setattr(preparing, "_MOST_DOUBLES", 0)
+    assert method.rank(preparing.compact(double))[:4].tolist() == method.rank(double)[:4].tolist()
 
 
 def test_auto_learns_the_same_from_spectra_in_single_precision(monkeypatch):

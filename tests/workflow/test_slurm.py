@@ -5,23 +5,21 @@ from pathlib import Path
 
 import pytest
 
-from tests.workflow.harness import run
+from tests.workflow.harness import Project, run
 
 pytestmark = pytest.mark.slurm
 
 
-def tables_in(folder):
-    files = [folder / "scores.csv", *folder.glob("tables/*")]
-    return {path.name: path.read_bytes() for path in files}
-
-
-def test_the_demo_gives_the_same_tables_on_slurm_as_locally(tmp_path):
+def test_a_small_study_gives_the_same_tables_on_slurm_as_locally(tmp_path):
     if os.geteuid() != 0 or not all(map(shutil.which, ("slurmctld", "slurmd", "munged"))):
         pytest.skip("needs root, and Debian's slurm-wlm and munge")
-    demo = [sys.executable, "-m", "leanbci", "run", "demo"]
-    run([*demo, "--results-dir=local"], tmp_path)
+    local, remote = (Project(tmp_path / name, subjects=("1", "2")) for name in ("local", "remote"))
+    local.run("all")
+    remote.command()
     cluster = Path(__file__).with_name("single_node_slurm.sh")
-    options = ["--slurm", "--slurm-status-command=squeue", "--results-dir=cluster"]
-    assert "submitted with SLURM jobid" in run([cluster, *demo, *options], tmp_path)
-    assert len(tables_in(tmp_path / "local")) > 75
-    assert tables_in(tmp_path / "cluster") == tables_in(tmp_path / "local")
+    on_slurm = ["run", "study.yaml", "--slurm", "--slurm-status-command=squeue"]
+    printed = run([cluster, sys.executable, "-m", "leanbci", *on_slurm], remote.folder)
+    assert "submitted with SLURM jobid" in (remote.results / "logs/snakemake.log").read_text()
+    assert printed.rstrip().endswith("report.html")
+    assert "table_6_5.csv" in local.tables()
+    assert remote.tables() == local.tables()

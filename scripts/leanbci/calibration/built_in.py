@@ -34,11 +34,7 @@ class BuiltIn:
         aside = set_aside(content)
         problems = channel_problems(content.data, content.sfreq, content.channels, skip=aside)
         unusable = {*aside, *(name for name, problem in problems.items() if problem.is_dead)}
-        names = (
-            content.channels
-            if self.channels
-            else [n for n in content.channels if n not in unusable]
-        )
+        names = [name for name in content.channels if self.channels or name not in unusable]
         found = tuple(sorted(default_classes(content)))
         is_usable = len(found) > 1 and (self.learns or hand_signs(found) is not None)
         latest = content.tmax if isinstance(content, Trials) else np.inf

@@ -54,9 +54,9 @@ def command(
 ) -> None:
     """Learn one person's alpha threshold, saccades and blink, and write a model for `hybrid`.
 
-    The events are eyes_closed and eyes_open, each lasting until the next cue; saccades with their
-    degrees, such as left_15; and blink. A file without cues that has eyes_closed or eyes_open in
-    its name is all that rest.
+    The events are eyes_closed and eyes_open, each lasting until the next cue or for its stated
+    duration; saccades with their degrees, such as left_15; and blink. A file without cues that has
+    eyes_closed or eyes_open in its name is all that rest.
 
     \b
     Example:

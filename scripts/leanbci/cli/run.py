@@ -13,7 +13,7 @@ from leanbci.errors import InputError
 from leanbci.parallel import usable_cores
 from leanbci.project import ROOT
 from leanbci.study.loading import DEFAULT_STUDY, Study, load_study
-from leanbci.study.progress import QUIET
+from snakemake_logger_plugin_leanbci import QUIET
 
 _TARGETS = ("table_", "chapter_", "fscore_wins")
 # The starts of Snakemake's options that print something, or tidy up, instead of running jobs.

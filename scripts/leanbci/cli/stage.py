@@ -63,8 +63,8 @@ def echo_result(result: Result) -> None:
     click.echo(f"{result.analysis}, subject {identity.subject} ({identity.origin} data)")
     for protocol, outcome in result.outcomes.items():
         for score in outcome.scores:
-            session = f", session {score.session}" * (score.session != "all")
-            mark = ", optimistic" * score.optimistic
+            session = "" if score.session == "all" else f", session {score.session}"
+            mark = ", optimistic" if score.optimistic else ""
             click.echo(
                 f"  {protocol:<14} {score.metric:<14} {score.value:6.3f}"
                 f"  ({score.n_trials} trials{session}{mark})"

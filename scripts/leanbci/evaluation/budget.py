@@ -24,7 +24,7 @@ from leanbci.evaluation.statistics import accuracy_interval, independent_trials,
 from leanbci.features.derivations import Derivation
 from leanbci.features.extraction import Features
 from leanbci.methods.base import Method, encode_labels
-from leanbci.methods.folds import check_folds
+from leanbci.methods.folds import check_folds, held_out_masks
 from leanbci.methods.selection.selectors import SelectorName
 from leanbci.methods.selection.subset import Subset, afford
 from leanbci.options import require
@@ -126,8 +126,8 @@ class Budget(FeatureProtocol):
         assigned = NestedCv(self.folds, self.repeats, self.order).assign(train, seed)
         hits = np.zeros((len(names), len(budgets), len(train)))
         worn = []
-        for rows in _test_rows(assigned):
-            fold = train.take(np.setdiff1d(np.arange(len(train)), rows))
+        for held_out in held_out_masks(assigned):
+            fold, rows = train.take(~held_out), np.flatnonzero(held_out)
             sets = _choose(method, names, budgets, fold)
             right = {
                 each: _right(method, each, fold, train, rows, seed) for each in set().union(*sets)
@@ -139,8 +139,8 @@ class Budget(FeatureProtocol):
         parts = zip(names, hits / len(assigned), final, np.mean(worn, axis=0), strict=True)
         shared = train.derivation, budgets.index(method.most_electrodes(train.derivation))
         found = {name: Curve(budgets, a, b, c, *shared) for name, a, b, c in parts}
-        in_blocks = labels_in_blocks(encode_labels(train.info.labels)[1])
-        return Outcome(tuple(_scores(found)), {"curves": found}, (BLOCK_WARNING,) * in_blocks)
+        notes = (BLOCK_WARNING,) if labels_in_blocks(encode_labels(train.info.labels)[1]) else ()
+        return Outcome(tuple(_scores(found)), {"curves": found}, notes)
 
     def budgets(self, method: Subset, cap: Derivation) -> tuple[int, ...]:
         """Those asked for that the method can fill, then all that it may use, then the full cap."""
@@ -165,12 +165,6 @@ def channel_sets(
 def worn_electrodes(sets: Sequence[tuple[int, ...]], cap: Derivation) -> Bools:
     """(sets, electrodes): those that each set of channels needs."""
     return np.array([cap.weights[list(each)].any(axis=0) for each in sets])
-
-
-def _test_rows(assigned: Ints) -> Iterator[Ints]:
-    for folds in assigned:
-        for fold in np.unique(folds):
-            yield np.flatnonzero(folds == fold)
 
 
 def _choose(

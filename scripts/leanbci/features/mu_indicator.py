@@ -10,8 +10,8 @@ from leanbci.recordings.channels import find_channel
 from leanbci.records import Band, Floats
 
 _SITES = {"C3": ("FC3", "CP3"), "Cz": ("FCz", "CPz"), "C4": ("FC4", "CP4")}
-_PEAK: Band = (7.0, 15.0)
-_FLANKS: tuple[Band, ...] = ((4.0, 7.0), (15.0, 17.0), (30.0, 35.0))  # clear of mu and beta
+PEAK_BAND: Band = (7.0, 15.0)
+FLANKS: tuple[Band, ...] = ((4.0, 7.0), (15.0, 17.0), (30.0, 35.0))  # clear of mu and beta
 _SEGMENT = 2.0  # s
 _SHORTEST, _ADVISED = 10.0, 55.0  # s; a run of "one minute" is seldom a full one
 
@@ -28,9 +28,9 @@ def mu_indicator(data: Floats, sfreq: float, channels: Sequence[str]) -> MuIndic
     The area is that of the spectrum, in dB, above its 1/f floor in 7-15 Hz, so it is the same in
     any unit. Stretches that are flat or hold NaN are skipped.
     """
-    if sfreq <= 2 * _FLANKS[-1][1]:
+    if sfreq <= 2 * FLANKS[-1][1]:
         cause = f"the mu indicator cannot be computed at {sfreq:g} samples a second"
-        raise InputError(cause, f"Record at more than {2 * _FLANKS[-1][1]:g} Hz.")
+        raise InputError(cause, f"Record at more than {2 * FLANKS[-1][1]:g} Hz.")
     signals = _site_signals(data, channels)
     segments = {name: _segments(signal, sfreq) for name, signal in signals.items()}
     seconds = {name: len(each) * _SEGMENT for name, each in segments.items()}
@@ -80,8 +80,8 @@ def _peak_area(segments: Floats, sfreq: float) -> float:
     power = np.median(np.abs(np.fft.rfft(tapered)[:, 1:]) ** 2, axis=0)
     frequencies = np.fft.rfftfreq(length, 1 / sfreq)[1:]
     decibels = 10 * np.log10(np.maximum(power, np.finfo(float).tiny))
-    flanks = np.any([(low <= frequencies) & (frequencies <= high) for low, high in _FLANKS], 0)
+    flanks = np.any([(low <= frequencies) & (frequencies <= high) for low, high in FLANKS], 0)
     floor = np.polyfit(np.log(frequencies[flanks]), decibels[flanks], 1)
-    peak = (_PEAK[0] < frequencies) & (frequencies < _PEAK[1])
+    peak = (PEAK_BAND[0] < frequencies) & (frequencies < PEAK_BAND[1])
     excess = decibels[peak] - np.polyval(floor, np.log(frequencies[peak]))
     return max(float(excess.sum() * sfreq / length), 0.0)

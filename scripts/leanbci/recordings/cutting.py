@@ -83,10 +83,13 @@ def cut(
     epoch: Window | None,
     channels: Sequence[str],
     sfreq: float,
+    *,
+    frees: bool = False,
 ) -> Cut:
     """A trial for each event in `labels` (event -> class), of `channels`, at `sfreq`.
 
     To spare memory this uses up `content`. Ready-cut epochs stay whole if there is no `epoch`.
+    If it `frees` the samples too, they are lost for everybody who holds them.
     """
     content = replace(content, channels=channels_as_asked(content, channels))
     picks = sorted(set(channel_indices(channels, content.channels)))
@@ -98,12 +101,13 @@ def cut(
     for row, pick in enumerate(picks):
         if row != pick:
             content.data[row] = content.data[pick]
-    discard(content.data[len(picks) :])
+    if frees:
+        discard(content.data[len(picks) :])
     names = tuple(content.channels[pick] for pick in picks)
     data = content.data[: len(picks)]
     recording = Recording(data, content.sfreq, names, content.events, content.bad_spans, notes)
     if sfreq != content.sfreq:
-        recording = resample_recording(recording, sfreq, uses_up=True)
+        recording = resample_recording(recording, sfreq, frees=frees)
     return _cut_recording(recording, labels, epoch or DEFAULT_EPOCH)
 
 

@@ -16,10 +16,10 @@ _LONG, _OUTPUTS, _WINDOWS_AT_ONCE = 2**19, 16, 512  # samples; from one window; 
 KAISER_BETA = 8.0  # SciPy's default lets an electrode's drift through as a tone
 
 
-def resample(data: Floats, sfreq: float, target: float, *, uses_up: bool = False) -> Floats:
+def resample(data: Floats, sfreq: float, target: float, *, frees: bool = False) -> Floats:
     """(..., channels, samples) at `target` Hz, with no delay; what is missing stays missing.
 
-    If it `uses_up` the data, their memory is given back as it goes.
+    If it `frees` the data, their memory is given back as it goes, and their values are lost.
     """
     up, down = rate_ratio(sfreq, target).as_integer_ratio()
     length = -(-data.shape[-1] * up // down)
@@ -30,7 +30,7 @@ def resample(data: Floats, sfreq: float, target: float, *, uses_up: bool = False
         result[index] = _polyphase(_bridged(signal, missing), up, down)
         if missing.any():
             result[index, missing[np.arange(length) * down // up]] = np.nan
-        if uses_up and not missing.all():  # a channel with no sample is named in an error later
+        if frees and not missing.all():  # a channel with no sample is named in an error later
             discard(signal)
 
     in_threads(fill, range(len(data)), data.size)
@@ -73,11 +73,11 @@ def _decimated(signal: Floats, down: int) -> Floats:
     return result.ravel()[:length]
 
 
-def resample_recording(recording: Recording, target: float, *, uses_up: bool = False) -> Recording:
+def resample_recording(recording: Recording, target: float, *, frees: bool = False) -> Recording:
     ratio = rate_ratio(recording.sfreq, target)
     return replace(
         recording,
-        data=resample(recording.data, recording.sfreq, target, uses_up=uses_up),
+        data=resample(recording.data, recording.sfreq, target, frees=frees),
         sfreq=target,
         events=tuple(Event(round(sample * ratio), name) for sample, name in recording.events),
         bad_spans=tuple(

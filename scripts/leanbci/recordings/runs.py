@@ -181,7 +181,8 @@ class RunReader:
         epoch = self.epoch
         if self.find_epoch and not epoch and isinstance(content, FileRecording):
             epoch = self.find_epoch(content, labels)
-        trials = cut_run(run.file, content, labels, epoch, [*channels, *extras], sfreq).trials
+        wanted = [*channels, *extras]
+        trials = cut_run(run.file, content, labels, epoch, wanted, sfreq, frees=True).trials
         info = TrialInfo.of(trials.info.labels, run.session, run.is_test, trials.info.artefact)
         left_out = ", ".join(f"{name} ({why.partition(' (')[0]})" for name, why in aside.items())
         notes = trials.notes + ((f"channels left out: {left_out}",) if aside else ())
@@ -224,9 +225,11 @@ def cut_run(
     epoch: Window | None,
     channels: Sequence[str],
     sfreq: float,
+    *,
+    frees: bool = False,
 ) -> Cut:
     """`cut`, with the file's origin, refusing where no trial is left."""
-    result = cut(content, labels, epoch, channels, sfreq)
+    result = cut(content, labels, epoch, channels, sfreq, frees=frees)
     if len(result.trials) == 0:
         raise _none_left(result.trials, content)
     identity = Identity(origin=origin_of(path) if path else "real")

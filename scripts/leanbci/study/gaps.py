@@ -10,7 +10,7 @@ from leanbci.datasets.download import describe_files, with_mirrors
 from leanbci.study.data import Data
 from leanbci.study.paths import plain_path
 from leanbci.study.plan import Plan
-from leanbci.study.progress import last_line
+from snakemake_logger_plugin_leanbci import last_line
 
 _MOST_SUBJECTS_NAMED = 12
 _MOST_ERRORS_SHOWN = 3

@@ -141,7 +141,7 @@ def _method_modules(analysis: Analysis) -> list[str]:
 
 def _tables(plan: Plan, names: Iterable[str]) -> list[str]:
     tables = _settings("--table", {name: plan.study.tables[name] for name in names})
-    return [*tables, *["--published"] * plan.study.published]
+    return [*tables, "--published"] if plan.study.published else tables
 
 
 def _channels(derivation: str, channels: Iterable[object]) -> list[str]:

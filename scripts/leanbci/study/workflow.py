@@ -22,9 +22,9 @@ from leanbci.study.launch import SERVER
 from leanbci.study.loading import DEFAULT_STUDY, load_study
 from leanbci.study.paths import plain_path
 from leanbci.study.plan import Plan
-from leanbci.study.progress import QUIET
 from leanbci.study.provisional import write_provisional
 from leanbci.study.stand_ins import FETCHING_ALL
+from snakemake_logger_plugin_leanbci import QUIET
 
 # The same interpreter, whatever is on PATH. It runs `leanbci`, from the job server if there is one.
 LEANBCI = shlex.join([sys.executable, "-I", "-S", str(Path(__file__).with_name("launch.py"))])

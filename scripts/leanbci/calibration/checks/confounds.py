@@ -17,10 +17,7 @@ _BROADBAND = 0.8  # of the rhythms' t at the same electrode; beta's harmonics st
 _BEYOND_DOUBT = 1e-4  # a p-value
 _LOUD = np.log(1.6)  # 2 dB between the classes' powers
 _BEFORE_CUE: Window = (-2.0, 0.0)
-_GAZE: Window = (
-    0.3,
-    2.0,
-)  # s in which a look at the cue shows, before amplifiers' high-pass ends it
+_GAZE: Window = (0.3, 2.0)  # s in which a look at the cue shows, before a high-pass ends it
 _ALTERNATING = 0.8  # the share of classes that the class before predicts
 _TO_THE_STRIP = "To see what the sensorimotor cortex gives by itself, add --max-electrodes 8."
 _ZONES: dict[Zone, tuple[str, str, str]] = {

@@ -73,10 +73,10 @@ def _by_riemannian_distance(features: Features, y: Ints) -> Ints:
     from pyriemann.geometry.mean import mean_riemann
 
     spectra = features.blocks[_SPECTRA].values[:, 0]
-    rows = spectra.reshape(len(y), -1, spectra.shape[-1])
-    matrices = rows.swapaxes(1, 2) @ rows
+    by_trial = (trial.reshape(-1, spectra.shape[-1]).astype(float) for trial in spectra)
+    matrices = np.array([rows.T @ rows for rows in by_trial])
     matrices /= np.einsum("ncc->nc", matrices).mean() or 1
-    matrices += _RIDGE * np.eye(rows.shape[-1])
+    matrices += _RIDGE * np.eye(spectra.shape[-1])
     means = [mean_riemann(matrices[y == label], tol=1e-4) for label in range(y.max() + 1)]
 
     def worth(kept: Ints) -> Floats:

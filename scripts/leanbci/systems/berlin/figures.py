@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
+from leanbci.features.mu_indicator import PEAK_BAND
 from leanbci.report import style
 from leanbci.report.blocks import Placed, Section, Study
 from leanbci.report.figures.common import Runs, subject, with_evidence, with_protocol
@@ -15,7 +16,6 @@ from leanbci.report.figures.other_data import (
     channel_ticks,
     line_legend,
 )
-from leanbci.systems.berlin.resting_rhythm import PEAK_BAND
 
 BERLIN = Section(
     "Berlin: CSP feedback",

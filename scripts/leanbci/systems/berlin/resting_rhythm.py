@@ -7,7 +7,7 @@ import numpy as np
 from leanbci.errors import InputError
 from leanbci.evaluation.base import Outcome, Score, SignalProtocol
 from leanbci.evaluation.splits import Split
-from leanbci.features.mu_indicator import mu_indicator
+from leanbci.features.mu_indicator import FLANKS, mu_indicator
 from leanbci.features.recipes import span_of
 from leanbci.methods.model import Model
 from leanbci.recordings.channels import channel_indices, find_channel
@@ -15,8 +15,6 @@ from leanbci.recordings.trials import Trials
 from leanbci.records import Floats
 
 _REST = (-2.0, 0.0)  # s from the cue; thirty trials make the paper's minute
-PEAK_BAND = (7.0, 15.0)  # Hz; these two are as the indicator has them
-_FLANKS = ((4.0, 7.0), (15.0, 17.0), (30.0, 35.0))
 
 
 @dataclass(frozen=True)
@@ -45,9 +43,9 @@ def resting_spectrum(rests: Floats, sfreq: float) -> Floats:
 
     usable = rests[np.ptp(rests, axis=1) > 0]
     hertz, power = periodogram(usable, sfreq, np.hanning(rests.shape[1]))
-    shown = (hertz >= _FLANKS[0][0]) & (hertz <= _FLANKS[-1][1])
+    shown = (hertz >= FLANKS[0][0]) & (hertz <= FLANKS[-1][1])
     hertz, decibels = hertz[shown], 10 * np.log10(np.median(power[:, shown], axis=0))
-    on_flank = np.any([(hertz >= low) & (hertz <= high) for low, high in _FLANKS], axis=0)
+    on_flank = np.any([(hertz >= low) & (hertz <= high) for low, high in FLANKS], axis=0)
     line = np.polynomial.Polynomial.fit(np.log(hertz[on_flank]), decibels[on_flank], 1)
     return np.stack([hertz, decibels, line(np.log(hertz))])
 
