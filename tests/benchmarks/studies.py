@@ -49,7 +49,7 @@ def against_release(folder, study, aim):
         f"{before / now:.1f}x (at least {LEAST_RATIO}, aim {aim})",
         flush=True,
     )
-    return costs, before / now >= LEAST_RATIO and have_the_same_scores(folder)
+    return costs, have_the_same_scores(folder) and before / now >= LEAST_RATIO
 
 
 def have_the_same_scores(folder):
