@@ -46,6 +46,7 @@ class LogHandler(LogHandlerBase):
     has_filter = has_formatter = needs_rulegraph = False
 
     def __post_init__(self) -> None:
+        logging.Handler.__init__(self)  # version 1 of the interface leaves this to its plugins
         self._jobs: dict[int, tuple[str, dict[str, str]]] = {}  # rule and wildcards, by number
         self._progress, self._failed = Progress({}), set[int]()
 

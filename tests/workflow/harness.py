@@ -97,4 +97,5 @@ def copy_of_project(folder: Path):
     for name in ("scripts", "workflow", "config"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
+    (folder / "profiles").symlink_to("workflow/profiles")
     return folder
