@@ -56,6 +56,7 @@ def test_the_demo_scores_as_recorded_and_ends_with_its_headline(demo):
     assert_as_recorded(results)
     assert "(simulated data)" in output[output.rindex("**Table 6.5") :]
     assert output.rstrip().endswith("results/demo/report.html")
+    assert len(output.splitlines()) < 80
 
 
 def test_the_demo_has_every_table_of_the_thesis_and_each_says_simulated(demo):
