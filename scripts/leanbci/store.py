@@ -27,6 +27,7 @@ from leanbci.records import Record
 FORMAT_VERSION = 1
 R = TypeVar("R", bound=Record)
 _LIBRARIES = ("numpy", "h5py", "scipy", "sklearn", "mne", "pyriemann", "pandas")
+_HASH_ATTRIBUTE, _WORTH_REMEMBERING = "user.leanbci.sha256", 2**20  # bytes
 _DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError, ImportError)
 
 
@@ -58,6 +59,22 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def _input_sha256(path: Path) -> str:
+    """Dozens of jobs read the same epochs. The first leaves their hash in an extended attribute,
+    which holds while the file's size and time are the same."""
+    status = path.stat()
+    if sys.platform != "linux" or path.suffix != ".h5" or status.st_size < _WORTH_REMEMBERING:
+        return sha256(path)
+    state = f"{status.st_size} {status.st_mtime_ns} "
+    with suppress(OSError):
+        if (known := os.getxattr(path, _HASH_ATTRIBUTE).decode()).startswith(state):
+            return known.removeprefix(state)
+    digest = sha256(path)
+    with suppress(OSError):
+        os.setxattr(path, _HASH_ATTRIBUTE, (state + digest).encode())
+    return digest
+
+
 def save(
     path: Path,
     record: Record,
@@ -69,7 +86,7 @@ def save(
     """Write `record` with its provenance; `seconds` is the processor time that making it took."""
     loaded = {name: sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules}
     origin = {
-        "inputs": [{"file": source.name, "sha256": sha256(source)} for source in inputs],
+        "inputs": [{"file": source.name, "sha256": _input_sha256(source)} for source in inputs],
         "parameters": dict(parameters or {}),
         "versions": {"leanbci": __version__, "python": sys.version.split()[0], **loaded},
         "seconds": seconds,

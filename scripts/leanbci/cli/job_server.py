@@ -47,6 +47,7 @@ def serve(path: Path) -> None:
 def _import_all() -> None:
     from leanbci.datasets import SOURCES
     from leanbci.evaluation import PROTOCOLS
+    from leanbci.memory import keep_freed
     from leanbci.methods import METHODS
     from leanbci.report.tables import TABLES
     from leanbci.simulation import SIMULATORS
@@ -56,6 +57,7 @@ def _import_all() -> None:
     for registry in (METHODS, PROTOCOLS, SOURCES, SIMULATORS, TABLES):
         for name in registry:
             import_module(registry.module(name))
+    keep_freed()
     gc.freeze()  # or each job's collector would walk, and so copy, all of it
 
 

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.folds import assign_folds, check_folds, time_ordered_folds
 from leanbci.records import Ints
 
+_Trainer: TypeAlias = Callable[[Features], Decoder]
 FEWEST_TRIALS = 6  # of a class: even two folds then leave enough to fit
 BLOCK_WARNING = (
     "The classes come in blocks, so slow drift is confounded with class and can pass for decoding."
@@ -36,9 +37,7 @@ class CrossValidation(FeatureProtocol):
         check_folds(self.folds, self.repeats)
 
     @abstractmethod
-    def trainer(
-        self, method: Method, features: Features, seed: int
-    ) -> Callable[[Features], Decoder]:
+    def trainer(self, method: Method, features: Features, seed: int) -> _Trainer:
         """What is done with the training part of each fold of `features`."""
 
     def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
@@ -71,7 +70,7 @@ class CrossValidation(FeatureProtocol):
     ) -> tuple[Ints, Ints]:
         """The truth (trials,) and held-out decisions (repeats, trials); `progress` ticks a fold."""
         assigned = self.assign(features, seed)
-        train = self.trainer(method, features, seed)
+        train, features = self._prepared(method, features, seed)
         decisions = np.empty_like(assigned)
         for repeat, folds in enumerate(assigned):
             for fold in np.unique(folds):
@@ -81,6 +80,10 @@ class CrossValidation(FeatureProtocol):
                 progress()
         return encode_labels(features.info.labels)[1], decisions
 
+    def _prepared(self, method: Method, features: Features, seed: int) -> tuple[_Trainer, Features]:
+        """The trainer, and the part of `features` that the folds need."""
+        return self.trainer(method, features, seed), features
+
 
 @dataclass(frozen=True)
 class PublishedCv(CrossValidation):
@@ -88,17 +91,17 @@ class PublishedCv(CrossValidation):
 
     keeps_selection: ClassVar[bool] = True
 
-    def trainer(
-        self, method: Method, features: Features, seed: int
-    ) -> Callable[[Features], Decoder]:
-        return partial(method.refit, method.fit(features, seed), seed=seed)
+    def trainer(self, method: Method, features: Features, seed: int) -> _Trainer:
+        return self._prepared(method, features, seed)[0]
+
+    def _prepared(self, method: Method, features: Features, seed: int) -> tuple[_Trainer, Features]:
+        decoder = method.fit(features, seed)
+        return partial(method.refit, decoder, seed=seed), method.for_refit(decoder, features)
 
 
 @dataclass(frozen=True)
 class NestedCv(CrossValidation):
     """Unbiased: selection and training see only the training part of each fold."""
 
-    def trainer(
-        self, method: Method, features: Features, seed: int
-    ) -> Callable[[Features], Decoder]:
+    def trainer(self, method: Method, features: Features, seed: int) -> _Trainer:
         return partial(method.fit, seed=seed)

@@ -25,6 +25,7 @@ _REFERENCE: Window = (-2.0, -1.0)  # as in Fig. 7.8; moved later for shorter epo
 _LATEST_REFERENCE = -0.4  # s: the last column whose filter does not reach the cue
 _SHORTEST_LEAD = 1.0  # s before the cue, which leaves three columns of reference
 _FEWEST_TRIALS = 8  # of a class; fewer give too few different resamples
+_CELLS_AT_ONCE = 32  # their resamples stay in the cache
 _USUAL_CHANNELS = ("C3", "Cz", "C4")
 
 
@@ -77,13 +78,19 @@ def erd_maps(
 def differs_from_zero(values: Floats, generator: np.random.Generator) -> Bools:
     """(trials, cells) -> (cells,): whether the t-percentile interval of the mean excludes zero."""
     n = len(values)
+    shares = generator.multinomial(n, np.full(n, 1 / n), RESAMPLES) / n
+    starts = range(0, values.shape[1], _CELLS_AT_ONCE)
+    return np.hstack([_differs(values[:, at : at + _CELLS_AT_ONCE], shares) for at in starts])
+
+
+def _differs(values: Floats, shares: Floats) -> Bools:
+    """`shares` (resamples, trials) are how often each trial was drawn, over their number."""
     mean, spread = values.mean(axis=0), values.std(axis=0)
     centred = values - mean
-    shares = generator.multinomial(n, np.full(n, 1 / n), RESAMPLES) / n
-    means = shares @ centred
-    spreads = np.sqrt(np.maximum(shares @ centred**2 - means**2, 0))
+    means = centred.T @ shares.T
+    spreads = np.sqrt(np.maximum(centred.T**2 @ shares.T - means**2, 0))
     # Each resample's t against the sample's, multiplied out so that nothing is divided by zero.
-    above = (means * spread >= mean * spreads).sum(axis=0)
+    above = np.count_nonzero(means * spread[:, None] >= mean[:, None] * spreads, axis=1)
     return (np.minimum(above, RESAMPLES - above) < RESAMPLES * SIGNIFICANCE / 2) & (spread > 0)
 
 
@@ -133,8 +140,10 @@ def _trial_power(signals: Floats, trials: Trials, times: Floats, frequencies: Fl
     induced = signals - signals[:, :1]  # so that a flat channel is exactly zero
     induced -= induced.mean(axis=0)
     centres = np.round((times - trials.tmin) * trials.sfreq).astype(int)
-    filtered = np.stack([induced[:, at - half : at + half + 1] @ filters for at in centres], -1)
-    return np.abs(filtered) ** 2 * len(signals) / (len(signals) - 1)
+    pairs = filters.view(float)  # real and imaginary parts: a complex product takes twice the work
+    squares = np.stack([induced[:, at - half : at + half + 1] @ pairs for at in centres]) ** 2
+    power = (squares[..., ::2] + squares[..., 1::2]).transpose(1, 2, 0)
+    return np.multiply(power, len(signals) / (len(signals) - 1), order="C")
 
 
 def _map(

@@ -77,6 +77,9 @@ class CleanTraining(Method):
     def refit(self, decoder: Decoder, features: Features, seed: int = 0) -> Decoder:
         return self.method.refit(decoder, features.take(~features.info.artefact), seed)
 
+    def for_refit(self, decoder: Decoder, features: Features) -> Features:
+        return self.method.for_refit(decoder, features)
+
 
 def on_shared_folds(method: Method, split: Split) -> tuple[Method, Split]:
     """The method and split with which to draw folds from all trials, and train as `split` says.

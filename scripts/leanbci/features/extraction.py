@@ -39,6 +39,10 @@ class Block(Record):
         """(trials, ..., channels) of one region."""
         return self.values[:, self.bands.index(band), self.windows.index(window)]
 
+    def pick_windows(self, windows: Sequence[Window]) -> Self:
+        values = self.values.take([self.windows.index(each) for each in windows], axis=2)
+        return replace(self, windows=tuple(windows), values=values)
+
     def pick_channels(self, channels: Sequence[int]) -> Self:
         values = self.values
         for axis in range(-self.recipe.channel_axes, 0):

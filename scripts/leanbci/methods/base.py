@@ -9,7 +9,7 @@ import numpy as np
 
 from leanbci.errors import InputError
 from leanbci.features.derivations import derive
-from leanbci.features.extraction import Features, extract
+from leanbci.features.extraction import Features, extract, filter_bank
 from leanbci.features.recipes import Recipe
 from leanbci.methods.classifiers import Classifier
 from leanbci.recordings.channels import find_channel
@@ -44,6 +44,11 @@ class Decoder(Record, ABC):
     def measure(self, filtered: Floats, sfreq: float) -> Floats:
         """(trials, own bands, own channels, samples of `window`) -> (trials, features)."""
 
+    def measure_spans(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> list[Floats]:
+        """`measure` in each of `spans` of the unfiltered (trials, own channels, samples)."""
+        filtered = np.stack(list(filter_bank(signals, self.bands, sfreq)), axis=1)
+        return [self.measure(filtered[..., span], sfreq) for span in spans]
+
     def scores(self, vectors: Floats, sessions: Names | None = None) -> Floats:
         """-> (trials, classes), log-probabilities up to a constant.
 
@@ -74,6 +79,10 @@ class Method(ABC):
     def refit(self, decoder: Decoder, features: Features, seed: int = 0) -> Decoder:
         """Train again but keep what `decoder` selected, as the published cross-validation does."""
         return self.fit(features, seed)
+
+    def for_refit(self, decoder: Decoder, features: Features) -> Features:
+        """As little of `features` as `refit` and its decoder read, for each fold to copy."""
+        return features
 
     def untrained(self, features: Features) -> Decoder | None:
         """What it can do before any trial, from the names of the classes and channels alone."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from leanbci.errors import InputError
 from leanbci.features.derivations import Derivation
-from leanbci.features.extraction import filter_bank, fits, outside_error
+from leanbci.features.extraction import fits, outside_error
 from leanbci.features.recipes import span_of
 from leanbci.methods.base import Decoder
 from leanbci.recordings.trials import Identity, Trials
@@ -55,14 +55,12 @@ class Model(Record):
         span = span_of(decoder.window, trials.tmin, self.sfreq)
         stop = span.stop + max(shifts)
         step = max(1, _VALUES_AT_ONCE // (stop * len(inputs.channels) * (len(decoder.bands) or 1)))
-        vectors: list[list[Floats]] = [[] for _ in shifts]
+        spans = [slice(span.start + shift, span.stop + shift) for shift in shifts]
+        batches = []
         for first in range(0, len(trials), step):
             signals = inputs.apply(trials.data[first : first + step, :, :stop], trials.channels)
-            filtered = np.stack(list(filter_bank(signals, decoder.bands, self.sfreq)), axis=1)
-            for batches, shift in zip(vectors, shifts, strict=True):
-                window = filtered[..., span.start + shift : span.stop + shift]
-                batches.append(decoder.measure(window, self.sfreq))
-        return [np.concatenate(each) for each in vectors]
+            batches.append(decoder.measure_spans(signals, spans, self.sfreq))
+        return [np.concatenate(each) for each in zip(*batches, strict=True)]
 
     def _check(self, trials: Trials) -> None:
         if len(trials) == 0:

@@ -74,6 +74,8 @@ def _lay_out(figure: Figure, stamp: str) -> None:
     for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
         if not axis.get_label_text():
             axis.set_label_coords(0.5, 0.5)  # finding a place for an empty label is slow
+    for spine in (spine for ax in figure.axes for spine in ax.spines.values()):
+        spine.set_in_layout(False)  # they lie within the padding, and are slow to measure
     if stamp:
         figure.set_figheight(height := figure.get_figheight() + _STAMP_HEIGHT)
         look = {"color": "#9a3412", "size": 8.5, "ha": "right", "va": "top"}

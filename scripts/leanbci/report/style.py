@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from leanbci.records import Floats
+from leanbci.report import font
 
 COLOURS = (
     *("#332288", "#CC6677", "#117733", "#88CCEE", "#882255"),
@@ -29,6 +30,7 @@ WIDTH = 7.2  # inches: two columns of a journal
 _LONGEST_NAME = 26
 _SETTINGS: dict[str, Any] = {
     "font.size": 9,
+    "text.hinting": "none",  # at 200 dpi it only costs time
     "text.parse_math": False,  # a name with dollar signs stays text
     "axes.titlesize": 9,
     "axes.titlepad": 4,
@@ -59,7 +61,7 @@ _SETTINGS: dict[str, Any] = {
 
 def applied() -> AbstractContextManager[None]:
     """The style, whatever the user's matplotlibrc says. The page draws each `Plot` inside it."""
-    return matplotlib.style.context(["default", _SETTINGS])
+    return matplotlib.style.context(["default", _SETTINGS, {"font.family": font.families()}])
 
 
 def panels(

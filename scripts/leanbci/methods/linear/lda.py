@@ -37,6 +37,16 @@ def lda(x: Floats, y: Ints) -> tuple[Floats, Floats]:
     return weights, -centre[0] @ weights
 
 
+def fold_decisions(x: Floats, members: Floats) -> Ints:
+    """(trials, features) and (folds, classes, trials) -> each fold's decisions, (folds, trials)."""
+    centre, total, contrasts = _moments(x, members)
+    weights = np.linalg.solve(total, contrasts).swapaxes(1, 2)
+    scores = weights @ x.T - weights @ centre.swapaxes(1, 2)
+    if members.shape[1] == 2:  # `argmax` is slow along a short axis
+        return (scores[:, 1] > scores[:, 0]).astype(int)
+    return scores.argmax(axis=1)
+
+
 def nested_decisions(x: Floats, members: Floats, judged: Floats, sizes: Sequence[int]) -> Ints:
     """Decisions of the LDAs on the first `sizes[0]`, `sizes[1]`, ... features, all at once.
 
@@ -72,9 +82,19 @@ def _moments(x: Floats, members: Floats) -> _Moments:
     means = sums / counts
     others = (sums.sum(axis=-2, keepdims=True) - sums) / (counts.sum(-2, keepdims=True) - counts)
     centre = means.mean(axis=-2, keepdims=True)
-    weighted = x - centre
-    weighted *= np.sqrt((members / counts).mean(axis=-2))[..., None]
-    total = weighted.swapaxes(-1, -2) @ weighted
+    total = _covariance(x, centre, (members / counts).mean(axis=-2))
     mean_variance = np.trace(total, axis1=-2, axis2=-1)[..., None, None] / n_features
     total += (_RIDGE * mean_variance + np.finfo(float).tiny) * np.eye(n_features)
     return _Moments(centre, total, (means - others).swapaxes(-1, -2) * (1 - 1 / n_classes))
+
+
+def _covariance(x: Floats, centre: Floats, shares: Floats) -> Floats:
+    """About `centre`, the mean of the trials when they are weighed by `shares` (..., trials)."""
+    if x.ndim == 2 and shares.size > x.size:  # many folds of few features: they share the products
+        offset = x.mean(axis=0)
+        x, centre = x - offset, centre - offset
+        moments = np.tensordot(shares, x[:, :, None] * x[:, None], 1)
+        return moments - centre.swapaxes(-1, -2) * centre
+    weighted = x - centre
+    weighted *= np.sqrt(shares)[..., None]
+    return weighted.swapaxes(-1, -2) @ weighted

@@ -8,6 +8,7 @@ from leanbci.methods.linear.lda import forward_substitute
 from leanbci.records import Floats
 
 _RANK_TOLERANCE = 1e-10  # of the largest variance; single precision leaves about 1e-14
+_FEW_FILTERS = 32  # for so few, picking out the triangles costs more than it saves
 
 
 def signal_subspace(covariances: Floats) -> Floats:
@@ -30,12 +31,22 @@ def csp(covariances: Floats, members: Floats) -> tuple[Floats, Floats]:
     Returns eigenvalues (..., problems, rank), falling, and filters (..., problems, rank, rank) in
     rows.
     """
-    n_trials, rank, _ = covariances.shape
+    return csp_of_means(class_covariances(covariances, members))
+
+
+def class_covariances(covariances: Floats, members: Floats) -> Floats:
+    """(trials, n, n) and (..., classes, trials) -> the means, (..., classes, n, n)."""
+    n_trials, *matrix = covariances.shape
     shares = (members / members.sum(axis=-1, keepdims=True)).reshape(-1, n_trials)
-    means = (shares @ covariances.reshape(n_trials, -1)).reshape(*members.shape[:-1], rank, rank)
+    return (shares @ covariances.reshape(n_trials, -1)).reshape(*members.shape[:-1], *matrix)
+
+
+def csp_of_means(means: Floats) -> tuple[Floats, Floats]:
+    """`csp`, from the classes' covariances (..., classes, rank, rank)."""
+    rank = means.shape[-1]
     common = means.sum(axis=-3, keepdims=True) + _RANK_TOLERANCE * np.eye(rank)
     whitener = forward_substitute(np.linalg.cholesky(common), np.eye(rank))
-    targets = means[..., :1, :, :] if members.shape[-2] == 2 else means
+    targets = means[..., :1, :, :] if means.shape[-3] == 2 else means
     eigenvalues, rotations = np.linalg.eigh(whitener @ targets @ whitener.swapaxes(-1, -2))
     return eigenvalues[..., ::-1], (rotations.swapaxes(-1, -2) @ whitener)[..., ::-1, :]
 
@@ -56,6 +67,9 @@ def first_pairs(filters: Floats, pairs: int) -> Floats:
 def filtered_log_variances(covariances: Floats, filters: Floats) -> Floats:
     """Eq. 4.1: (trials, channels, channels), (..., filters, channels) -> (..., trials, filters)."""
     n_trials, n_channels, _ = covariances.shape
+    if filters.ndim == 2 and len(filters) <= _FEW_FILTERS:
+        outer = (filters[:, :, None] * filters[:, None]).reshape(len(filters), -1)
+        return safe_log(outer @ covariances.reshape(n_trials, -1).T).T
     rows, columns = np.triu_indices(n_channels)
     triangles = covariances[:, rows, columns] * np.where(rows == columns, 1, 2)
     # w'Cw is the sum of C_ij w_i w_j, so all trials and filters take one product of triangles.

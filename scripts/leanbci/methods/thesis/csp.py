@@ -1,16 +1,18 @@
 """CSP with a fixed number of filter pairs, one-versus-rest for more than two classes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from leanbci.features.extraction import Features
+from leanbci.features.extraction import Features, filter_bank
 from leanbci.features.recipes import Covariance, Recipe, log_variances
 from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.classifiers import ClassifierName, train_classifier
 from leanbci.methods.linear.lda import membership
 from leanbci.methods.linear.spatial_filters import (
-    csp,
+    class_covariances,
+    csp_of_means,
     discriminability,
     filtered_log_variances,
     first_pairs,
@@ -38,6 +40,15 @@ class CspDecoder(Decoder):
         whole = slice(0, sources.shape[-1])
         return log_variances(sources, [whole], self.orders).reshape(len(sources), -1)
 
+    def measure_spans(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> list[Floats]:
+        """Both filters are linear, so the spatial one can come first, and once for all spans."""
+        if type(self).measure is not CspDecoder.measure:  # a subclass has its own
+            return super().measure_spans(signals, spans, sfreq)
+        without_offset = np.subtract(signals, signals[..., :1], dtype=float)
+        (sources,) = filter_bank(self.filters @ without_offset, self.bands, sfreq)
+        logs = log_variances(sources, spans, self.orders)
+        return [each.reshape(len(sources), -1) for each in logs.swapaxes(0, 1)]
+
 
 @dataclass(frozen=True)
 class Csp(Method):
@@ -56,11 +67,12 @@ class Csp(Method):
     def fit(self, features: Features, seed: int = 0) -> Decoder:
         classes, y = encode_labels(features.info.labels)
         covariances = features.blocks[BLOCK].at(self.band, self.window)
-        basis = signal_subspace(covariances[:, 0])
-        eigenvalues, all_filters = csp(basis.T @ covariances[:, 0] @ basis, membership(y))
+        means = class_covariances(covariances[:, 0], membership(y))
+        basis = signal_subspace(np.average(means, 0, np.bincount(y), keepdims=True))
+        eigenvalues, all_filters = csp_of_means(basis.T @ means @ basis)
         pairs = min(self.pairs, basis.shape[1] // 2)
-        filters = first_pairs(all_filters @ basis.T, pairs)
-        patterns = first_pairs(np.linalg.pinv(all_filters @ basis.T).swapaxes(-1, -2), pairs)
+        filters = first_pairs(all_filters, pairs) @ basis.T
+        patterns = filters @ means.sum(axis=0)  # the filters' inverse, as they whiten that sum
         return CspDecoder(
             classes=classes,
             channels=tuple(range(len(features.channels))),

@@ -49,6 +49,12 @@ class RegionMethod(Method):
         classifier = train_classifier(self.classifier, decoder.vectors(features), y)
         return replace(decoder, classifier=classifier)
 
+    def for_refit(self, decoder: Decoder, features: Features) -> Features:
+        if type(decoder) is not RegionDecoder or type(self).refit is not RegionMethod.refit:
+            return features  # a subclass may read anything
+        block = features.blocks[BLOCK].pick_windows([window for _, window in decoder.regions])
+        return replace(features, blocks=features.blocks | {BLOCK: block})
+
     def train(
         self, features: Features, regions: Sequence[Region], channels: Sequence[int]
     ) -> RegionDecoder:

@@ -10,9 +10,9 @@ import numpy as np
 from leanbci.errors import InputError
 from leanbci.features.extraction import Features
 from leanbci.methods.base import Decoder, encode_labels
-from leanbci.methods.criteria import f_score, tfdf
+from leanbci.methods.criteria import f_score_terms, joint_f_score, joint_tfdf, tfdf_terms
 from leanbci.methods.folds import assign_folds, held_out_masks
-from leanbci.methods.linear.lda import membership, nested_decisions
+from leanbci.methods.linear.lda import fold_decisions, membership
 from leanbci.methods.thesis.grid import GridMethod, best_region, grid_evidence
 from leanbci.methods.thesis.regions import BLOCK, region_vectors
 from leanbci.recordings.channels import channel_indices
@@ -29,29 +29,50 @@ class _TimeFrequency(GridMethod):
     default_channels: ClassVar[tuple[str, ...]] = ("C3", "C4")
 
     @abstractmethod
+    def _terms(self, x: Floats, in_group: Bools) -> Floats:
+        """What each channel brings to the criterion, with the channels last. Rivals share them."""
+
+    @abstractmethod
+    def _joint(self, terms: Floats) -> Floats: ...
+
     def criterion(self, x: Floats, in_group: Bools) -> Floats:
         """(trials, bands, windows, channels) -> (bands, windows)."""
+        return self._joint(self._terms(x, in_group))
 
     def fit(self, features: Features, seed: int = 0) -> Decoder:
         _, y = encode_labels(features.info.labels, two_only=True)
+        block = features.blocks[BLOCK]
+        x = block.values[:, :, :, 0]
         if not self.candidates:
-            return self._select(features, y, range(len(features.channels)))
+            return self._select(features, self.criterion(x, y == 0), range(x.shape[-1]))
         rivals = {
-            name: self._select(features, y, channel_indices(channels, features.channels))
+            name: list(channel_indices(channels, features.channels))
             for name, channels in self.candidates.items()
         }
-        held_out = held_out_masks(assign_folds(y, _FOLDS, _REPEATS, seed))
-        scores = {name: _accuracy(rivals[name].vectors(features), y, held_out) for name in rivals}
+        criteria = self._criteria(x, y == 0, rivals)
+        vectors = {
+            name: region_vectors(features, [best_region(criteria[name], block)], channels)
+            for name, channels in rivals.items()
+        }
+        scores = _accuracies(vectors, y, seed)
         best = max(scores, key=scores.__getitem__)
+        decoder = self._select(features, criteria[best], rivals[best])
         return replace(
-            rivals[best],
-            choices=rivals[best].choices | {"candidate": best},
-            evidence=rivals[best].evidence | {"candidate_accuracy": scores},
+            decoder,
+            choices=decoder.choices | {"candidate": best},
+            evidence=decoder.evidence | {"candidate_accuracy": scores},
         )
 
-    def _select(self, features: Features, y: Ints, channels: Sequence[int]) -> Decoder:
+    def _criteria(
+        self, x: Floats, in_group: Bools, rivals: dict[str, list[int]]
+    ) -> dict[str, Floats]:
+        if type(self).criterion is not _TimeFrequency.criterion:  # a subclass has its own
+            return {name: self.criterion(x[..., each], in_group) for name, each in rivals.items()}
+        terms = self._terms(x, in_group)
+        return {name: self._joint(terms[..., each]) for name, each in rivals.items()}
+
+    def _select(self, features: Features, criterion: Floats, channels: Sequence[int]) -> Decoder:
         block = features.blocks[BLOCK]
-        criterion = self.criterion(block.values[:, :, :, 0].take(channels, axis=-1), y == 0)
         band, window = best_region(criterion, block)
         decoder = self.train(features, [(band, window)], channels)
         return replace(
@@ -65,19 +86,25 @@ class _TimeFrequency(GridMethod):
 class Tfdf(_TimeFrequency):
     """The region where the two channels differ most between the classes, in opposite directions."""
 
-    def criterion(self, x: Floats, in_group: Bools) -> Floats:
-        if x.shape[-1] != 2:
-            cause = f"TFDF compares two channels, but got {x.shape[-1]}"
+    def _terms(self, x: Floats, in_group: Bools) -> Floats:
+        return tfdf_terms(x, in_group)
+
+    def _joint(self, terms: Floats) -> Floats:
+        if terms.shape[-1] != 2:
+            cause = f"TFDF compares two channels, but got {terms.shape[-1]}"
             raise InputError(cause, "Name one channel over each hemisphere, such as C3 and C4.")
-        return tfdf(x, in_group)
+        return joint_tfdf(terms)
 
 
 @dataclass(frozen=True)
 class FScore(_TimeFrequency):
     """The region with the largest F score of the channels' band powers (Eq. 6.15)."""
 
-    def criterion(self, x: Floats, in_group: Bools) -> Floats:
-        return f_score(x, in_group)
+    def _terms(self, x: Floats, in_group: Bools) -> Floats:
+        return f_score_terms(x, in_group)
+
+    def _joint(self, terms: Floats) -> Floats:
+        return joint_f_score(terms)
 
     def fit(self, features: Features, seed: int = 0) -> Decoder:
         """Also keeps what the F score's numerator alone would choose (Figs. 6.3 B and 6.4 D)."""
@@ -95,7 +122,9 @@ class FScore(_TimeFrequency):
         return replace(decoder, evidence=decoder.evidence | evidence)
 
 
-def _accuracy(x: Floats, y: Ints, held_out: Bools) -> float:
-    """Of LDA over the folds (folds, trials)."""
-    decisions = nested_decisions(x, membership(y, ~held_out), x, [x.shape[1]])[..., 0]
-    return float(np.mean((decisions == y)[held_out]))
+def _accuracies(vectors: dict[str, Floats], y: Ints, seed: int) -> dict[str, float]:
+    """Of LDA on each of (trials, features), over the same folds."""
+    held_out = held_out_masks(assign_folds(y, _FOLDS, _REPEATS, seed))
+    members = membership(y, ~held_out)
+    hits = {name: fold_decisions(x, members) == y for name, x in vectors.items()}
+    return {name: float(each[held_out].mean()) for name, each in hits.items()}
