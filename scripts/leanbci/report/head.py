@@ -141,12 +141,12 @@ class _Field(NamedTuple):
 @lru_cache(maxsize=16)
 def _field(place_bytes: bytes) -> _Field | None:
     """Interpolation within the electrodes' outline; None if they are few or along one line."""
-    from scipy.interpolate import RBFInterpolator
-    from scipy.spatial import ConvexHull
-
     places = np.frombuffer(place_bytes).reshape(-1, 2)
     if len(places) < _FEWEST_FOR_A_FIELD or np.linalg.eigvalsh(np.cov(places.T))[0] < 0.005:
         return None
+    from scipy.interpolate import RBFInterpolator  # both are slow to import
+    from scipy.spatial import ConvexHull
+
     around = (places[:, None] + _RIM * _circle(16)).reshape(-1, 2)
     (left, back), (right, front) = around.min(axis=0), around.max(axis=0)
     centres = (np.arange(_PIXELS) + 0.5) / _PIXELS

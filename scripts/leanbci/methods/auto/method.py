@@ -12,7 +12,7 @@ from leanbci.features.spectra import Spectra
 from leanbci.methods.auto.framing import BLOCK, SpectraReader, spectra_recipe
 from leanbci.methods.auto.hand_rule import HandAreas, HandRule, hand_signs
 from leanbci.methods.auto.recentring import Recentring
-from leanbci.methods.auto.regions import Regions, levelled, scatter, typical_scales
+from leanbci.methods.auto.regions import Regions, levelled, scatter, tangents_of, typical_scales
 from leanbci.methods.auto.ridge import centred_by_session, sharpness, weighted_ridge
 from leanbci.methods.auto.shares import explanation, learnt_shares, rule_shares
 from leanbci.methods.auto.stacking import Opinion, stacked_weights
@@ -46,8 +46,8 @@ class SpectralDecoder(SpectraReader):
     earlier: "SpectralDecoder | None" = None  # the calibrated model that it went on from
 
     def from_spectra(self, spectra: Floats) -> Floats:
-        tangents = self.regions.tangents(levelled(spectra, self.scales), self.rotations)
-        parts = [self.regions.log_powers(spectra), tangents]
+        powers, covariances = self.regions.measure(spectra, [self.rotations], self.scales)
+        parts = [powers, tangents_of(covariances[0])]
         if self.rule:
             parts.append(self.rule(self.rule.areas.covariances(spectra))[:, None])
         if self.earlier:
@@ -202,7 +202,7 @@ class _Training:
     powers: Floats
     # For each fold from the other folds' trials, and last from all trials:
     rotations: list[Floats]
-    tangents: Floats
+    tangents: list[Floats]
 
     @classmethod
     def of(cls, spectra: Floats, y: Ints, sessions: Names, seed: int) -> Self:
@@ -217,8 +217,9 @@ class _Training:
             sums = scatters[np.arange(_INNER_FOLDS) != left_out].sum(axis=0)
             counts = np.bincount(y[folds != left_out])
             rotations.append(regions.rotations(sums / counts[:, None, None, None]))
-        tangents = regions.each_tangents(spectra, rotations, scales)
-        powers = regions.log_powers(spectra)
+        powers, (*inner, whole) = regions.measure(spectra, rotations, scales)
+        # Single precision is three times as fast, and ample for weighing and scaling.
+        tangents = [*(tangents_of(each.astype(np.float32)) for each in inner), tangents_of(whole)]
         return cls(y, sessions, folds, scales, regions, powers, rotations, tangents)
 
     def ridge(self) -> LinearClassifier:

@@ -8,9 +8,9 @@ Spectra are (trials, frames, frequencies, 2, channels) throughout, and are filte
 precision that they have.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -57,10 +57,15 @@ def typical_scales(spectra: Floats) -> Floats:
 
 def levelled(spectra: Floats, scales: Floats) -> Floats:
     """Every frame at the same loudness, so that a burst of noise weighs no more than the rest."""
+    return spectra / np.sqrt(_loudness(spectra, scales))[..., None, None, None]
+
+
+def _loudness(spectra: Floats, scales: Floats) -> Floats:
+    """(trials, frames): the power, of which a typical frame has 1."""
     powers = np.einsum("ntfpc,ntfpc->ntfc", spectra, spectra)
     powers = powers.reshape(*spectra.shape[:2], scales.size)
-    loudness = powers @ scales.ravel().astype(spectra.dtype) / (2 * int(np.count_nonzero(scales)))
-    return spectra / np.sqrt(loudness + _FLOOR)[..., None, None, None]
+    total = powers @ scales.ravel().astype(spectra.dtype)
+    return total / (2 * int(np.count_nonzero(scales))) + _FLOOR
 
 
 def scatter(spectra: Floats) -> Floats:
@@ -91,9 +96,7 @@ class Regions(Record):
 
     def log_powers(self, spectra: Floats) -> Floats:
         """-> (trials, bands * windows * channels)."""
-        pooled = self._pooled(spectra, self.whiteners, _powers)
-        pooled += _FLOOR
-        return np.log(pooled, out=pooled).reshape(len(spectra), -1)
+        return self.measure(spectra)[0]
 
     def rotations(self, by_class: Floats) -> Floats:
         """The whitened directions in which the classes differ most; for two classes, CSP's.
@@ -110,18 +113,27 @@ class Regions(Record):
 
     def tangents(self, spectra: Floats, rotations: Floats) -> Floats:
         """-> (trials, bands * windows * pairs of sources): logarithms of their covariances."""
-        return self.each_tangents(spectra, [rotations])[0]
+        return tangents_of(self.measure(spectra, [rotations])[1][0])
 
-    def each_tangents(
-        self, spectra: Floats, rotations: Sequence[Floats], scales: Floats | None = None
-    ) -> Floats:
-        """The `tangents` for each of `rotations`, in one pass; levelled, if there are `scales`."""
-        filters, sources = self.whiteners @ np.concatenate(rotations, -1), rotations[0].shape[-1]
-        pooled = self._pooled(spectra, filters, partial(_products, sources), scales)
-        covariances = pooled.reshape(*pooled.shape[:3], len(rotations), sources, sources)
-        logs = (of_eigenvalues(each, _floored_log) for each in np.moveaxis(covariances, 3, 0))
-        upper = np.triu_indices(sources)
-        return np.array([each[..., *upper].reshape(len(spectra), -1) for each in logs])
+    def measure(
+        self, spectra: Floats, rotations: Sequence[Floats] = (), scales: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """The `log_powers`, and for each of `rotations` its sources' covariances, (trials, bands,
+        windows, sources, sources). With `scales` those are of the levelled spectra."""
+        whiteners = self.whiteners.astype(spectra.dtype, copy=False)
+        turns = np.array(rotations or np.empty((0, *whiteners.shape[:2], 0)), spectra.dtype)
+        regions = len(spectra), len(self.bands), len(self.windows)
+        powers = np.empty((*regions, whiteners.shape[-1]))
+        products = np.empty((len(turns), turns.shape[-1], turns.shape[-1], *regions))
+        step, means = max(1, _BYTES_AT_ONCE // spectra[0].nbytes), self._window_means
+        for rows in (slice(first, first + step) for first in range(0, len(spectra), step)):
+            gains = 1 if scales is None else 1 / _loudness(spectra[rows], scales)
+            for bands, white in self._whitened(spectra[rows], whiteners):
+                powers[rows, bands] = means @ _powers(white)
+                products[..., rows, bands, :] = _products(white, turns[:, bands], gains) @ means.T
+        powers += _FLOOR
+        np.log(powers, out=powers)
+        return powers.reshape(len(spectra), -1), np.moveaxis(products, (1, 2), (-2, -1))
 
     def by_channel(self, values: Floats, rotations: Floats) -> Floats:
         """A value for each power and tangent feature -> (bands, windows, channels), same sum.
@@ -134,40 +146,15 @@ class Regions(Record):
         parts = (rotations[..., first] ** 2 + rotations[..., second] ** 2) / 2
         return powers.reshape(shape) + tangents.reshape(shape) @ parts.swapaxes(1, 2)
 
-    def _pooled(
-        self,
-        spectra: Floats,
-        filters: Floats,
-        statistic: Callable[[Floats], Floats],
-        scales: Floats | None = None,
-    ) -> Floats:
-        """(trials, bands, windows, values): the mean `statistic` of the filtered spectra."""
-        step = max(1, _BYTES_AT_ONCE // spectra[0].nbytes)
-        filters, pooled = filters.astype(spectra.dtype, copy=False), np.empty(0)
-        for first in range(0, len(spectra), step):
-            batch = spectra[first : first + step]
-            batch = batch if scales is None else levelled(batch, scales)
-            means = self._window_means @ self._by_frame(batch, filters, statistic)
-            if first == 0:
-                pooled = np.empty((len(spectra), *means.shape[1:]))
-            pooled[first : first + step] = means
-        return pooled
-
-    def _by_frame(
-        self, spectra: Floats, filters: Floats, statistic: Callable[[Floats], Floats]
-    ) -> Floats:
-        """(trials, bands, frames, values). Bands of one width share a call of `statistic`."""
+    def _whitened(self, spectra: Floats, whiteners: Floats) -> Iterator[tuple[list[int], Floats]]:
+        """The bands of each width, and their (bands, coefficients, trials, frames, channels)."""
         n_trials, n_frames, *_, n_channels = spectra.shape
         rows = np.moveaxis(spectra, (2, 3), (0, 1)).reshape(spectra.shape[2], -1, n_channels)
-        means: dict[int, Floats] = {}
         for width, starts in self._starts_by_width.items():
-            filtered = np.empty((len(starts), width * rows.shape[1], filters.shape[-1]), rows.dtype)
-            for out, (band, start) in zip(filtered, starts.items(), strict=True):
-                np.matmul(rows[start : start + width].reshape(-1, n_channels), filters[band], out)
-            sums = statistic(filtered.reshape(len(starts), 2 * width, n_trials * n_frames, -1))
-            means |= zip(starts, sums / (2 * width), strict=True)
-        by_band = np.array([means[band] for band in range(len(self.bands))])
-        return by_band.reshape(len(self.bands), n_trials, n_frames, -1).swapaxes(0, 1)
+            white = np.empty((len(starts), width * rows.shape[1], n_channels), rows.dtype)
+            for out, (band, start) in zip(white, starts.items(), strict=True):
+                np.matmul(rows[start : start + width].reshape(-1, n_channels), whiteners[band], out)
+            yield list(starts), white.reshape(len(starts), 2 * width, n_trials, n_frames, -1)
 
     @cached_property
     def _starts_by_width(self) -> dict[int, dict[int, int]]:
@@ -182,15 +169,26 @@ class Regions(Record):
         return averaging(self.windows)
 
 
-def _powers(filtered: Floats) -> Floats:
-    """Both statistics sum (bands, coefficients, frames, filters) over the coefficients."""
-    return np.einsum("bknc,bknc->bnc", filtered, filtered)
+def tangents_of(covariances: Floats) -> Floats:
+    """(trials, ..., sources, sources) -> (trials, features): the triangles of their logarithms."""
+    logs = of_eigenvalues(covariances, _floored_log)[..., *np.triu_indices(covariances.shape[-1])]
+    return np.ascontiguousarray(logs, float).reshape(len(logs), -1)
 
 
-def _products(sources: int, filtered: Floats) -> Floats:
-    """Within each group of so many filters."""
-    groups = filtered.reshape(*filtered.shape[:2], -1, sources)
-    return groups.transpose(0, 2, 3, 1) @ groups.swapaxes(1, 2)
+def _powers(white: Floats) -> Floats:
+    """-> (trials, bands, frames, channels), the mean over the coefficients."""
+    return np.einsum("bkntc,bkntc->bntc", white, white).swapaxes(0, 1) / white.shape[1]
+
+
+def _products(white: Floats, rotations: Floats, gains: Floats | float) -> Floats:
+    """-> (rotations, sources, sources, trials, bands, frames), each frame's times its gain."""
+    n_bands, n_coefficients, *frames, n_channels = white.shape
+    count, size = len(rotations), rotations.shape[-1]
+    filters = rotations.transpose(1, 0, 3, 2).reshape(n_bands, count * size, n_channels)
+    sources = filters @ white.reshape(n_bands, -1, n_channels).swapaxes(1, 2)
+    sources = sources.reshape(n_bands, count, size, n_coefficients, *frames)
+    sums = np.einsum("briknt,brjknt->brijnt", sources, sources) * (gains / n_coefficients)
+    return np.moveaxis(sums, 0, -2)
 
 
 def _floored_log(values: Floats) -> Floats:

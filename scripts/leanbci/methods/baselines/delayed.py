@@ -6,6 +6,7 @@ The number of copies, their delay and the SVM's C are chosen by cross-validation
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import ClassVar
 
@@ -17,6 +18,7 @@ from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.baselines.riemann import shrunk, tangents
 from leanbci.methods.classifiers import LinearClassifier, column_per_class
 from leanbci.methods.folds import assign_folds
+from leanbci.methods.linear.symmetric import of_eigenvalues
 from leanbci.methods.thesis.bandpower import BROAD_BAND, USUAL_WINDOW
 from leanbci.options import require
 from leanbci.records import Band, Floats, Ints, Window
@@ -34,9 +36,12 @@ class DelayedCovariance(Recipe):
 
     channel_axes: ClassVar[int] = 2
 
+    def copies_of(self, n_channels: int) -> int:
+        return max(min(self.copies, _LARGEST // n_channels), 1)
+
     def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
         """-> (trials, spans, delays, copies, copies, channels, channels) in µV²."""
-        copies = max(min(self.copies, _LARGEST // signals.shape[1]), 1)
+        copies = self.copies_of(signals.shape[1])
         by_span = [
             [delayed_covariances(signals[..., span], copies, round(d * sfreq)) for d in self.delays]
             for span in spans
@@ -61,13 +66,24 @@ class DelayedDecoder(Decoder):
     n_samples: int  # in the window
 
     def vectors(self, features: Features) -> Floats:
-        return self._vectors(features.blocks[BLOCK].at(self.bands[0], self.window))
+        return self._vectors(features.blocks[BLOCK].at(self.bands[0], self.window), self.delay)
 
     def measure(self, filtered: Floats, sfreq: float) -> Floats:
-        return self._vectors(self.recipe.summarise(filtered[:, 0], [slice(None)], sfreq)[:, 0])
+        signals, lag = filtered[:, 0], max(round(self.recipe.delays[self.delay] * sfreq), 1)
+        unused = self.recipe.copies_of(signals.shape[1]) - self.copies
+        blocks = delayed_covariances(signals[..., : -unused * lag or None], self.copies, lag)
+        return self._vectors(blocks[:, None], 0)
 
-    def _vectors(self, blocks: Floats) -> Floats:
-        return tangents(_matrices(blocks, self.delay, self.copies, self.n_samples), self.reference)
+    def _vectors(self, blocks: Floats, delay: int) -> Floats:
+        from pyriemann.geometry.tangentspace import upper
+
+        matrices = self._whitener @ _matrices(blocks, delay, self.copies, self.n_samples)
+        return upper(of_eigenvalues(matrices @ self._whitener, np.log))
+
+    @cached_property
+    def _whitener(self) -> Floats:
+        """pyRiemann's `tangent_space` would find it anew for every live update."""
+        return of_eigenvalues(self.reference, lambda values: values**-0.5)
 
 
 @dataclass(frozen=True)

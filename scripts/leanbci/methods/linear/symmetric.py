@@ -9,38 +9,42 @@ from leanbci.records import Floats
 
 _SMALL, _MANY = 4, 800  # rows, and matrices: then rotating all at once beats LAPACK's loop
 _AT_ONCE = 8192  # matrices, whose entries stay in the cache
-_MOST_SWEEPS, _CONVERGED = 12, 1e-14
-_TINY = np.finfo(float).tiny
+_MOST_SWEEPS, _CONVERGED = 12, 50  # in units of the last place
 
 
 def of_eigenvalues(matrices: Floats, function: Callable[[Floats], Floats]) -> Floats:
-    """(..., n, n) -> the same, with `function` applied to each matrix's eigenvalues."""
+    """(..., n, n) -> the same, with `function` applied to each matrix's eigenvalues.
+
+    Many small ones go fastest where each entry's values lie together in memory.
+    """
     size = matrices.shape[-1]
-    stack = matrices.reshape(-1, size, size)
-    if size > _SMALL or len(stack) < _MANY:
+    if size > _SMALL or matrices.size < _MANY * size**2:
         values, vectors = np.linalg.eigh(matrices)
         return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
-    results = np.empty(stack.shape)
-    for first in range(0, len(stack), _AT_ONCE):
-        values, vectors = _jacobi(stack[first : first + _AT_ONCE].transpose(1, 2, 0).copy())
-        weighted = vectors * function(values)[:, None]
-        products = np.einsum("kim,kjm->ijm", weighted, vectors)
-        results[first : first + _AT_ONCE] = products.transpose(2, 0, 1)
-    return results.reshape(matrices.shape)
+    entries = np.moveaxis(matrices, (-2, -1), (0, 1)).reshape(size, size, -1)
+    results = np.empty(entries.shape, entries.dtype)
+    for first in range(0, entries.shape[-1], _AT_ONCE):
+        part = np.s_[..., first : first + _AT_ONCE]
+        values, vectors = _jacobi(entries[part].copy())
+        np.einsum("kim,kjm->ijm", vectors * function(values)[:, None], vectors, out=results[part])
+    return np.moveaxis(results, -1, 0).reshape(matrices.shape)
 
 
 def _jacobi(a: Floats) -> tuple[Floats, Floats]:
     """(n, n, matrices), which it overwrites -> eigenvalues (n, matrices), and their vectors as
     the rows of (n, n, matrices). Each of Jacobi's rotations zeroes one entry above the diagonal."""
     size, pairs = len(a), list(combinations(range(len(a)), 2))
-    vectors = np.eye(size)[..., None] * np.ones(a.shape[-1])
-    negligible = _CONVERGED * np.abs(a[range(size), range(size)]).max(axis=0)
+    vectors = np.zeros_like(a)
+    vectors[range(size), range(size)] = 1
+    precision = np.finfo(a.dtype)
+    negligible = _CONVERGED * precision.eps * np.abs(a[range(size), range(size)]).max(axis=0)
+    tiny = np.sqrt(precision.tiny)  # anything smaller has no square
     for _ in range(_MOST_SWEEPS):
         if all((np.abs(a[pair]) <= negligible).all() for pair in pairs):
             break
         for p, q in pairs:
             half = (a[q, q] - a[p, p]) / 2
-            tangent = a[p, q] / (half + np.copysign(np.sqrt(half**2 + a[p, q] ** 2) + _TINY, half))
+            tangent = a[p, q] / (half + np.copysign(np.sqrt(half**2 + a[p, q] ** 2) + tiny, half))
             cosine = 1 / np.sqrt(1 + tangent**2)
             sine, moved = tangent * cosine, tangent * a[p, q]
             a[p, p] -= moved
