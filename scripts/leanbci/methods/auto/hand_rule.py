@@ -59,7 +59,7 @@ class HandAreas(Record):
 
         Every frame gets the same power, so neither the unit nor a burst of noise matters.
         """
-        on_strip, matrices = spectra[..., self.channels], []
+        on_strip, matrices = spectra.take(self.channels, axis=-1), []
         for start, stop in self.spans.tolist():
             frames = on_strip[:, :, start:stop].reshape(*spectra.shape[:2], -1, len(self.channels))
             power = np.einsum("ntkc,ntkc->nt", frames, frames) * spectra.shape[1]

@@ -10,7 +10,7 @@ precision that they have.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -171,8 +171,11 @@ class Regions(Record):
 
 def tangents_of(covariances: Floats) -> Floats:
     """(trials, ..., sources, sources) -> (trials, features): the triangles of their logarithms."""
-    logs = of_eigenvalues(covariances, _floored_log)[..., *np.triu_indices(covariances.shape[-1])]
+    logs = of_eigenvalues(covariances, _floored_log)[..., *_triangle(covariances.shape[-1])]
     return np.ascontiguousarray(logs, float).reshape(len(logs), -1)
+
+
+_triangle = cache(np.triu_indices)
 
 
 def _powers(white: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """EDF, BrainVision, FIF and all else that MNE reads; we check what it lets pass."""
 
 import re
+import threading
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ import mne
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.parallel import in_threads
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.events import (
     MARKER_NAME,
@@ -211,9 +213,14 @@ def _samples(raw: Any, picks: list[int], scales: Floats) -> Floats:
     is_mixed = "n_samps" in header and len(set(header["n_samps"][header["sel"]])) > 1
     step = raw.n_times if is_mixed else max(_VALUES_AT_ONCE // len(raw.ch_names), 1)
     data = np.empty((len(picks), raw.n_times), dtype=np.float32)
-    for start in range(0, raw.n_times, step):
-        piece = raw.get_data(picks, start, min(start + step, raw.n_times), verbose="error")
+    one_reader = threading.Lock()
+
+    def fill(start: int) -> None:
+        with one_reader:
+            piece = raw.get_data(picks, start, min(start + step, raw.n_times), verbose="error")
         np.multiply(piece, scales[picks, None], out=data[:, start : start + step])
+
+    in_threads(fill, range(0, raw.n_times, step), data.size)
     return data
 
 
