@@ -1,4 +1,6 @@
+import hashlib
 import json
+import os
 import time
 import zlib
 from dataclasses import replace
@@ -72,6 +74,23 @@ def test_provenance_has_hashes_parameters_and_versions(tmp_path):
     found = store.provenance(tmp_path / "x.h5")
     assert found["inputs"][0]["sha256"].startswith("ba7816bf")  # the standard's own example
     assert (found["parameters"], found["versions"]["numpy"]) == ({"seed": 3}, np.__version__)
+
+
+@pytest.mark.parametrize("can_remember", [True, False])
+def test_a_large_input_that_changes_in_place_gets_a_new_hash(tmp_path, monkeypatch, can_remember):
+    def refuse(*_):
+        raise OSError("this file system has no attributes")
+
+    if not can_remember:
+        monkeypatch.setattr(os, "setxattr", refuse, raising=False)
+    source = tmp_path / "epochs.h5"
+    for second, content in enumerate([b"a" * 2**20, b"b" * 2**20]):
+        source.write_bytes(content)
+        os.utime(source, (second, second))
+        for _ in range(2):
+            store.save(tmp_path / "x.h5", Outcome(()), inputs=[source])
+            (found,) = store.provenance(tmp_path / "x.h5")["inputs"]
+            assert found["sha256"] == hashlib.sha256(content).hexdigest()
 
 
 def test_a_flipped_byte_is_an_error_or_harmless_but_never_a_wrong_number(saved):

@@ -116,6 +116,15 @@ def test_unequal_classes_raise_the_chance_threshold():
     assert found.threshold == stats.binom.ppf(0.95, 24, 0.75) / 24
 
 
+def test_the_chance_level_of_folds_counts_flagged_trials_since_they_are_tested():
+    trials = planted_trials(THREE)
+    run = run_of(trials, "a", "csp", {}, {"nested_cv": {"folds": 2, "repeats": 1}})
+    run.stored_model = replace(run.model, split=run.model.split | {"train_trials": "clean"})
+    flagged = replace(trials.info, artefact=trials.info.labels == run.classes[0])
+    ((found,),) = accuracies(study_of([run], [replace(trials, info=flagged)]).results).values()
+    assert found.threshold == stats.binom.ppf(0.95, 12, 1 / 3) / 12
+
+
 def test_the_agreement_plot_has_both_our_figures_and_none_for_simulated_data(runs):
     def study(origin):
         alone = study_of([as_subject(runs["tfdf"], 4, origin)])

@@ -28,7 +28,8 @@ def log_costs():
     with open("/proc/self/status") as status:  # noqa: PTH123 - pathlib would count as an import
         peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
     log = os.open(os.environ["LEANBCI_COSTS"], os.O_WRONLY | os.O_APPEND | os.O_CREAT)
-    os.write(log, f"{stage},{process_time()},{start_up},{peak / 1000}\n".encode())
+    workers = sum(os.times()[2:4]) if stage == "report" else 0  # other stages' children log theirs
+    os.write(log, f"{stage},{process_time() + workers},{start_up},{peak / 1000}\n".encode())
 
 
 def forget_start_up():

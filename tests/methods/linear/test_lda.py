@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from leanbci.methods.classifiers import probabilities, train_classifier
-from leanbci.methods.linear.lda import membership, nested_decisions
+from leanbci.methods.linear.lda import fold_decisions, membership, nested_decisions
 from tests.planted import literal_lda
 
 
@@ -46,6 +46,14 @@ def test_nested_sizes_and_stacked_folds_equal_separate_fits(counts, seed):
         for column, size in enumerate([1, 3, 5]):
             expected = literal_lda(x[rows, :size], y[rows], x[:, :size])
             np.testing.assert_array_equal(together[fold, :, column], expected)
+
+
+@given(counts=class_sizes, seed=st.integers(0, 99), features=st.sampled_from([1, 2, 7]))
+def test_the_decisions_of_many_folds_equal_separate_fits(counts, seed, features):
+    x, y = sample(counts, seed, features)
+    train = np.arange(len(y)) % 5 != np.arange(5)[:, None]
+    expected = [literal_lda(x[rows], y[rows], x) for rows in train]
+    np.testing.assert_array_equal(fold_decisions(x + 1e6, membership(y, train)), expected)
 
 
 def test_copied_and_constant_features_change_nothing():

@@ -23,3 +23,13 @@ def test_the_unit_does_not_matter(scale):
     matrices = factors @ factors.swapaxes(1, 2)
     roots = of_eigenvalues(scale * matrices, np.sqrt)
     np.testing.assert_allclose(roots @ roots / scale, matrices, atol=1e-11)
+
+
+@pytest.mark.parametrize("rank", [1, 4])
+def test_single_precision_stays_single_and_near(rank):
+    factors = np.random.default_rng(0).normal(0, 0.4, (900, 4, rank))
+    matrices = factors @ factors.swapaxes(1, 2)
+    matrices[0], matrices[1] = 0, np.eye(4) + 1e-25  # whose squares are zero in single precision
+    found = of_eigenvalues(matrices.astype(np.float32), np.exp)
+    assert found.dtype == np.float32
+    np.testing.assert_allclose(found, expm(matrices), atol=1e-4)

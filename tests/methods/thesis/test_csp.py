@@ -41,6 +41,15 @@ def test_filters_and_patterns_are_mnes():
     np.testing.assert_allclose(cosines(ours.evidence["patterns"], theirs.patterns_), 1, atol=1e-6)
 
 
+@pytest.mark.parametrize("referenced", [False, True])
+def test_the_patterns_are_the_inverse_of_all_filters_in_any_rank(referenced):
+    trials, _ = mixed(channels=6 + referenced)
+    data = trials.data - referenced * trials.data.mean(axis=1, keepdims=True)
+    decoder = fitted("csp", replace(trials, data=data))
+    expected = np.linalg.pinv(decoder.filters).T
+    np.testing.assert_allclose(decoder.evidence["patterns"], expected, atol=1e-6)
+
+
 def test_the_first_pair_finds_the_two_planted_sources_and_no_filter_repeats():
     trials, mixing = mixed()
     decoder = fitted("csp-auto", trials, repeats=5)

@@ -123,8 +123,8 @@ def _commonest_share(run: Run, protocol: str, infos: Mapping[Identity, TrialInfo
         classes = run.model.decoder.choices.get("pair", classes)
     if labels is None and run.identity in infos:
         info = infos[run.identity].take(np.isin(infos[run.identity].labels, classes))
-        in_training = run.stored_model and protocol in _CROSS_VALIDATED
-        labels = info.labels[Split.of(run.model).train_rows(info)] if in_training else info.labels
+        in_training = run.stored_model and protocol in _CROSS_VALIDATED  # folds test flagged ones
+        labels = info.labels[~Split.of(run.model).held_out(info)] if in_training else info.labels
     if labels is None or len(labels) == 0:
         return 1 / len(classes)
     return np.unique(labels, return_counts=True)[1].max() / len(labels)
