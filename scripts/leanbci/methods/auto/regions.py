@@ -133,7 +133,7 @@ class Regions(Record):
                 products[..., rows, bands, :] = _products(white, turns[:, bands], gains) @ means.T
         powers += _FLOOR
         np.log(powers, out=powers)
-        return powers.reshape(len(spectra), -1), np.moveaxis(products, (1, 2), (-2, -1))
+        return powers.reshape(len(spectra), -1), products.transpose(0, 3, 4, 5, 1, 2)
 
     def by_channel(self, values: Floats, rotations: Floats) -> Floats:
         """A value for each power and tangent feature -> (bands, windows, channels), same sum.
@@ -149,7 +149,7 @@ class Regions(Record):
     def _whitened(self, spectra: Floats, whiteners: Floats) -> Iterator[tuple[list[int], Floats]]:
         """The bands of each width, and their (bands, coefficients, trials, frames, channels)."""
         n_trials, n_frames, *_, n_channels = spectra.shape
-        rows = np.moveaxis(spectra, (2, 3), (0, 1)).reshape(spectra.shape[2], -1, n_channels)
+        rows = spectra.transpose(2, 3, 0, 1, 4).reshape(spectra.shape[2], -1, n_channels)
         for width, starts in self._starts_by_width.items():
             white = np.empty((len(starts), width * rows.shape[1], n_channels), rows.dtype)
             for out, (band, start) in zip(white, starts.items(), strict=True):
@@ -191,7 +191,7 @@ def _products(white: Floats, rotations: Floats, gains: Floats | float) -> Floats
     sources = filters @ white.reshape(n_bands, -1, n_channels).swapaxes(1, 2)
     sources = sources.reshape(n_bands, count, size, n_coefficients, *frames)
     sums = np.einsum("briknt,brjknt->brijnt", sources, sources) * (gains / n_coefficients)
-    return np.moveaxis(sums, 0, -2)
+    return sums.transpose(1, 2, 3, 4, 0, 5)
 
 
 def _floored_log(values: Floats) -> Floats:
