@@ -29,7 +29,7 @@ _STAGES = {
     "report": "the report",
 }
 _WEIGHTS = {"crossval": 3.0, "all": 0.0}  # a job's usual time, against the others'
-_REPORTS_SHARE = 0.15  # of the other jobs' time
+_REPORTS_SHARE = 0.35  # its weight for each job of the study
 _MOST_FAILURES_SHOWN = 10
 _LINES = 10  # of progress, where there is no terminal
 _PASSED_ON = ("Nothing to be done",)
@@ -57,6 +57,7 @@ class LogHandler(LogHandlerBase):
             self._progress = Progress(_job_counts(record.getMessage()))
         elif event == "job_info":
             self._jobs[fields["jobid"]] = fields["rule_name"], dict(fields["wildcards"])
+            self._progress.started(fields["rule_name"])
         elif event == "job_finished":
             self._progress.finished(self._jobs.get(fields["job_id"], ("", {}))[0])
         elif event == "job_error":
@@ -89,22 +90,30 @@ class Progress:
         self._counts, self._done = counts, Counter[str]()
         self._began, self._tenths, self._line = time.monotonic(), 0, ""
 
+    def started(self, rule: str) -> None:
+        """Only the report is announced: it is one job, and a long one."""
+        if rule == "report":
+            self._show(rule, always=True)
+
     def finished(self, rule: str) -> None:
         self._done[rule] += 1
+        self._show(rule)
+
+    def _show(self, rule: str, always: bool = False) -> None:
         waiting = Counter(self._counts) - self._done
         left, whole = (self._weight(each) for each in (waiting, self._counts))
         if not left:
             self._draw("")
             return
-        share, stage = 1 - left / whole, _stage("report" if waiting.total() <= 3 else rule)
-        words = f"{share:4.0%}  {self._done.total()} of {sum(self._counts.values())} jobs, {stage}"
+        share, jobs = 1 - left / whole, f"{self._done.total()} of {sum(self._counts.values())}"
+        words = f"{int(100 * share):3}%  {jobs} jobs, {_stage(rule)}"
         if share >= 1 / (2 * _LINES):
             words += f"; {_time_left((time.monotonic() - self._began) * (1 - share) / share)}"
         if sys.stderr.isatty():
             self._draw(f"[{'#' * int(20 * share):<20}] {words}")
-        elif int(_LINES * share) > self._tenths:
-            self._tenths = int(_LINES * share)
+        elif always or (int(_LINES * share) > self._tenths and rule != "report"):
             self.say(words)
+        self._tenths = int(_LINES * share)
 
     def say(self, text: str) -> None:
         line = self._line

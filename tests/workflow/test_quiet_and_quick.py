@@ -11,6 +11,7 @@ import pytest
 
 from leanbci.study.launch import SERVER
 from leanbci.study.workflow import LEANBCI
+from snakemake_logger_plugin_leanbci import Progress
 from tests.session.harness import wait_for
 from tests.workflow.harness import Project, run
 
@@ -42,6 +43,19 @@ def test_a_terminal_gets_one_bar_and_then_the_table(tmp_path):
     assert drawn.count("\n") <= 1  # Snakemake names its profile before any logger is set up
     assert (drawn.count("[#") > 3, drawn.endswith("\x1b[K\r")) == (True, True)
     assert printed.startswith("\n**Table 6.5")
+
+
+def test_the_report_is_named_when_it_begins_and_nothing_unfinished_is_complete(capsys):
+    progress = Progress({"select": 999, "report": 1, "table": 1, "all": 1})
+    for _ in range(999):
+        progress.started("select")
+        progress.finished("select")
+    progress.started("report")
+    lines = capsys.readouterr().err.splitlines()
+    assert ["the report" in line for line in lines] == [False] * (len(lines) - 1) + [True]
+    for rule in ("report", "table", "all"):
+        progress.finished(rule)
+    assert capsys.readouterr().err == ""
 
 
 @pytest.fixture(scope="module")

@@ -121,10 +121,13 @@ class Regions(Record):
         """The `log_powers`, and for each of `rotations` its sources' covariances, (trials, bands,
         windows, sources, sources). With `scales` those are of the levelled spectra."""
         whiteners = self.whiteners.astype(spectra.dtype, copy=False)
-        turns = np.array(rotations or np.empty((0, *whiteners.shape[:2], 0)), spectra.dtype)
+        sources = rotations[0].shape[-1] if rotations else 0
+        turns = np.array(rotations, spectra.dtype).reshape(
+            len(rotations), *whiteners.shape[:2], sources
+        )
         regions = len(spectra), len(self.bands), len(self.windows)
         powers = np.empty((*regions, whiteners.shape[-1]))
-        products = np.empty((len(turns), turns.shape[-1], turns.shape[-1], *regions))
+        products = np.empty((len(rotations), sources, sources, *regions))
         step, means = max(1, _BYTES_AT_ONCE // spectra[0].nbytes), self._window_means
         for rows in (slice(first, first + step) for first in range(0, len(spectra), step)):
             gains = 1 if scales is None else 1 / _loudness(spectra[rows], scales)
