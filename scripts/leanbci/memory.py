@@ -7,7 +7,7 @@ import sys
 from leanbci.records import Floats
 
 _WORTHWHILE = 2**20  # bytes
-_TRIM_THRESHOLD, _MMAP_MAX = -1, -4  # of glibc's mallopt
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _MMAP_MAX = -1, -3, -4  # of glibc's mallopt
 
 
 def discard(part: Floats) -> None:
@@ -21,6 +21,15 @@ def discard(part: Floats) -> None:
 
 def keep_freed() -> None:
     """For a short job: freed arrays are used again, as fresh pages cost a sixth of its time."""
+    _set_malloc({_MMAP_MAX: 0, _TRIM_THRESHOLD: 2**30})
+
+
+def return_freed() -> None:
+    """For a long process: large arrays go back at once, or it would stay as big as it ever was."""
+    _set_malloc({_MMAP_THRESHOLD: _WORTHWHILE, _TRIM_THRESHOLD: 4 * _WORTHWHILE})
+
+
+def _set_malloc(options: dict[int, int]) -> None:
     if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
-        set_option(_MMAP_MAX, 0)
-        set_option(_TRIM_THRESHOLD, 2**30)
+        for option, value in options.items():
+            set_option(option, value)
