@@ -72,6 +72,19 @@ def test_a_subclass_that_refits_its_own_way_gets_every_window():
     assert seen == {method.windows()}
 
 
+def test_a_subclass_keeps_its_own_trainer():
+    sizes = []
+
+    class Counting(PublishedCv):
+        def trainer(self, method, features, seed):
+            train = super().trainer(method, features, seed)
+            return lambda part: sizes.append(len(part)) or train(part)
+
+    method = FScore(**GRID)
+    Counting(2, 1).decisions(method, method.extract(TRIALS), 0)
+    assert sizes == [30, 30]
+
+
 def csp_model(features):
     parameters = {"pairs": 1, "features": features}
     extracted = make_method("csp", parameters).extract(TRIALS)

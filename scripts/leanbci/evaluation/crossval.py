@@ -92,9 +92,11 @@ class PublishedCv(CrossValidation):
     keeps_selection: ClassVar[bool] = True
 
     def trainer(self, method: Method, features: Features, seed: int) -> _Trainer:
-        return self._prepared(method, features, seed)[0]
+        return partial(method.refit, method.fit(features, seed), seed=seed)
 
     def _prepared(self, method: Method, features: Features, seed: int) -> tuple[_Trainer, Features]:
+        if type(self).trainer is not PublishedCv.trainer:  # a subclass has its own
+            return super()._prepared(method, features, seed)
         decoder = method.fit(features, seed)
         return partial(method.refit, decoder, seed=seed), method.for_refit(decoder, features)
 
