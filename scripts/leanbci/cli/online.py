@@ -16,6 +16,7 @@ from leanbci.cli import live
 from leanbci.cli.common import FILE
 from leanbci.cli.source_options import amplifier_of, amplifier_options, say_waiting
 from leanbci.errors import InputError, unknown
+from leanbci.memory import return_freed
 from leanbci.methods.model import Model
 from leanbci.online.amplifier import Amplifier
 from leanbci.online.feedback import make_rule
@@ -81,6 +82,7 @@ def command(
     names = model.decoder.classes
     if wrong := [label for label in classes if label not in names]:
         raise unknown("class of the model", wrong[0], names)
+    return_freed()  # of learning after each trial
     session = Session(model, rule, cued=is_cued, learns=retrain is not None, real_time=True)
     columns = [*(f"p_{each}" for each in names), "decision", "cursor", "command", "trial"]
     outlet = Outlet(name, "BCI", columns)
