@@ -17,6 +17,7 @@ import numpy as np
 
 from leanbci.online.liblsl import clock
 from leanbci.session.folder import Folder
+from leanbci.session.replay import replay_session
 from tests.online.namespace import call_isolated
 from tests.report.checks import browser_page
 from tests.session.amplifier import FULL_CAP, SFREQ
@@ -106,7 +107,10 @@ def measure(folder):
             (1000 * np.quantile(values, [0.5, 0.99, 1])).round(1),
         )
     print(f"breaks in the samples: {n_lost}; memory by quarter, MB: {np.round(quarters)}")
-    print("passed" if not n_lost and all(found[key] < LIMITS[key] for key in LIMITS) else "MISSED")
+    replay = replay_session(out)
+    print(f"replayed as shown: {replay.n_trials} trials, {replay.n_feedback} values of feedback")
+    is_whole = not n_lost and replay.differs_at is None
+    print("passed" if is_whole and all(found[key] < LIMITS[key] for key in LIMITS) else "MISSED")
 
 
 def main():

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 import pandas as pd
 
 from leanbci.session.folder import Folder
+from leanbci.session.replay import replay_session
 
 COMMAND = (sys.executable, "-m", "leanbci", "session")
 _PATIENCE = 120  # s; only a failing test waits so long
@@ -81,3 +82,10 @@ def summary(out):
 
 def events(out):
     return pd.read_csv(Folder(out).eeg_file("events.tsv"), sep="\t")
+
+
+def assert_replays(out):
+    """Every trial that the journal has ended, and every value of feedback."""
+    replay = replay_session(out)
+    counts = len(logged(out, "outcome")), len(logged(out, "feedback"))
+    assert (replay.differs_at, replay.n_trials, replay.n_feedback) == (None, *counts)

@@ -17,7 +17,7 @@ from leanbci.online.stream import Chunk, Pause
 from leanbci.session.folder import Folder
 from leanbci.session.sources import LiveSource
 from tests.online.namespace import call_isolated
-from tests.session.harness import ended, events, logged, session, summary, wait_for
+from tests.session.harness import assert_replays, ended, events, logged, session, summary, wait_for
 
 
 @contextmanager
@@ -51,6 +51,7 @@ def lose_the_stream(out):
     assert set(np.diff(counter[: lost[0]])) == set(np.diff(counter[lost[-1] + 1 :])) == {1}
     found = summary(out)
     assert (found["n_trials"], found["interrupted"], found["origin"]) == (1, 1, "simulated")
+    assert_replays(out)
 
 
 def test_a_lost_stream_marks_the_trial_and_the_session_goes_on(tmp_path):
@@ -98,6 +99,7 @@ def use_boards(folder):
     np.testing.assert_allclose(
         library.read(Folder(folder / "b").header).data.T, table[:, 1:9], atol=1e-4
     )
+    assert_replays(folder / "b")
     for wrong, said in (
         (["--source=brainflow:cytton"], "Did you mean 'cyton'"),
         (["--source=brainflow:playback"], "master_board"),

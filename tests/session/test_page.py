@@ -7,7 +7,16 @@ from leanbci.methods.model import Model
 from leanbci.session.folder import Folder
 from leanbci.systems.hybrid.interface import HybridModel
 from tests.report.checks import browser_page
-from tests.session.harness import ended, events, logged, open_page, session, summary, wait_for
+from tests.session.harness import (
+    assert_replays,
+    ended,
+    events,
+    logged,
+    open_page,
+    session,
+    summary,
+    wait_for,
+)
 
 # The trials to ask for, the parts with their trials, and the kinds of shape that must be seen.
 PARADIGMS = {
@@ -67,6 +76,7 @@ def test_each_paradigm_runs_to_its_report(name, page, tmp_path):
     assert (found["n_trials"], found["ended"], found["source"]) == (trials, "completed", "virtual")
     assert found["hits"] > 0
     store.load(Folder(tmp_path).result("model.h5"), HybridModel if name == "hybrid" else Model)
+    assert_replays(tmp_path)
 
 
 HIDE = """hidden => {
@@ -108,6 +118,7 @@ def test_a_closed_hidden_or_paused_page_marks_the_trial_and_it_comes_again(page,
     assert events(tmp_path).trial_type.tolist()[:3] == ["BAD_interrupted"] * 3
     found = summary(tmp_path)
     assert (found["n_trials"], found["ended"]) == (1, "stopped")
+    assert_replays(tmp_path)
 
 
 def test_a_name_stays_text_and_a_second_tab_takes_over(page, tmp_path):

@@ -10,7 +10,7 @@ import pytest
 import leanbci as library
 from leanbci.session.folder import Folder
 from leanbci.session.participant import VirtualParticipant
-from tests.session.harness import ended, events, logged, session, summary, wait_for
+from tests.session.harness import assert_replays, ended, events, logged, session, summary, wait_for
 
 VIRTUAL = ("--source=virtual", "--unattended")
 
@@ -103,6 +103,7 @@ def assert_recovered(leanbci, out, done):
     pd.testing.assert_frame_equal(kept, events(done)[: len(kept)])
     assert (found["ended"], found["n_trials"], found["model"]) == ("cut short", len(kept), "first")
     assert Folder(out).result("report.html").is_file()
+    assert_replays(out)
     return table
 
 
@@ -111,7 +112,8 @@ def test_after_a_kill_everything_is_recovered(leanbci, done, tmp_path):
         wait_for(lambda: len(logged(tmp_path, "cue")) >= 4)  # the last may have no sample yet
         process.send_signal(signal.SIGSTOP)
         assert "still running" in leanbci("recover", tmp_path, fails=True).stderr
-    for path in (Folder(tmp_path).samples, Folder(tmp_path).journal):  # as if cut within a write
+    folder = Folder(tmp_path)
+    for path in (folder.samples, folder.journal, folder.tape):  # as if cut within a write
         with path.open("ab") as file:
             file.write(b'{"ki')
     assert "leanbci recover" in leanbci("session", *VIRTUAL, "--out", tmp_path, fails=True).stderr

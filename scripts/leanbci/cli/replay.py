@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from leanbci.calibration import applying
 from leanbci.calibration.built_in import model_named
@@ -32,6 +33,7 @@ from leanbci.recordings.recording import Event
 from leanbci.recordings.runs import read_signals
 from leanbci.recordings.trials import TrialInfo, Trials
 from leanbci.records import Window
+from leanbci.session.folder import Folder
 
 
 @click.command("replay")
@@ -62,13 +64,20 @@ def command(
     --publish, FILE stands in for an amplifier, for `leanbci online` to read; MODEL is not needed.
     MODEL may be `starter`, which needs no calibration.
 
+    Given only the folder of a session, it plays that session's paradigm again on the saved samples,
+    and checks every cursor position and outcome against what was shown.
+
     \b
     Examples:
       leanbci replay calibration/model.h5 tuesday.edf --feedback relative
       leanbci replay tuesday.edf --publish
+      leanbci replay me
     """
+    if len(files) == 1 and not publish and Folder(files[0]).journal.is_file():
+        _repeat(files[0], decoding["out"])
+        return
     if len(files) != 2 and not (publish and len(files) == 1):
-        raise click.UsageError("Give MODEL and FILE, or FILE and --publish.")
+        raise click.UsageError("Give MODEL and FILE, or FILE and --publish, or a session's folder.")
     require(speed is None or 0 <= speed < 1e6, "--speed", speed, "0, or a positive number")
     files = (*files[:-1], _one_recording(files[-1]))
     if not publish:
@@ -78,6 +87,19 @@ def command(
         raise click.UsageError("--publish decodes nothing: give those options to `leanbci online`.")
     require(speed != 0, "--speed", speed, "a positive number with --publish")
     _publish(files, name, speed or 1.0, chunk, reading)
+
+
+def _repeat(folder: Path, out: Path | None) -> None:
+    from leanbci.cli.replay_session import repeat_session  # the paradigms are slow to import
+
+    context = click.get_current_context()
+    for option in context.command.params:
+        is_given = context.get_parameter_source(option.name or "") is ParameterSource.COMMANDLINE
+        if is_given and option.name not in ("files", "out"):
+            raise click.UsageError(
+                f"A session is replayed as it ran; {option.opts[0]} needs MODEL."
+            )
+    repeat_session(folder, out)
 
 
 def _one_recording(path: Path) -> Path:

@@ -1,8 +1,8 @@
 """Any model on a signal that arrives in chunks."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from leanbci.methods.model import Model
 from leanbci.online.stream import Chunk, Marker
 from leanbci.records import Floats
 
+IsDone: TypeAlias = Callable[[Future[Any]], bool]
 SETTLING = 0.25  # s that band-passes get after a pause, before a sliding window may begin
 _TO_LEARN = 1.0  # s after a trial's decision at which the sliding window gets the retrained decoder
 
@@ -32,14 +33,20 @@ class StreamDecoder:
 
     A slow decoder learns in another thread. In `real_time` the sliding window never waits for it;
     otherwise it does, so that every output is the same from run to run. A trial's decision always
-    has all that the earlier trials taught.
+    has all that the earlier trials taught. `is_done` is asked whether a lesson is ready.
     """
 
     def __init__(
-        self, model: Model, *, learns: bool = False, cued: bool = True, real_time: bool = False
+        self,
+        model: Model,
+        *,
+        learns: bool = False,
+        cued: bool = True,
+        real_time: bool = False,
+        is_done: IsDone = Future.done,
     ) -> None:
         self._in_use = InUse(model.decoder, learns)
-        self._cued, self._real_time = cued, real_time
+        self._cued, self._real_time, self._is_done = cued, real_time, is_done
         self._lesson: tuple[Future[LearningDecoder], float] | None = None  # and when it is due
         self._last_seen = -np.inf
         self._weights, self._sfreq = model.inputs.weights, model.sfreq
@@ -121,7 +128,7 @@ class StreamDecoder:
         if (
             self._lesson
             and time >= self._lesson[1]
-            and (self._lesson[0].done() or not self._real_time)
+            and (not self._real_time or self._is_done(self._lesson[0]))
         ):
             self._adopt_lesson()
         vector, follower = self._vector(self._length), self._in_use.follower

@@ -2,6 +2,7 @@
 
 from collections import Counter, deque
 from collections.abc import Iterator
+from concurrent.futures import Future
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -14,7 +15,7 @@ from leanbci.methods.classifiers import probabilities
 from leanbci.methods.live import live_pace, steering_classes
 from leanbci.methods.model import Model
 from leanbci.online.conditioning import in_microvolts, resampled, without_faults
-from leanbci.online.decoder import SETTLING, StreamDecoder, Update
+from leanbci.online.decoder import SETTLING, IsDone, StreamDecoder, Update
 from leanbci.online.feedback import MIDDLE, ROUNDING, Move, Rule
 from leanbci.online.stream import Chunk, Marker, Note, Pause, Stream
 from leanbci.records import Floats, Window
@@ -49,14 +50,23 @@ class Session:
     """With `cued`, a game is played after each marker; without, games follow one another."""
 
     def __init__(
-        self, model: Model, rule: Rule, *, cued: bool, learns: bool = False, real_time: bool = False
+        self,
+        model: Model,
+        rule: Rule,
+        *,
+        cued: bool,
+        learns: bool = False,
+        real_time: bool = False,
+        is_done: IsDone = Future.done,
     ) -> None:
         model = retrainable(model) if learns else model
         _check(model, rule, cued, learns)
         self.model, self.rule, self.learns, self._cued = model, rule, learns, cued
         if not cued:
             rule.run_freely(*live_pace(model.decoder))
-        self.stream_decoder = StreamDecoder(model, learns=learns, cued=cued, real_time=real_time)
+        self.stream_decoder = StreamDecoder(
+            model, learns=learns, cued=cued, real_time=real_time, is_done=is_done
+        )
         self.trials: Counter[str] = Counter()  # right, wrong, unlabelled, lost
         self.games: Counter[str] = Counter()  # played, hit, miss; only for known targets
         self._steering, self._span = steering_classes(model.decoder), game_span(model.decoder)

@@ -29,7 +29,7 @@ _EVENT_COLUMNS = {
 _README = """A session of leanbci: the paradigm '{paradigm}', with the signal from {source_name}.
 
 sub-01/eeg/            the samples, and the cues with their outcomes
-sourcedata/            the journal of all that happened
+sourcedata/            the journal of all that happened, and the tape for a replay
 derivatives/leanbci/   the model, the report and the summary
 
 If there is no summary, the session was cut short: run `leanbci recover` on this folder.

@@ -1,28 +1,14 @@
 """The loop of a session: signal in, to the disk and to the paradigm; scenes out, to the page."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
-from leanbci import store
-from leanbci.calibration import fitting
-from leanbci.calibration.preparing import prepare, working_rate
-from leanbci.calibration.timing import find_epoch
 from leanbci.errors import InputError
-from leanbci.methods import make_method
-from leanbci.methods.model import Model
 from leanbci.online.outlets import Outlet
 from leanbci.online.paradigms.scenes import Scene
 from leanbci.online.paradigms.stage import Stage, Steps, Stopped
-from leanbci.recordings.formats import read_recording
-from leanbci.recordings.recording import Recording
-from leanbci.recordings.runs import Run, RunReader
-from leanbci.recordings.trials import Trials
-from leanbci.records import Record
-from leanbci.session import bids
-from leanbci.session.journal import read_journal
+from leanbci.session.archive import Archive
 from leanbci.session.recorder import Recorder
 from leanbci.session.screen import Screen
 from leanbci.session.sources import Pace, Source
@@ -30,7 +16,7 @@ from leanbci.session.sources import Pace, Source
 _LONGEST_UNSHOWN = 2.0  # s that a page may take to show a cue
 
 
-class Engine:
+class Engine(Archive):
     """The stage's `Host`. Without a `screen` nobody attends, and a cue is shown when it is sent."""
 
     def __init__(
@@ -41,9 +27,9 @@ class Engine:
         markers: Outlet | None,
         tell: Callable[[str], None],
     ) -> None:
-        _, self.channels, self.sfreq, self.origin = source.description
+        super().__init__(recorder)
         self.is_live, self.is_attended = source.is_live, screen is not None
-        self._source, self._recorder, self._screen = source, recorder, screen
+        self._source, self._screen, self.tape = source, screen, recorder.tape
         self._markers, self._tell = markers, tell
         self._scene, self._sent = Scene("message"), 0.0  # and when, on the source's clock
         self._obstacle, self._obstructed = "", 0.0  # and since when
@@ -54,10 +40,12 @@ class Engine:
             for _ in steps:
                 chunks = self._source.read(self._pace())
                 for chunk in chunks:
-                    self._recorder.add(chunk)
+                    self.add(chunk)
                 keys = self._screen.keys() if self._screen else []
+                keys = [*keys, "stop"] if stops else keys
                 obstacle = self._page_obstacle() or self._source.obstacle
-                stage.take(chunks, [*keys, "stop"] if stops else keys, obstacle)
+                self.tape.write("step", [chunk.data.shape[1] for chunk in chunks], keys, obstacle)
+                stage.take(chunks, keys, obstacle)
                 self._watch(stage, patience)
         except Stopped:
             stage.abandon()
@@ -72,43 +60,21 @@ class Engine:
                 self._screen.show(scene, self._source.now)
 
     def frame_time(self, mark: int) -> float | None:
-        if (moment := self._moment_of(mark)) is None:
-            return None
-        return round(self._source.time_of(moment) * self.sfreq) / self.sfreq
+        time = None
+        if (moment := self._moment_of(mark)) is not None:
+            time = round(self._source.time_of(moment) * self.sfreq) / self.sfreq
+        self.tape.write("frame", time)
+        return time
+
+    def is_done(self, work: Future[Any]) -> bool:
+        is_done = work.done()
+        self.tape.write("done", is_done)
+        return is_done
 
     def log(self, kind: str, **fields: Any) -> None:
-        self._recorder.log(kind, **fields)
+        super().log(kind, **fields)
         if kind == "cue" and self._markers:
             self._markers.push([fields["name"]], self._moment_of(fields["mark"]) or self._sent)
-
-    def keep(self, model: Record, **fields: Any) -> None:
-        store.save(self._recorder.folder.result("first_model.h5"), model)
-        self.log("model", time=self._source.now, **fields)
-
-    def recording(self) -> Recording:
-        return read_recording(self._as_file().path)
-
-    def train(
-        self, method: str, parameters: Mapping[str, Any], classes: tuple[str, ...]
-    ) -> tuple[Model, Trials]:
-        """As `calibrate` reads and trains, less its cross-validation: the person is waiting."""
-        chosen = make_method(method, parameters)
-        reader = RunReader(
-            {name: (name,) for name in classes},
-            rate=partial(working_rate, chosen),
-            find_epoch=partial(find_epoch, chosen),
-        )
-        with threadpool_limits(1):
-            reader.add(self._as_file())
-            prepared = prepare(reader.joined(), reader.classes_found(), chosen)
-            assert prepared.trials is not None
-            return fitting.train(prepared, method, parameters), prepared.trials
-
-    def _as_file(self) -> Run:
-        """The signal is read back from the disk, so that memory does not grow with a session."""
-        folder = self._recorder.folder
-        bids.write_events(folder, read_journal(folder.journal))
-        return Run(folder.header)
 
     def _moment_of(self, mark: int) -> float | None:
         return self._screen.shown(mark) if self._screen else self._sent

@@ -14,6 +14,10 @@ class Folder:
     def journal(self) -> Path:
         return self.root / "sourcedata" / "journal.jsonl"
 
+    @property
+    def tape(self) -> Path:
+        return self.root / "sourcedata" / "tape.jsonl"
+
     def eeg_file(self, ending: str) -> Path:
         return self.root / "sub-01" / "eeg" / f"sub-01_task-session_{ending}"
 

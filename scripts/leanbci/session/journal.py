@@ -100,7 +100,7 @@ def read_journal(path: Path) -> Journal:
     return journal
 
 
-def entries(path: Path) -> Iterator[dict[str, Any]]:
+def entries(path: Path) -> Iterator[Any]:
     """A line that a crash cut short has no end, and is passed over."""
     with path.open("rb") as file:
         yield from (json.loads(line) for line in file if line.endswith(b"\n"))

@@ -1,4 +1,4 @@
-"""Samples and the journal go to disk as they come. Both only grow, so a crash spoils nothing."""
+"""Samples, journal and tape go to disk as they come. They only grow, so a crash spoils nothing."""
 
 import json
 import os
@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -16,6 +17,7 @@ from leanbci.online.stream import Chunk
 from leanbci.session import bids
 from leanbci.session.folder import Folder
 from leanbci.session.journal import Header
+from leanbci.session.tape import TapeWriter
 
 _SYNCED_EVERY = 0.5  # s; a killed process loses nothing, and a power cut at most this much
 
@@ -27,12 +29,14 @@ class RecordingFailed(InputError):
 class Recorder:
     def __init__(self, folder: Folder, header: Header) -> None:
         folder.check_empty()
-        self.folder, self._files = folder, ExitStack()
+        self.folder, self.header, self._files = folder, header, ExitStack()
         self._failure: OSError | None = None  # of the thread that syncs
         with self._guarded():
             self._journal, self._samples = map(self._created, (folder.journal, folder.samples))
             hold(self._journal)
+            self._tape = self._created(folder.tape)
             self.log("session", **header._asdict())
+        self.tape = TapeWriter(partial(self._append, self._tape))
         bids.write_description(folder, header)
         self._closing = threading.Event()
         self._syncer = threading.Thread(target=self._keep_syncing, daemon=True)
@@ -68,7 +72,7 @@ class Recorder:
         while not is_last:
             is_last = self._closing.wait(_SYNCED_EVERY)
             try:
-                for file in (self._samples, self._journal):
+                for file in (self._samples, self._journal, self._tape):
                     os.fsync(file.fileno())
             except OSError as error:
                 self._failure = error

@@ -34,6 +34,7 @@ from leanbci.session.scores import in_words
 from leanbci.session.screen import CLOSED, Screen
 from leanbci.session.signal_check import signal_check
 from leanbci.session.sources import PlayedSource, Source
+from leanbci.session.tape import Beginning
 
 MARKER_STREAM = "leanbci-cues"
 _RELOADING = 3.0  # s that the result waits for a closed page to come back
@@ -110,7 +111,7 @@ class Sitting:
         engine = Engine(self.source, recorder, self.screen, self._markers(), self.tell)
         stage, failure = Stage(engine, np.random.default_rng(self.plan.seed)), None
         try:
-            reason = engine.run(stage, self._script(stage), self.stops, self.plan.patience)
+            reason = engine.run(stage, self._script(stage, engine), self.stops, self.plan.patience)
         except RecordingFailed:
             raise
         except InputError as error:
@@ -120,10 +121,13 @@ class Sitting:
             store.save(self.folder.result("last_model.h5"), _from(learnt, engine.origin))
         return failure
 
-    def _script(self, stage: Stage) -> Steps[None]:
+    def _script(self, stage: Stage, engine: Engine) -> Steps[None]:
         first_model = partial(self.plan.first_model, self.source.description)
         dead = yield from signal_check(stage, first_model)
-        yield from self.plan.paradigm.play(stage, first_model(dead), self.plan.learns)
+        paradigm, model, learns = self.plan.paradigm, first_model(dead), self.plan.learns
+        beginning = Beginning(paradigm.trials, model is not None, learns, engine.is_attended)
+        engine.tape.write("begin", *beginning)
+        yield from paradigm.play(stage, model, learns)
 
     def _header(self) -> Header:
         name, channels, sfreq, origin = self.source.description

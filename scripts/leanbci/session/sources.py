@@ -18,6 +18,7 @@ from leanbci.records import Floats
 
 Kind: TypeAlias = Literal["virtual", "recording", "lsl", "brainflow"]
 Pace: TypeAlias = Literal["halted", "real", "chosen"]
+LIVE_KINDS = ("lsl", "brainflow")
 _CHUNK = 0.04  # s
 _NAP = 0.005  # s
 _CATCHING_UP = 0.2  # s; a played signal that has fallen further behind does not hurry after
@@ -38,7 +39,7 @@ class Source(ABC):
 
     @property
     def is_live(self) -> bool:
-        return self.kind in ("lsl", "brainflow")
+        return self.kind in LIVE_KINDS
 
     @property
     def now(self) -> float:

@@ -2,7 +2,7 @@
 
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
@@ -49,14 +49,20 @@ class Host(Protocol):
     def frame_time(self, mark: int) -> float | None:
         """When the scene with that mark was shown, in s of the recording; None if not yet."""
 
+    def is_done(self, work: Future[Any]) -> bool:
+        """Asked of the host, since a replay must be given the same answer."""
+
     def log(self, kind: str, **fields: Any) -> None:
         """An entry of the journal; `session/journal.py` lists the kinds."""
 
     def keep(self, model: Record, **fields: Any) -> None:
         """Store the model that feedback begins with."""
 
+    def freeze(self) -> None:
+        """`recording` and `train` see what has been recorded until now, whatever comes later."""
+
     def recording(self) -> Recording:
-        """All that has been recorded, with the completed trials as its events."""
+        """With the completed trials as its events."""
 
     def train(
         self, method: str, parameters: Mapping[str, Any], classes: tuple[str, ...]
@@ -117,6 +123,7 @@ class Stage:
     def work(self, title: str, task: Callable[[], T]) -> Steps[T]:
         """Do something slow, while a live signal goes on being recorded."""
         self.host.send(Scene("message", title=title, lines=("This takes a moment.",)))
+        self.host.freeze()
         if not self.host.is_live:
             result = task()
             if self.host.is_attended:
@@ -124,7 +131,7 @@ class Stage:
             return result
         with ThreadPoolExecutor(1) as worker:
             future = worker.submit(task)
-            while not future.done():
+            while not self.host.is_done(future):
                 yield from self.step()
         return future.result()
 
@@ -211,8 +218,10 @@ class Stage:
 
     def use(self, model: Model, *, learns: bool = False, cued: bool = True) -> None:
         """Decode with `model` from now on."""
-        live = self.host.is_live
-        self.session = Session(model, Rule(), cued=cued, learns=learns, real_time=live)
+        live, is_done = self.host.is_live, self.host.is_done
+        self.session = Session(
+            model, Rule(), cued=cued, learns=learns, real_time=live, is_done=is_done
+        )
         self._events = self.session.run(iter(self._next_item, None))
         self.host.keep(model, learns=learns)
 
