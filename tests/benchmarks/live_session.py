@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from leanbci.online.liblsl import clock
-from leanbci.session.folder import Folder
+from leanbci.session.disk.folder import Folder
 from leanbci.session.replay import replay_session
 from tests.online.namespace import call_isolated
 from tests.report.checks import browser_page

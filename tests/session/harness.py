@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import pandas as pd
 
-from leanbci.session.folder import Folder
+from leanbci.session.disk.folder import Folder
 from leanbci.session.replay import replay_session
 
 COMMAND = (sys.executable, "-m", "leanbci", "session")

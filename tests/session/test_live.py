@@ -14,7 +14,7 @@ import leanbci as library
 from leanbci.errors import InputError
 from leanbci.online.amplifier import Description
 from leanbci.online.stream import Chunk, Pause
-from leanbci.session.folder import Folder
+from leanbci.session.disk.folder import Folder
 from leanbci.session.sources import LiveSource
 from tests.online.namespace import call_isolated
 from tests.session.harness import assert_replays, ended, events, logged, session, summary, wait_for

@@ -4,7 +4,7 @@ import pytest
 
 from leanbci import store
 from leanbci.methods.model import Model
-from leanbci.session.folder import Folder
+from leanbci.session.disk.folder import Folder
 from leanbci.systems.hybrid.interface import HybridModel
 from tests.report.checks import browser_page
 from tests.session.harness import (

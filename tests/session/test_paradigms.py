@@ -14,7 +14,7 @@ from leanbci.online.paradigms.base import balanced_runs
 from leanbci.online.paradigms.scenes import Scene, Shape, cue_for, legends
 from leanbci.online.paradigms.stage import Stage
 from leanbci.recordings.recording import Event, Recording
-from leanbci.session.folder import Folder
+from leanbci.session.disk.folder import Folder
 from leanbci.session.participant import VirtualParticipant, intention
 from leanbci.session.signal_check import problems_of
 from leanbci.systems.berlin.games import Game, Tuning

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import leanbci as library
-from leanbci.session.folder import Folder
+from leanbci.session.disk.folder import Folder
 from leanbci.session.participant import VirtualParticipant
 from tests.session.harness import assert_replays, ended, events, logged, session, summary, wait_for
 

@@ -13,13 +13,13 @@ from leanbci.calibration.built_in import model_named
 from leanbci.calibration.fitting import no_progress
 from leanbci.online.amplifier import Description
 from leanbci.session import PARADIGMS
-from leanbci.session.folder import Folder
-from leanbci.session.journal import entries
+from leanbci.session.disk.folder import Folder
+from leanbci.session.disk.journal import entries
+from leanbci.session.disk.tape import TapeReader, TapeWriter
 from leanbci.session.participant import CAP, VirtualParticipant
 from leanbci.session.running import Plan, Sitting
 from leanbci.session.screen import Screen
 from leanbci.session.sources import PlayedSource
-from leanbci.session.tape import TapeReader, TapeWriter
 from tests.session.harness import assert_replays, events, logged
 
 ENTRIES = st.sampled_from(

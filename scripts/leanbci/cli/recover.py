@@ -7,7 +7,7 @@ import click
 from leanbci.cli.calibrate import progress
 from leanbci.cli.common import FOLDER
 from leanbci.cli.session import echo_result
-from leanbci.session.folder import Folder
+from leanbci.session.disk.folder import Folder
 from leanbci.session.results import recover
 
 

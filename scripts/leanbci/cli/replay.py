@@ -33,7 +33,7 @@ from leanbci.recordings.recording import Event
 from leanbci.recordings.runs import read_signals
 from leanbci.recordings.trials import TrialInfo, Trials
 from leanbci.records import Window
-from leanbci.session.folder import Folder
+from leanbci.session.disk.folder import Folder
 
 
 @click.command("replay")

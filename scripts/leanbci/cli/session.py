@@ -36,7 +36,7 @@ from leanbci.recordings.runs import RunReader
 from leanbci.recordings.trials import Trials
 from leanbci.records import Window
 from leanbci.session import PARADIGMS
-from leanbci.session.folder import Folder
+from leanbci.session.disk.folder import Folder
 from leanbci.session.participant import RecordedParticipant, VirtualParticipant
 from leanbci.session.running import Plan, Sitting
 from leanbci.session.scores import in_words

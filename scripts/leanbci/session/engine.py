@@ -8,8 +8,8 @@ from leanbci.errors import InputError
 from leanbci.online.outlets import Outlet
 from leanbci.online.paradigms.scenes import Scene
 from leanbci.online.paradigms.stage import Stage, Steps, Stopped
-from leanbci.session.archive import Archive
-from leanbci.session.recorder import Recorder
+from leanbci.session.disk.archive import Archive
+from leanbci.session.disk.recorder import Recorder
 from leanbci.session.screen import Screen
 from leanbci.session.sources import Pace, Source
 

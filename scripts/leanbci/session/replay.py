@@ -19,13 +19,14 @@ from leanbci.online.paradigms.scenes import Scene
 from leanbci.online.paradigms.stage import Stage, Steps, Stopped
 from leanbci.online.stream import Chunk
 from leanbci.records import Record
-from leanbci.session import PARADIGMS, bids
-from leanbci.session.archive import Archive
-from leanbci.session.folder import Folder
-from leanbci.session.journal import Journal, entries, read_journal
-from leanbci.session.recorder import Recorder, RecordingFailed
+from leanbci.session import PARADIGMS
+from leanbci.session.disk import bids
+from leanbci.session.disk.archive import Archive
+from leanbci.session.disk.folder import Folder
+from leanbci.session.disk.journal import Journal, entries, read_journal
+from leanbci.session.disk.recorder import Recorder, RecordingFailed
+from leanbci.session.disk.tape import Beginning, TapeEnded, TapeReader, WentAnotherWay
 from leanbci.session.sources import LIVE_KINDS
-from leanbci.session.tape import Beginning, TapeEnded, TapeReader, WentAnotherWay
 
 _SHOWN = ("cue", "feedback", "outcome")  # the journal's entries that a person saw
 _ROUNDING = 1e-4  # of a cursor's position: another processor sums in another order

@@ -16,10 +16,11 @@ from leanbci.online.paradigms.base import Paradigm
 from leanbci.report.blocks import Block, Explained, Section
 from leanbci.report.page import write_page
 from leanbci.report.tables.table import Table
-from leanbci.session import PARADIGMS, bids
-from leanbci.session.folder import Folder
-from leanbci.session.journal import Journal, entries, read_journal
-from leanbci.session.recorder import hold
+from leanbci.session import PARADIGMS
+from leanbci.session.disk import bids
+from leanbci.session.disk.folder import Folder
+from leanbci.session.disk.journal import Journal, entries, read_journal
+from leanbci.session.disk.recorder import hold
 from leanbci.session.scores import in_words, scores_of
 
 _SESSION = Section("The session", order=-1)

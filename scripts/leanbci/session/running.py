@@ -24,17 +24,17 @@ from leanbci.online.paradigms.scenes import Scene
 from leanbci.online.paradigms.stage import Stage, Steps
 from leanbci.recordings.not_eeg import not_eeg
 from leanbci.recordings.trials import Origin, least_real_origin
+from leanbci.session.disk.folder import Folder
+from leanbci.session.disk.journal import Header
+from leanbci.session.disk.recorder import Recorder, RecordingFailed
+from leanbci.session.disk.tape import Beginning
 from leanbci.session.engine import Engine
-from leanbci.session.folder import Folder
-from leanbci.session.journal import Header
 from leanbci.session.participant import RecordedParticipant
-from leanbci.session.recorder import Recorder, RecordingFailed
 from leanbci.session.results import finish
 from leanbci.session.scores import in_words
 from leanbci.session.screen import CLOSED, Screen
 from leanbci.session.signal_check import signal_check
 from leanbci.session.sources import PlayedSource, Source
-from leanbci.session.tape import Beginning
 
 MARKER_STREAM = "leanbci-cues"
 _RELOADING = 3.0  # s that the result waits for a closed page to come back

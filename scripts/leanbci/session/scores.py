@@ -7,7 +7,7 @@ from typing import Any
 from leanbci.calibration.wording import VERDICTS
 from leanbci.evaluation.bit_rate import wolpaw_bits
 from leanbci.evaluation.statistics import chance_threshold
-from leanbci.session.journal import INTERRUPTED, Journal, Part
+from leanbci.session.disk.journal import INTERRUPTED, Journal, Part
 
 _CAVEATS = {
     "virtual": "; simulated data, which says nothing about people",

@@ -12,7 +12,7 @@ from leanbci.recordings.not_eeg import not_eeg
 from leanbci.recordings.quality import channel_problems
 from leanbci.recordings.units import amplitudes
 from leanbci.records import Floats
-from leanbci.session.journal import DEAD
+from leanbci.session.disk.journal import DEAD
 
 _SHOWN, _FEWEST = 4.0, 2.0  # s of signal that are shown and judged, and the least that can be
 _REDRAWN_EVERY = 0.1  # s

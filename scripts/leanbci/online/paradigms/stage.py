@@ -53,7 +53,7 @@ class Host(Protocol):
         """Asked of the host, since a replay must be given the same answer."""
 
     def log(self, kind: str, **fields: Any) -> None:
-        """An entry of the journal; `session/journal.py` lists the kinds."""
+        """An entry of the journal; `session/disk/journal.py` lists the kinds."""
 
     def keep(self, model: Record, **fields: Any) -> None:
         """Store the model that feedback begins with."""

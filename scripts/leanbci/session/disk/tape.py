@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from leanbci.errors import InputError
-from leanbci.session.journal import entries
+from leanbci.session.disk.journal import entries
 
 _LARGEST_CHUNK = 2**22  # samples; no amplifier delivers so many at once
 

@@ -14,10 +14,10 @@ import numpy as np
 
 from leanbci.errors import InputError
 from leanbci.online.stream import Chunk
-from leanbci.session import bids
-from leanbci.session.folder import Folder
-from leanbci.session.journal import Header
-from leanbci.session.tape import TapeWriter
+from leanbci.session.disk import bids
+from leanbci.session.disk.folder import Folder
+from leanbci.session.disk.journal import Header
+from leanbci.session.disk.tape import TapeWriter
 
 _SYNCED_EVERY = 0.5  # s; a killed process loses nothing, and a power cut at most this much
 

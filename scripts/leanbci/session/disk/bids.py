@@ -14,8 +14,8 @@ import numpy as np
 from leanbci import store
 from leanbci.recordings.not_eeg import kind_by_name, not_eeg
 from leanbci.recordings.origin import SIMULATED_MARK
-from leanbci.session.folder import Folder
-from leanbci.session.journal import DEAD, INTERRUPTED, Header, Journal, Trial
+from leanbci.session.disk.folder import Folder
+from leanbci.session.disk.journal import DEAD, INTERRUPTED, Header, Journal, Trial
 
 SAMPLE = np.dtype("<f4")  # in µV; all channels of one moment follow one another
 _VERSION, _MISSING = "1.9.0", "n/a"

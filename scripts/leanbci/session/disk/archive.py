@@ -19,9 +19,9 @@ from leanbci.recordings.recording import Recording
 from leanbci.recordings.runs import Run, RunReader
 from leanbci.recordings.trials import Trials
 from leanbci.records import Record
-from leanbci.session import bids
-from leanbci.session.journal import read_journal
-from leanbci.session.recorder import Recorder
+from leanbci.session.disk import bids
+from leanbci.session.disk.journal import read_journal
+from leanbci.session.disk.recorder import Recorder
 
 
 class Archive:

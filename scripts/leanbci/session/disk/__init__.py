@@ -1,0 +1,1 @@
+"""A session on the disk: its folder, and the samples, journal and tape that grow in it."""
