@@ -90,7 +90,7 @@ def command(
 
 
 def _repeat(folder: Path, out: Path | None) -> None:
-    from leanbci.cli.replay_session import repeat_session  # the paradigms are slow to import
+    from leanbci.cli.replay_session import repeat_session  # it imports all of calibration
 
     context = click.get_current_context()
     for option in context.command.params:

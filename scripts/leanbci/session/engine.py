@@ -40,7 +40,7 @@ class Engine(Archive):
             for _ in steps:
                 chunks = self._source.read(self._pace())
                 for chunk in chunks:
-                    self.add(chunk)
+                    self._recorder.add(chunk)
                 keys = self._screen.keys() if self._screen else []
                 keys = [*keys, "stop"] if stops else keys
                 obstacle = self._page_obstacle() or self._source.obstacle

@@ -126,7 +126,7 @@ class _Player(Archive):
         data = np.frombuffer(content, bids.SAMPLE).reshape(size, -1).T.astype(float, order="C")
         chunk = Chunk(data, start / self.sfreq, self.sfreq)
         if self._may_train:
-            self.add(chunk)
+            self._recorder.add(chunk)
         return chunk
 
 

@@ -13,7 +13,6 @@ from leanbci.calibration.preparing import prepare, working_rate
 from leanbci.calibration.timing import find_epoch
 from leanbci.methods import make_method
 from leanbci.methods.model import Model
-from leanbci.online.stream import Chunk
 from leanbci.recordings.formats import FileRecording, read_recording
 from leanbci.recordings.recording import Recording
 from leanbci.recordings.runs import Run, RunReader
@@ -31,21 +30,17 @@ class Archive:
         header = recorder.header
         self.channels, self.sfreq, self.origin = header.channels, header.sfreq, header.origin
         self._recorder = recorder
-        self._count = self._frozen = 0  # samples so far, and at the last `freeze`
-
-    def add(self, chunk: Chunk) -> None:
-        self._recorder.add(chunk)
-        self._count += chunk.data.shape[1]
+        self._frozen = 0  # samples at the last `freeze`
 
     def log(self, kind: str, **fields: Any) -> None:
         self._recorder.log(kind, **fields)
 
     def keep(self, model: Record, **fields: Any) -> None:
         store.save(self._recorder.folder.result("first_model.h5"), model)
-        self.log("model", time=self._count / self.sfreq, **fields)
+        self.log("model", time=self._n_samples() / self.sfreq, **fields)
 
     def freeze(self) -> None:
-        folder, self._frozen = self._recorder.folder, self._count
+        folder, self._frozen = self._recorder.folder, self._n_samples()
         bids.write_events(folder, read_journal(folder.journal))
 
     def recording(self) -> Recording:
@@ -67,6 +62,9 @@ class Archive:
             prepared = prepare(reader.joined(), reader.classes_found(), chosen)
             assert prepared.trials is not None
             return fitting.train(prepared, method, parameters), prepared.trials
+
+    def _n_samples(self) -> int:
+        return bids.n_samples(self._recorder.folder, self._recorder.header)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -49,7 +49,9 @@ class TapeWriter:
             self._repeats += 1
             return
         lines = [["again", self._repeats], entry] if self._repeats else [entry]
-        self._idle, self._repeats = entry if entry[:3] == ["step", [], []] else None, 0
+        is_idle = entry[:3] == ["step", [], []]
+        self._idle = entry if is_idle else None
+        self._repeats = 0
         self._append("".join(json.dumps(each) + "\n" for each in lines).encode())
 
 
