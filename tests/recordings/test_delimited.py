@@ -71,7 +71,7 @@ def test_the_rate_comes_from_any_kind_of_stamp(file, title, stamp):
 
 
 def test_reading_in_pieces_changes_nothing(file, monkeypatch):
-    monkeypatch.setattr(delimited, "_CELLS_AT_ONCE", 505)
+    monkeypatch.setattr(delimited.rows, "_CELLS_AT_ONCE", 505)
     check(read(file, [HEADER, *ROWS]))
 
 
