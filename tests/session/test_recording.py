@@ -1,6 +1,7 @@
 """The recording is never lost, and says what the person was shown."""
 
 import signal
+from contextlib import closing
 
 import mne_bids
 import numpy as np
@@ -8,7 +9,12 @@ import pandas as pd
 import pytest
 
 import leanbci as library
+from leanbci.errors import InputError
+from leanbci.online.stream import Chunk
+from leanbci.session.disk.archive import Archive
 from leanbci.session.disk.folder import Folder
+from leanbci.session.disk.journal import read_journal
+from leanbci.session.disk.recorder import Recorder
 from leanbci.session.participant import VirtualParticipant
 from tests.session.harness import assert_replays, ended, events, logged, session, summary, wait_for
 
@@ -81,6 +87,25 @@ def test_so_does_that_of_the_model_with_which_feedback_began(leanbci, tmp_path, 
     replayed = decisions(leanbci, tmp_path, folder.result("first_model.h5"), folder.root, *cues)
     shown = events(folder.root).predicted.dropna().tolist()
     assert (len(shown) >= 10, replayed[-len(shown) :]) == (True, shown)
+
+
+def test_a_calibration_reads_what_was_frozen_even_while_a_sample_is_half_written(done, tmp_path):
+    folder, data = Folder(tmp_path), np.float32(raw_of(done).get_data() * 1e6)
+    with closing(Recorder(folder, read_journal(Folder(done).journal).header)) as recorder:
+        archive = Archive(recorder)
+        recorder.add(Chunk(data, 0, 250))
+        for cue in logged(done, "cue"):
+            archive.log(**cue)
+            archive.log("outcome", time=cue["time"] + 4, result="shown", predicted="")
+        archive.freeze()
+        recorder.add(Chunk(data[:, :500], data.shape[1] / 250, 250))
+        with folder.samples.open("ab") as file:
+            file.write(bytes(4))
+        np.testing.assert_allclose(archive.recording().data, data, rtol=1e-6)
+        assert len(archive.train("bandpower", {}, ("left", "right"))[1]) == 24
+        with pytest.raises(InputError, match="feet") as refused:
+            archive.train("bandpower", {}, ("feet", "tongue"))
+        assert refused.value.file == folder.header
 
 
 def test_nothing_is_overwritten(leanbci, done):

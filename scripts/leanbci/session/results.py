@@ -1,7 +1,6 @@
 """From a session's samples and journal to its finished folder. A crash changes nothing in this."""
 
 import json
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -48,7 +47,7 @@ def finish(folder: Folder, progress: Progress = no_progress) -> dict[str, Any]:
     journal = read_journal(folder.journal)
     header = journal.header
     n_samples = bids.n_samples(folder, header)
-    os.truncate(folder.samples, n_samples * len(header.channels) * bids.SAMPLE.itemsize)
+    bids.truncate(folder, header, n_samples)
     bids.write_description(folder, header)
     bids.write_events(folder, journal)
     bids.write_decoded_cues(folder.result("decoded_cues.tsv"), journal.trials)

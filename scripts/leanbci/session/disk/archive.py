@@ -1,8 +1,11 @@
 """The part of a stage's `Host` that writes to the session's folder, and trains from it."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -11,15 +14,17 @@ from leanbci import store
 from leanbci.calibration import fitting
 from leanbci.calibration.preparing import prepare, working_rate
 from leanbci.calibration.timing import find_epoch
+from leanbci.errors import InputError
 from leanbci.methods import make_method
 from leanbci.methods.model import Model
-from leanbci.recordings.formats import FileRecording, read_recording
+from leanbci.recordings.formats import read_recording
 from leanbci.recordings.recording import Recording
 from leanbci.recordings.runs import Run, RunReader
 from leanbci.recordings.trials import Trials
 from leanbci.records import Record
 from leanbci.session.disk import bids
-from leanbci.session.disk.journal import read_journal
+from leanbci.session.disk.folder import Folder
+from leanbci.session.disk.journal import Journal, read_journal
 from leanbci.session.disk.recorder import Recorder
 
 
@@ -30,7 +35,7 @@ class Archive:
         header = recorder.header
         self.channels, self.sfreq, self.origin = header.channels, header.sfreq, header.origin
         self._recorder = recorder
-        self._frozen = 0  # samples at the last `freeze`
+        self._frozen: tuple[int, Journal] | None = None  # the samples and trials at `freeze`
 
     def log(self, kind: str, **fields: Any) -> None:
         self._recorder.log(kind, **fields)
@@ -40,12 +45,11 @@ class Archive:
         self.log("model", time=self._n_samples() / self.sfreq, **fields)
 
     def freeze(self) -> None:
-        folder, self._frozen = self._recorder.folder, self._n_samples()
-        bids.write_events(folder, read_journal(folder.journal))
+        self._frozen = self._n_samples(), read_journal(self._recorder.folder.journal)
 
     def recording(self) -> Recording:
-        recording = read_recording(self._recorder.folder.header)
-        return replace(recording, data=recording.data[:, : self._frozen])
+        with self._frozen_copy() as header:
+            return read_recording(header)
 
     def train(
         self, method: str, parameters: Mapping[str, Any], classes: tuple[str, ...]
@@ -58,7 +62,8 @@ class Archive:
             find_epoch=partial(find_epoch, chosen),
         )
         with threadpool_limits(1):
-            reader.add(_GrowingRun(self._recorder.folder.header, n_samples=self._frozen))
+            with self._frozen_copy() as header:
+                reader.add(Run(header))
             prepared = prepare(reader.joined(), reader.classes_found(), chosen)
             assert prepared.trials is not None
             return fitting.train(prepared, method, parameters), prepared.trials
@@ -66,13 +71,23 @@ class Archive:
     def _n_samples(self) -> int:
         return bids.n_samples(self._recorder.folder, self._recorder.header)
 
-
-@dataclass(frozen=True, kw_only=True)
-class _GrowingRun(Run):
-    """The first samples of a file that is still being written."""
-
-    n_samples: int
-
-    def read_and_name(self, events: Collection[str] = ()) -> tuple[FileRecording | Trials, bool]:
-        content, is_by_name = super().read_and_name(events)
-        return replace(content, data=content.data[..., : self.n_samples]), is_by_name
+    @contextmanager
+    def _frozen_copy(self) -> Iterator[Path]:
+        """Yields its header. The growing file itself may end within a sample at any moment."""
+        assert self._frozen is not None
+        (n_samples, journal), folder = self._frozen, self._recorder.folder
+        try:
+            with TemporaryDirectory(prefix="leanbci-calibration-") as scratch:
+                copy = Folder(Path(scratch))
+                bids.write_description(copy, journal.header)
+                shutil.copyfile(folder.samples, copy.samples)
+                bids.truncate(copy, journal.header, n_samples)
+                bids.write_events(copy, journal)
+                yield copy.header
+        except InputError as error:
+            if error.file == copy.header:  # which is gone by now
+                error.file = folder.header
+            raise
+        except OSError as error:
+            cause = f"the signal cannot be copied to the temporary folder ({error.strerror})"
+            raise InputError(cause, "Free some space there, or set TMPDIR.") from error

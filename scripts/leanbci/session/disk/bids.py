@@ -5,6 +5,7 @@ are in place from the first one, and need no second copy's worth of space at the
 """
 
 import json
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -83,6 +84,11 @@ def description(name: str, kind: str, header: Header) -> dict[str, Any]:
 
 def n_samples(folder: Folder, header: Header) -> int:
     return folder.samples.stat().st_size // (SAMPLE.itemsize * len(header.channels))
+
+
+def truncate(folder: Folder, header: Header, count: int) -> None:
+    """Keep the first `count` samples."""
+    os.truncate(folder.samples, count * len(header.channels) * SAMPLE.itemsize)
 
 
 def _event(trial: Trial, sfreq: float, end: float) -> tuple[Any, ...]:
