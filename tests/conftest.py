@@ -3,6 +3,10 @@ import os
 # Set before NumPy loads: tests run in parallel, and the matrices are small.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+# The datasets that this user has fetched with MNE or MOABB must not reach a test.
+for variable in ("MNE_DATASETS_BNCI_PATH", "MNE_DATASETS_EEGBCI_PATH"):
+    os.environ.pop(variable, None)
+os.environ["MNE_DATA"] = os.devnull
 
 from pathlib import Path  # noqa: E402
 

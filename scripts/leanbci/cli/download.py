@@ -35,7 +35,7 @@ def command(
     mirrors: tuple[str, ...],
     options: dict[str, Any],
 ) -> None:
-    """Fetch the files of a public dataset that are not yet in its folder.
+    """Fetch the files of a public dataset that are neither in its folder nor in MNE's cache.
 
     SOURCE is bci4_2a, bci4_2b, bci3_3a, bci3_4a, eegmmidb or moabb. Each has its own terms of
     use, which docs/datasets.md gives.
@@ -63,7 +63,9 @@ def command(
     for remote in remotes:
         click.echo(f"Downloaded {fetch(remote, folder)}")
     if not remotes:
-        click.echo(f"Nothing to download: {file or 'every file'} is in {folder}")
+        places = dict.fromkeys(it for each in subjects for it in source.places(folder, each))
+        where = " and ".join(map(str, places or [folder]))
+        click.echo(f"Nothing to download: {file or 'every file'} is in {where}")
 
 
 def _named(

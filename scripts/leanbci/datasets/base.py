@@ -27,6 +27,7 @@ class Source(ABC):
 
     # Whether `read` fetches what it lacks, unless the source's option `download` is false.
     fetches_itself: ClassVar[bool] = False
+    is_bipolar: ClassVar[bool] = False  # known to be recorded so, whatever the channels are called
 
     def all_subjects(self) -> tuple[str, ...]:
         """Every subject that can be downloaded; none for a user's own files."""
@@ -42,7 +43,15 @@ class Source(ABC):
 
     @abstractmethod
     def files(self, folder: Path, subject: str) -> tuple[Path, ...]:
-        """The existing files that `read` would use, wherever in `folder` they were put."""
+        """The existing files that `read` would use, wherever they were found."""
+
+    def places(self, folder: Path, subject: str) -> tuple[Path, ...]:
+        """The folders and archives in which those files were found."""
+        return (folder,) if self.files(folder, subject) else ()
+
+    def damaged_archives(self, folder: Path) -> tuple[Path, ...]:
+        """Those that might hold the dataset's files, but cannot be opened."""
+        return ()
 
     def missing(self, folder: Path, subject: str) -> tuple[Remote, ...]:
         """The downloads still needed; none if the files are there in any accepted form."""

@@ -10,6 +10,8 @@ from typing import Literal
 import numpy as np
 
 from leanbci.datasets.base import Remote
+from leanbci.datasets.listing import Listing
+from leanbci.datasets.mne_cache import Cached
 from leanbci.datasets.original_files import (
     REPLACE_IT,
     checked,
@@ -17,7 +19,7 @@ from leanbci.datasets.original_files import (
     load_biosignal,
     understood_as,
 )
-from leanbci.datasets.public import Listing, Need, PublicSource
+from leanbci.datasets.public import Need, PublicSource
 from leanbci.errors import InputError
 from leanbci.options import require
 from leanbci.recordings.channels import tidy_names
@@ -51,6 +53,7 @@ class Eegmmidb(PublicSource):
 
     name = "eegmmidb"
     subjects = tuple(f"S{number:03}" for number in range(1, 110))
+    cached = Cached("MNE_DATASETS_EEGBCI_PATH", ("MNE-eegbci-data",), "on004362")
 
     epoch: Window = (-2.0, 4.0)
     task: Literal["imagined", "executed", "rest"] = "imagined"
@@ -73,7 +76,7 @@ class Eegmmidb(PublicSource):
         )
 
     def classes(self, folder: Path, subject: str) -> tuple[str, ...]:
-        runs = map(_run_of, self.files(folder, subject))
+        runs = map(_run_of, self._found(folder, subject))
         return tuple(dict.fromkeys(name for run in runs for name in CLASSES_OF_RUN[run]))
 
     def _listing(self, folder: Path, subject: str) -> Listing:

@@ -1,14 +1,14 @@
 """What the public datasets share: finding their files, and saying which are still needed."""
 
-import os
 from abc import abstractmethod
-from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import ClassVar, TypeAlias
 
 from leanbci.datasets.base import Remote, Source
+from leanbci.datasets.listing import Listing, on_disk, unpacked
+from leanbci.datasets.mne_cache import Cached
 from leanbci.errors import InputError, unknown
 from leanbci.options import require
 from leanbci.recordings.origin import is_simulated
@@ -16,38 +16,6 @@ from leanbci.recordings.trials import Identity, Trials
 from leanbci.records import Window
 
 BBCI = "https://www.bbci.de/competition"
-_DEEPEST_FOLDER = 6  # MNE's cache keeps eegmmidb five folders down
-
-
-class Listing:
-    """The files in and below a folder, by name in any letter case, the shallowest first."""
-
-    def __init__(self, folder: Path, skip: Collection[str] = ()) -> None:
-        self.folder = folder
-        self._paths: dict[str, list[str]] = defaultdict(list)
-        level = [str(folder)]
-        for _ in range(_DEEPEST_FOLDER + 1):
-            level = [below for parent in level for below in self._add(parent, skip)]
-
-    def named(self, name: str) -> list[Path]:
-        return [Path(path) for path in self._paths.get(name.lower(), ())]
-
-    def first(self, name: str) -> Path | None:
-        return next(iter(self.named(name)), None)
-
-    def _add(self, parent: str, skip: Collection[str]) -> list[str]:
-        """Record the files of one folder, and return its sub-folders."""
-        try:
-            with os.scandir(parent) as scan:
-                entries = [one for one in scan if one.name[0] != "." and one.name not in skip]
-            for entry in entries:
-                if entry.is_file():
-                    self._paths[entry.name.lower()].append(entry.path)
-            return sorted(entry.path for entry in entries if entry.is_dir())
-        except OSError:  # a folder that is absent or closed to us holds nothing we can use
-            return []
-
-
 Need: TypeAlias = Path | Remote  # a file that is there, or the download that would bring it
 
 
@@ -57,7 +25,9 @@ class PublicSource(Source):
 
     name: ClassVar[str]
     subjects: ClassVar[tuple[str, ...]]
+    cached: ClassVar[Cached | None] = None
     epoch: Window
+    cache: bool = field(default=True, kw_only=True)  # look in MNE's for what the folder lacks
 
     def __post_init__(self) -> None:
         start, end = self.epoch
@@ -74,11 +44,25 @@ class PublicSource(Source):
         return self.subjects
 
     def found_subjects(self, folder: Path) -> tuple[str, ...]:
-        listing = Listing(folder)
+        *_, listing = self._widening(Listing(folder))
         return tuple(name for name in self.subjects if self._enough(self._needs(listing, name)))
 
     def files(self, folder: Path, subject: str) -> tuple[Path, ...]:
-        return tuple(need for need in self._look(folder, subject) if isinstance(need, Path))
+        return tuple(dict.fromkeys(map(on_disk, self._found(folder, subject))))
+
+    def places(self, folder: Path, subject: str) -> tuple[Path, ...]:
+        def place(file: Path) -> Path:
+            if file.suffix.lower() == ".zip":
+                return file
+            if file.is_relative_to(folder):
+                return folder
+            return next(each for each in self._cache_folders() if file.is_relative_to(each))
+
+        return tuple(dict.fromkeys(map(place, self.files(folder, subject))))
+
+    def damaged_archives(self, folder: Path) -> tuple[Path, ...]:
+        *_, listing = self._widening(Listing(folder))
+        return tuple(listing.damaged)
 
     def missing(self, folder: Path, subject: str) -> tuple[Remote, ...]:
         return tuple(need for need in self._look(folder, subject) if isinstance(need, Remote))
@@ -86,15 +70,16 @@ class PublicSource(Source):
     def read(self, folder: Path, subject: str) -> Trials:
         if not self._enough(self._look(folder, subject)):
             raise self._incomplete(folder, subject)
-        files = self.files(folder, subject)
-        trials = self._read(files, subject)
+        with unpacked(self._found(folder, subject)) as files:
+            trials, simulated = self._read(files, subject), any(map(is_simulated, files))
         if not len(trials):
             reasons = "; ".join(f"{count} {reason}" for reason, count in trials.dropped.items())
             cause = f"subject {subject} has no usable trial ({reasons or 'no cue was found'})"
             raise InputError(cause, "Check the files, or give a shorter 'epoch'.", folder)
-        simulated = any(map(is_simulated, files))
         identity = Identity(self.name, subject, "simulated" if simulated else "real")
-        return replace(trials, identity=identity, notes=trials.notes + _flag_counts(trials))
+        elsewhere = (place for place in self.places(folder, subject) if place != folder)
+        notes = (*trials.notes, *_flag_counts(trials), *(_read_from(it) for it in elsewhere))
+        return replace(trials, identity=identity, notes=notes)
 
     def check_subject(self, subject: str) -> None:
         if subject not in self.subjects:
@@ -102,7 +87,27 @@ class PublicSource(Source):
 
     def _look(self, folder: Path, subject: str) -> Sequence[Need]:
         self.check_subject(subject)
-        return self._needs(self._listing(folder, subject), subject)
+        for listing in self._widening(self._listing(folder, subject)):
+            needs = self._needs(listing, subject)
+            if all(isinstance(need, Path) for need in needs):
+                break
+        return needs
+
+    def _found(self, folder: Path, subject: str) -> list[Path]:
+        return [need for need in self._look(folder, subject) if isinstance(need, Path)]
+
+    def _widening(self, listing: Listing) -> Iterator[Listing]:
+        """The folder's plain files; then with its archives; then with MNE's cache too."""
+        yield listing
+        listing.add_members()
+        yield listing
+        for folder in self._cache_folders():
+            listing.add_folder(folder)
+        listing.add_members()
+        yield listing
+
+    def _cache_folders(self) -> list[Path]:
+        return self.cached.existing_folders() if self.cache and self.cached else []
 
     def _listing(self, folder: Path, subject: str) -> Listing:
         return Listing(folder)
@@ -116,8 +121,15 @@ class PublicSource(Source):
         cause = f"subject {subject} of {self.name} lacks {names}"
         if all("true_label" in remote.name for remote in missing):
             cause += ": the evaluation trials hide their classes, and there is no label file"
+        for archive in self.damaged_archives(folder):
+            cause += f"; {archive} is not a whole zip archive"
         command = f"leanbci download {self.name} --subjects {subject} --out {folder}"
         return InputError(cause, f"Put the files there, or run `{command}`.", folder)
+
+
+def _read_from(place: Path) -> str:
+    """Without the path, since a report with this note gets mailed."""
+    return f"read from {place.name if place.is_file() else 'the cache of MNE and MOABB'}"
 
 
 def _flag_counts(trials: Trials) -> tuple[str, ...]:

@@ -62,7 +62,8 @@ class Simulator(ABC):
         """Remove an earlier simulation of `subject`; refuse to touch or shadow anything else."""
         listed = _listed_in(truth_file)
         ours = {folder / name for name in (*self.files(subject), *listed)}
-        would_be_read = SOURCES[self.source]().files(folder, subject)
+        found = SOURCES[self.source]().files(folder, subject)
+        would_be_read = [path for path in found if path.is_relative_to(folder)]  # not MNE's cache
         for path in sorted(filter(Path.is_file, ours.union(would_be_read))):
             # A label file in plain text has no room for the mark, so it is known by its hash.
             known_hash = listed.get(path.relative_to(folder).as_posix())

@@ -9,8 +9,9 @@ import numpy as np
 from leanbci.datasets.base import Remote
 from leanbci.datasets.competitions import graz
 from leanbci.datasets.competitions.labels import revealed
+from leanbci.datasets.listing import Listing
 from leanbci.datasets.original_files import checked, count_notes, load_mat, understood_as
-from leanbci.datasets.public import BBCI, Listing, Need, PublicSource
+from leanbci.datasets.public import BBCI, Need, PublicSource
 from leanbci.recordings.epoching import cut_trials
 from leanbci.recordings.quality import blank_flat_gaps
 from leanbci.recordings.recording import Recording

@@ -9,8 +9,10 @@ import numpy as np
 
 from leanbci.datasets.base import Remote
 from leanbci.datasets.competitions.labels import revealed
+from leanbci.datasets.listing import Listing
+from leanbci.datasets.mne_cache import Cached
 from leanbci.datasets.original_files import checked, count_notes, integers, load_mat, understood_as
-from leanbci.datasets.public import BBCI, Listing, Need, PublicSource
+from leanbci.datasets.public import BBCI, Need, PublicSource
 from leanbci.recordings.epoching import Cue, cut_trials
 from leanbci.recordings.recording import Recording
 from leanbci.recordings.trials import Trials
@@ -30,6 +32,7 @@ class Bci3Set4a(PublicSource):
 
     name = "bci3_4a"
     subjects = tuple(LABELLED_TRIALS)
+    cached = Cached("MNE_DATASETS_BNCI_PATH", ("MNE-bnci-data",), "nm000143")
 
     epoch: Window = (-2.0, 4.0)
 

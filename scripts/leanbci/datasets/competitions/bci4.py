@@ -12,6 +12,7 @@ from leanbci.datasets.base import Remote
 from leanbci.datasets.competitions import graz
 from leanbci.datasets.competitions.graz import Session
 from leanbci.datasets.competitions.labels import revealed
+from leanbci.datasets.listing import Listing
 from leanbci.datasets.original_files import (
     REPLACE_IT,
     checked,
@@ -20,7 +21,7 @@ from leanbci.datasets.original_files import (
     load_mat,
     understood_as,
 )
-from leanbci.datasets.public import BBCI, Listing, Need, PublicSource
+from leanbci.datasets.public import BBCI, Need, PublicSource
 from leanbci.errors import InputError, blame
 from leanbci.recordings.eog import eog_coefficients, remove_eog
 from leanbci.recordings.epoching import cut_trials
@@ -87,7 +88,7 @@ class Bci4Set(PublicSource):
     def _half_needs(self, listing: Listing, half: Half) -> list[Need]:
         # In 2a the label files have the names of the BNCI signal files.
         for path in listing.named(half.bnci_name):
-            if not _is_label_file(path, listing.folder):
+            if not _is_label_file(path, listing):
                 return [path]
         signals = [gdf for stem in half.gdf_stems if (gdf := listing.first(f"{stem}.gdf"))]
         if len(signals) < len(half.gdf_stems):
@@ -190,9 +191,9 @@ class Bci4Set(PublicSource):
         return replace(session, eye_movements=eye_movements)
 
 
-def _is_label_file(path: Path, folder: Path) -> bool:
-    in_label_folder = path.parent != folder and "true_labels" in path.parent.name.lower()
-    return in_label_folder or path.stat().st_size <= _LARGEST_LABEL_FILE
+def _is_label_file(path: Path, listing: Listing) -> bool:
+    in_label_folder = path.parent != listing.folder and "true_labels" in path.parent.name.lower()
+    return in_label_folder or listing.size(path) <= _LARGEST_LABEL_FILE
 
 
 def _coefficients(

@@ -5,6 +5,7 @@ from typing import Any
 
 from leanbci.datasets.competitions import graz
 from leanbci.datasets.competitions.bci4 import Bci4Set, Half
+from leanbci.datasets.mne_cache import bnci
 from leanbci.records import Window
 
 _CHANNELS = "Fz FC3 FC1 FCz FC2 FC4 C5 C3 C1 Cz C2 C4 C6 CP3 CP1 CPz CP2 CP4 P1 Pz P2 POz"
@@ -39,6 +40,7 @@ class Bci4Set2a(Bci4Set):
     class_names = graz.CLASSES
     cue_delay = 2.0
     bnci_number = "001-2014"
+    cached = bnci(bnci_number, "nm000139")
     bnci_sha256 = _SHA256
     labels_sha256 = "a5e21dbd7e92d2959a3579d18de0defa9ca1a85eec17931118f81dbe141c6302"
 

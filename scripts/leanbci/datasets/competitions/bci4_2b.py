@@ -5,6 +5,7 @@ from typing import Any
 
 from leanbci.datasets.competitions import graz
 from leanbci.datasets.competitions.bci4 import Bci4Set, Half
+from leanbci.datasets.mne_cache import bnci
 from leanbci.records import Window
 
 WITHOUT_CALIBRATION = {("1", 2), ("5", 4)}  # subject and session
@@ -41,6 +42,8 @@ class Bci4Set2b(Bci4Set):
     class_names = graz.CLASSES[:2]
     cue_delay = 3.0
     bnci_number = "004-2014"
+    cached = bnci(bnci_number, "nm000135")
+    is_bipolar = True
     bnci_sha256 = _SHA256
     labels_sha256 = "e0b7a96b0bef76cd83bba9d5a0662a3caaa8979b69b5707b72cc723bf958cd8a"
 
