@@ -23,6 +23,7 @@ from leanbci.calibration.arguments import (
 from leanbci.calibration.built_in import BuiltIn, model_named
 from leanbci.calibration.eyes import eog_channels
 from leanbci.calibration.fitting import Calibration, Progress, no_progress
+from leanbci.calibration.local_reference import may_need_neighbours
 from leanbci.calibration.predictions import Predictions, predict_runs
 from leanbci.calibration.preparing import prepare, working_rate
 from leanbci.calibration.timing import find_epoch
@@ -64,7 +65,7 @@ def calibrate(
     channels: str | Sequence[str] = (),
     max_electrodes: int | None = None,
     anywhere: bool = False,
-    derivation: str = "none",
+    derivation: str | None = None,
     eog_regression: bool = False,
     eog: str | Sequence[str] = (),
     epoch: Window | None = None,
@@ -94,10 +95,11 @@ def calibrate(
     reader = RunReader(
         classes_of(classes),
         epoch,
-        channels if derivation == "none" else (),
+        channels if derivation in (None, "none") else (),
         partial(working_rate, chosen),
         find_epoch=partial(find_epoch, chosen),
         find_extras=partial(eog_channels, names_of(eog)),
+        with_all_eeg=derivation is None and may_need_neighbours(chosen, channels),
     )
     with blame(", ".join(str(run.path) for run in runs)), threadpool_limits(1), using_cores(cores):
         for run in runs:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from leanbci.calibration import local_reference
 from leanbci.calibration.eyes import EogRegression, apart, on_channels
 from leanbci.errors import InputError
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import Recipe
 from leanbci.features.spectra import Spectra
 from leanbci.methods.base import Method
-from leanbci.recordings.channels import find_channel
+from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.events import Classes
 from leanbci.recordings.quality import by_kind, channel_problems
 from leanbci.recordings.trials import Trials
@@ -49,7 +50,7 @@ def prepare(
     trials: Trials,
     cues: Classes,
     method: Method,
-    derivation: str = "none",
+    derivation: str | None = "none",
     channels: Sequence[str] = (),
     *,
     runs: Ints | None = None,
@@ -58,11 +59,17 @@ def prepare(
 ) -> Prepared:
     """Leave out dead channels, set the channels `eog` apart, and compute the method's features.
 
+    With `derivation` None, a method that needs a local one gets what the cap allows.
     All trials count as one session, so that the model does not depend on how they were filed.
     """
     trials = replace(trials, info=replace(trials.info, sessions=np.full(len(trials), "1")))
     trials, eyes = apart(trials, eog)
     trials, eyes = _without_dead_channels(trials, channels), eyes and _alive(eyes)
+    if derivation is None:
+        derivation, said = local_reference.choose(method, trials, channels)
+        if derivation == "none" and channels:  # their neighbours were read in vain
+            trials = on_channels(trials, sorted(set(channel_indices(channels, trials.channels))))
+        trials = replace(trials, notes=trials.notes + said)
     sizes = _amplitudes(trials) | (_amplitudes(eyes) if eyes else {})
     notes, regression = list(trials.notes), None
     if flagged := int(trials.info.artefact.sum()):

@@ -50,7 +50,11 @@ _FEW_ELECTRODES = 8
 )
 @click.option("--eog-regression", is_flag=True, help="Regress the EOG channels out of the EEG.")
 @names_option("--eog", help="The EOG channels, if their names or types do not say so.")
-@click.option("--derivation", type=click.Choice(DERIVATIONS), default="none", show_default=True)
+@click.option(
+    "--derivation",
+    type=click.Choice(DERIVATIONS),
+    help="By default none, but a local one for tfdf, fscore, mftfs, csti and csl on a cap.",
+)
 @window_option("--epoch", "Seconds from the cue; by default from -2 to where the trials end.")
 @settings_option("--cv", help="Of the cross-validation: folds=10, repeats=3, order=shuffled|time.")
 @click.option("--overwrite", is_flag=True, help="Replace a model that is already in the folder.")

@@ -88,15 +88,21 @@ class Method(ABC):
         """What it can do before any trial, from the names of the classes and channels alone."""
         return None
 
+    def local_derivations(self) -> tuple[str, ...]:
+        """Those that make up for its lack of a spatial filter, best first, if it needs one."""
+        return ()
+
+    def usual_channels(self, trials: Trials) -> tuple[str, ...]:
+        """`default_channels` if the cap has them all; else none, which stands for every channel."""
+        found = (find_channel(name, trials.channels) for name in self.default_channels)
+        return () if None in found else self.default_channels
+
     def extract(
         self, trials: Trials, derivation: str = "none", channels: Sequence[str] = ()
     ) -> Features:
         """Derive the channels and compute what `fit` needs."""
-        if not channels and all(
-            find_channel(name, trials.channels) is not None for name in self.default_channels
-        ):
-            channels = self.default_channels
-        return extract(trials, derive(trials, derivation, channels), self.recipes())
+        derived = derive(trials, derivation, channels or self.usual_channels(trials))
+        return extract(trials, derived, self.recipes())
 
 
 def encode_labels(labels: Names, *, two_only: bool = False) -> tuple[tuple[str, ...], Ints]:

@@ -95,6 +95,7 @@ class RunReader:
     extras: set[str] = field(default_factory=set)  # filled: those channels
     sizes: list[int] = field(default_factory=list)  # filled: the trials of each run that has any
     _by_name: set[Run] = field(default_factory=set)  # the runs whose class is in their name
+    with_all_eeg: bool = False  # besides `channels`, for a derivation to draw on
 
     def add(self, run: Run) -> None:
         if any(map(run.repeats, self._parts)):
@@ -168,8 +169,10 @@ class RunReader:
             self.sizes[:] = map(len, self._parts.values())
 
     def _trials(self, run: Run, content: FileRecording | Trials, labels: dict[str, str]) -> Trials:
-        aside = {} if self.channels else set_aside(content)
-        if not (channels := self.channels or usual_channels(content.channels, aside)):
+        takes_all = self.with_all_eeg or not self.channels
+        aside = set_aside(content) if takes_all else {}
+        usual = usual_channels(content.channels, aside) if takes_all else ()
+        if not (channels := list(dict.fromkeys((*self.channels, *usual)))):
             cause = f"has no EEG; {content.channels[0]}, for one, is {aside[content.channels[0]]}"
             raise InputError(cause, "Name the channels to use with --channels.")
         has_no_eeg = len(aside) == len(content.channels)

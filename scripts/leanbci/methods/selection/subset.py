@@ -59,6 +59,9 @@ class Subset(Method):
     def recipes(self) -> dict[str, Recipe]:
         return self.inner.recipes() | selector_recipes()
 
+    def local_derivations(self) -> tuple[str, ...]:
+        return self.inner.local_derivations()
+
     def fit(self, features: Features, seed: int = 0) -> Decoder:
         if self.most_electrodes(features.derivation) <= self.max_electrodes:
             allowed = np.flatnonzero(self.allowed(features.derivation)).tolist()

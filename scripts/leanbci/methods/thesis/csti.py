@@ -13,7 +13,7 @@ from leanbci.methods.base import Decoder, encode_labels
 from leanbci.methods.criteria import f_score
 from leanbci.methods.linear.lda import membership, nested_decisions
 from leanbci.methods.thesis.bandpower import BROAD_BAND
-from leanbci.methods.thesis.regions import BLOCK, RegionMethod
+from leanbci.methods.thesis.regions import BLOCK, LAPLACIAN_FIRST, RegionMethod
 from leanbci.options import require
 from leanbci.records import Band, Floats, Ints, Window
 
@@ -39,6 +39,9 @@ class _ChannelSelection(RegionMethod):
 
     def recipes(self) -> dict[str, Recipe]:
         return {BLOCK: LogVariance((self.band,), self.segments(), TDP_ORDERS)}
+
+    def local_derivations(self) -> tuple[str, ...]:
+        return LAPLACIAN_FIRST
 
     def fit(self, features: Features, seed: int = 0) -> Decoder:
         _, y = encode_labels(features.info.labels, two_only=True)

@@ -9,7 +9,7 @@ import numpy as np
 from leanbci.features.extraction import Block
 from leanbci.features.recipes import LogVariance, Recipe
 from leanbci.methods.thesis.bandpower import BROAD_BAND
-from leanbci.methods.thesis.regions import BLOCK, Region, RegionMethod
+from leanbci.methods.thesis.regions import BIPOLAR_FIRST, BLOCK, Region, RegionMethod
 from leanbci.options import require
 from leanbci.records import Band, Floats, Window
 
@@ -55,6 +55,9 @@ class GridMethod(RegionMethod):
 
     def recipes(self) -> dict[str, Recipe]:
         return {BLOCK: LogVariance(self.bands(), self.windows())}
+
+    def local_derivations(self) -> tuple[str, ...]:
+        return BIPOLAR_FIRST
 
     def _band_count(self, width: float) -> int:
         return max(floor((self.band[1] - self.band[0] - width) / self.band_step + 1e-9) + 1, 0)

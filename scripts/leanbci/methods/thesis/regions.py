@@ -14,6 +14,9 @@ from leanbci.records import Band, Floats, Window
 
 Region: TypeAlias = tuple[Band, Window]
 BLOCK = "log_variance"
+# Orders of `Method.local_derivations`; docs/calibration.md has the accuracies that decided them.
+BIPOLAR_FIRST = ("bipolar", "large_laplacian", "car")
+LAPLACIAN_FIRST = ("small_laplacian", "large_laplacian", "bipolar", "car")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,7 +14,7 @@ from leanbci.methods.criteria import f_score_terms, joint_f_score, joint_tfdf, t
 from leanbci.methods.folds import assign_folds, held_out_masks
 from leanbci.methods.linear.lda import fold_decisions, membership
 from leanbci.methods.thesis.grid import GridMethod, best_region, grid_evidence
-from leanbci.methods.thesis.regions import BLOCK, region_vectors
+from leanbci.methods.thesis.regions import BLOCK, LAPLACIAN_FIRST, region_vectors
 from leanbci.recordings.channels import channel_indices
 from leanbci.records import Bools, Floats, Ints
 
@@ -85,6 +85,9 @@ class _TimeFrequency(GridMethod):
 @dataclass(frozen=True)
 class Tfdf(_TimeFrequency):
     """The region where the two channels differ most between the classes, in opposite directions."""
+
+    def local_derivations(self) -> tuple[str, ...]:
+        return LAPLACIAN_FIRST
 
     def _terms(self, x: Floats, in_group: Bools) -> Floats:
         return tfdf_terms(x, in_group)
