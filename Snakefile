@@ -41,6 +41,6 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        plan.table_files([*plan.study.tables, *plan.overviews]),
-        R / "scores.csv",
+        plan.table_files(plan.study.tables),
+        plan.overview_files(),
         R / "report.html",

@@ -17,7 +17,8 @@ analyses:
        CP5, CP3, CP1, CPz, CP2, CP4, CP6]
     method: csp-auto
     protocols: {cv: , nested_cv: {repeats: 2}, transfer: }
-  csti: {<<: *hands, channels: [], method: csti, protocols: &all [cv, nested_cv, transfer]}
+  csti: # on the electrodes as recorded, as in chapter 5
+    {<<: *hands, derivation: none, channels: [], method: csti, protocols: &all [cv, nested_cv, transfer]}
   tfdf: &region
     {<<: *hands, derivation: small_laplacian, channels: [C3, C4], method: tfdf, protocols: *all}
   fscore: {<<: *region, method: fscore}

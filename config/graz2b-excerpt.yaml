@@ -14,6 +14,7 @@ datasets:
 analyses:
   tfdf: &region
     dataset: graz2b
+    derivation: none # the channels are bipolar as recorded
     channels: [C3, C4]
     method: tfdf
     split: {sessions: best}
@@ -27,3 +28,20 @@ tables:
   table_6_3: [tfdf, fscore]
   fscore_wins-2b: [tfdf, fscore]
   table_6_5: [tfdf, fscore, broad_band, csp]
+
+claims:
+  tfdf_beats_csp:
+    {says: "TFDF beats the broad band with CSP.", thesis: true,
+     compare: [tfdf, csp], metric: kappa}
+  tfdf_beats_broad_band:
+    {says: "TFDF beats the broad band without CSP.", thesis: true,
+     compare: [tfdf, broad_band], metric: kappa}
+  fscore_beats_csp:
+    {says: "The F score beats the broad band with CSP.", thesis: true,
+     compare: [fscore, csp], metric: kappa}
+  fscore_beats_broad_band:
+    {says: "The F score beats the broad band without CSP.", thesis: true,
+     compare: [fscore, broad_band], metric: kappa}
+  fscore_beats_tfdf:
+    {says: "In cross-validation, the F score beats TFDF.", thesis: true,
+     compare: [fscore, tfdf], metric: accuracy, protocol: nested_cv}

@@ -41,6 +41,7 @@ analyses:
   # Chapter 5: channel selection
   csti: &selection
     dataset: bci3_4a
+    derivation: none # this chapter chooses among the electrodes as recorded
     method: csti
     parameters: {max_channels: 11} # Eq. 5.12 gives 10, but Table 5.2 has 11
     split: {hold_out: second_half}
@@ -89,6 +90,7 @@ analyses:
         l-l: [FC3-CP3, FC4-CP4]
     protocols: [cv, nested_cv, transfer]
   fscore_2a: {<<: *bipolar, method: fscore}
+  fbcsp_hands: {<<: *hands, method: fbcsp, parameters: {}} # the thesis only quotes its figures
 
   # Chapter 7: time-frequency selection for four classes
   mftfs_2a: &mftfs
@@ -137,3 +139,74 @@ tables: # an analysis only ever stands in a row whose label is true of it
   table_7_7: [mftfs_all, mftfs_clean]
   table_7_8: [mftfs_all, mftfs_clean]
   table_7_10: [mftfs_all, mftfs_clean]
+
+claims: # docs/thesis.md says where the margins come from
+  m_opt_two_classes:
+    {says: "With two classes, m_opt beats three pairs of CSP filters.", thesis: true,
+     compare: [csp_auto_hands, csp_3_hands], metric: kappa}
+  m_opt_four_classes:
+    {says: "With four classes, m_opt beats three pairs of CSP filters.", thesis: true,
+     compare: [csp_auto_four, csp_3_four], metric: kappa}
+  full_cap_beats_20:
+    {says: "CSP is better on the full cap of 22 electrodes than on 20 central ones.", thesis: true,
+     compare: [csp_auto_four, csp_auto_subset_1], metric: kappa}
+  full_cap_beats_17:
+    {says: "CSP is better on the full cap of 22 electrodes than on 17 central ones.", thesis: true,
+     compare: [csp_auto_four, csp_auto_subset_2], metric: kappa}
+  full_cap_beats_13:
+    {says: "CSP is better on the full cap of 22 electrodes than on 13 central ones.", thesis: true,
+     compare: [csp_auto_four, csp_auto_subset_3], metric: kappa}
+  csti_beats_csl:
+    {says: "CSTI beats CSL, which chooses electrodes in one long segment.", thesis: true,
+     compare: [csti, csl], metric: accuracy}
+  csti_beats_three:
+    {says: "CSTI beats C3, Cz and C4.", thesis: true,
+     compare: [csti, standard_tdp], metric: accuracy}
+  csti_matches_csp:
+    {says: "CSTI on at most 11 electrodes is no worse than CSP on the full cap.", thesis: true,
+     compare: [csti, full_cap_tdp], metric: accuracy, margin: 0.05}
+  csti_matches_csp_splits:
+    {says: "Over random splits too, CSTI is no worse than CSP on the full cap.", thesis: true,
+     compare: [csti, full_cap_tdp], metric: accuracy, margin: 0.05, protocol: random_splits}
+  tdp_with_csp:
+    {says: "With CSP, time-domain parameters are no worse than band power.", thesis: true,
+     compare: [full_cap_tdp, full_cap_bp], metric: accuracy, margin: 0.02}
+  tdp_on_three:
+    {says: "On C3, Cz and C4, time-domain parameters are no worse than band power.", thesis: true,
+     compare: [standard_tdp, standard_bp], metric: accuracy, margin: 0.02}
+  forward_is_worse:
+    {says: "C3, Cz and C4 beat the three electrodes in front of them.", thesis: true,
+     compare: [standard_tdp, forward_tdp], metric: accuracy}
+  backward_beats_forward:
+    {says: "Three electrodes are better shifted backward than forward.", thesis: true,
+     compare: [backward_tdp, forward_tdp], metric: accuracy}
+  tfdf_beats_csp:
+    {says: "TFDF beats the broad band with CSP.", thesis: true,
+     compare: [tfdf_2b, csp_2b], metric: kappa}
+  tfdf_beats_broad_band:
+    {says: "TFDF beats the broad band without CSP.", thesis: true,
+     compare: [tfdf_2b, broad_band_2b], metric: kappa}
+  fscore_beats_csp:
+    {says: "The F score beats the broad band with CSP.", thesis: true,
+     compare: [fscore_2b, csp_2b], metric: kappa}
+  fscore_beats_broad_band:
+    {says: "The F score beats the broad band without CSP.", thesis: true,
+     compare: [fscore_2b, broad_band_2b], metric: kappa}
+  fscore_beats_tfdf:
+    {says: "In cross-validation, the F score beats TFDF.", thesis: true,
+     compare: [fscore_2b, tfdf_2b], metric: accuracy, protocol: nested_cv}
+  tfdf_matches_csp:
+    {says: "TFDF on four electrodes is no worse than CSP on 22.", thesis: true,
+     compare: [tfdf_2a, csp_3_hands], metric: accuracy, margin: 0.05}
+  tfdf_matches_fbcsp:
+    {says: "TFDF on four electrodes is no worse than FBCSP on 22.", thesis: true,
+     compare: [tfdf_2a, fbcsp_hands], metric: accuracy, margin: 0.05}
+  fscore_matches_csp:
+    {says: "The F score on four electrodes is no worse than CSP on 22.", thesis: true,
+     compare: [fscore_2a, csp_3_hands], metric: accuracy, margin: 0.05}
+  fscore_matches_fbcsp:
+    {says: "The F score on four electrodes is no worse than FBCSP on 22.", thesis: true,
+     compare: [fscore_2a, fbcsp_hands], metric: accuracy, margin: 0.05}
+  artefacts_cost_nothing:
+    {says: "MFTFS loses nothing by training on trials with artefacts.", thesis: true,
+     compare: [mftfs_all, mftfs_clean], metric: kappa, margin: 0.03}

@@ -22,8 +22,7 @@ rule overview:
         published=plan.published_values(),
         marks=plan.marks("scores"),
     output:
-        R / "scores.csv",
-        plan.table_files(plan.overviews),
+        plan.overview_files(),
     log:
         R / "logs/tables/overview.log",
     resources:

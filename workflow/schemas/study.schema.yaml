@@ -37,6 +37,11 @@ properties:
       minProperties: 1
       items: {type: string}
       additionalProperties: {type: string}
+  claims:
+    type: object
+    description: Give a mapping from names to claims.
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/claim"}
 
 $defs:
   name:
@@ -83,18 +88,55 @@ $defs:
     additionalProperties: false
     required: [dataset, method, protocols]
     properties:
-      dataset: {type: string, description: Give the name of one of the study's datasets.}
-      classes: {$ref: "#/$defs/names"}
-      derivation: {$ref: "#/$defs/derivation"}
-      channels: {$ref: "#/$defs/names"}
+      dataset:
+        type: [string, array]
+        description: Give the name of one of the study's datasets, or a list of them.
+        minItems: 1
+        items: {type: string, description: Give the name of one of the study's datasets.}
+      classes: &names {$ref: "#/$defs/names"}
+      derivation: &derivation {$ref: "#/$defs/derivation"}
+      channels: *names
       method: {type: string, description: Give the name of a method.}
-      parameters: {$ref: "#/$defs/mapping"}
-      split: {$ref: "#/$defs/mapping"}
+      parameters: &mapping {$ref: "#/$defs/mapping"}
+      split: *mapping
       optional: {$ref: "#/$defs/flag"}
-      protocols:
+      protocols: &protocols
         type: [array, object]
         description: Give a list of protocols, or a mapping from protocols to their options.
         minItems: 1
         minProperties: 1
         items: {type: string}
         additionalProperties: {type: [object, "null"]}
+      per_dataset:
+        type: object
+        description: Give a mapping from datasets to the keys that differ there.
+        additionalProperties:
+          type: object
+          description: "Give the keys that differ on that dataset, such as {channels: [C3, C4]}."
+          additionalProperties: false
+          properties:
+            classes: *names
+            derivation: *derivation
+            channels: *names
+            parameters: *mapping
+            split: *mapping
+            protocols: *protocols
+  claim:
+    type: object
+    description: A claim needs `says` and `compare`.
+    additionalProperties: false
+    required: [says, compare]
+    properties:
+      says: {type: string, minLength: 1, description: Give the claim as a sentence.}
+      compare:
+        type: array
+        description: Give two analyses, first the one that is said to be better or no worse.
+        minItems: 2
+        maxItems: 2
+        items: {type: string, description: Give the name of an analysis.}
+      margin: {type: number, description: "Give the loss that counts as no worse, such as 0.05."}
+      metric: {enum: [kappa, accuracy], description: Give one of those.}
+      protocol:
+        enum: [transfer, nested_cv, random_splits]
+        description: Give one of those; the others are optimistic, or give no single score.
+      thesis: {$ref: "#/$defs/flag"}

@@ -8,7 +8,13 @@ import click
 from threadpoolctl import threadpool_limits
 
 from leanbci.cli.common import FILE, FOLDER, cores_option, out_option
-from leanbci.cli.tables import files_argument, published_option, table_option
+from leanbci.cli.tables import (
+    claim_option,
+    files_argument,
+    findings_of,
+    published_option,
+    table_option,
+)
 from leanbci.parallel import using_cores
 from leanbci.report.blocks import Study
 from leanbci.report.results import load_results
@@ -18,9 +24,11 @@ from leanbci.report.tables.build import build_tables
 @click.command("report")
 @files_argument
 @table_option
+@claim_option
 @published_option
 @click.option("--title", default="Results", show_default=True, help="The page's heading.")
 @click.option("--study", "study_file", type=FILE, help="A study file to quote as provenance.")
+@click.option("--note", "notes", multiple=True, help="A remark to show with the data.")
 @cores_option
 @out_option("The folder for report.html and figures/.", FOLDER)
 def command(
@@ -31,6 +39,8 @@ def command(
     study_file: Path | None,
     out: Path,
     cores: int | None = None,
+    claims: dict[str, Any] | None = None,
+    notes: tuple[str, ...] = (),
 ) -> None:
     """Turn FILES (epochs, models, results and ERD/ERS maps, or folders of them) into a report.
 
@@ -44,7 +54,9 @@ def command(
 
     gc.set_threshold(50_000)  # drawing makes millions of objects; the default costs a tenth more
     results = load_results(files)
-    study = Study(results, build_tables(results, wanted, published), study_file)
+    findings = findings_of(results, claims, published)
+    tables = build_tables(results, wanted, published, findings)
+    study = Study(results, tables, study_file, findings, notes)
     strict = bool(click.get_current_context().meta.get("debug"))
     with threadpool_limits(1), using_cores(cores):
         failures = write_report(study, title, out, strict=strict)

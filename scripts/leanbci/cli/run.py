@@ -12,10 +12,11 @@ from leanbci.cli.common import FOLDER
 from leanbci.errors import InputError
 from leanbci.parallel import usable_cores
 from leanbci.project import ROOT
+from leanbci.report.tables.findings import FINDINGS_TEXT
 from leanbci.study.loading import DEFAULT_STUDY, Study, load_study
 from snakemake_logger_plugin_leanbci import QUIET
 
-_TARGETS = ("table_", "chapter_", "fscore_wins")
+_TARGETS = ("table_", "chapter_", "fscore_wins", "findings")
 # The starts of Snakemake's options that print something, or tidy up, instead of running jobs.
 _NOTHING_IS_BUILT = (
     *("-n", "-l", "-S", "-D", "-v", "--dry", "--unlock", "--list", "--summary", "--detailed"),
@@ -107,18 +108,24 @@ def _as_text(folder: Path) -> str:
 
 
 def _echo_result(study: Study, targets: list[str]) -> None:
-    """The tables that were asked for, or else the study's headline and its report."""
+    """The tables that were asked for, or else the study's headline, findings and report."""
     if not targets:
         _echo_headline(study)
         return
     for name in targets:
-        if (table := study.results_dir / "tables" / f"{name}.md").exists():
-            click.echo(f"\n{table.read_text(encoding='utf-8')}")
+        _echo_table(study, name)
     click.echo(f"Tables: {study.results_dir / 'tables'}")
 
 
 def _echo_headline(study: Study) -> None:
-    headline = study.results_dir / "tables" / f"{study.headline}.md"
-    report = study.results_dir / "report.html"
-    if headline.exists() and report.exists():
-        click.echo(f"\n{headline.read_text(encoding='utf-8')}\nReport: {report}")
+    if (report := study.results_dir / "report.html").exists():
+        for name in dict.fromkeys((study.headline, *["findings"] * bool(study.claims))):
+            _echo_table(study, name)
+        click.echo(f"Report: {report}")
+
+
+def _echo_table(study: Study, name: str) -> None:
+    """The findings are printed as sentences."""
+    file = study.results_dir / (FINDINGS_TEXT if name == "findings" else f"tables/{name}.md")
+    if file.exists():
+        click.echo(f"\n{file.read_text(encoding='utf-8')}")

@@ -5,15 +5,23 @@ from typing import Any
 
 import click
 
+from leanbci import store
 from leanbci.cli.common import FOLDER, names_option, out_option, settings_option
 from leanbci.errors import unknown
-from leanbci.report.results import load_results
+from leanbci.evaluation.claims import Claim
+from leanbci.options import build, require
+from leanbci.report.findings import Finding, find
+from leanbci.report.results import Results, load_results
 from leanbci.report.tables.build import build_tables
+from leanbci.report.tables.findings import FINDINGS_TEXT, findings_text
 from leanbci.report.tables.formats import write_scores, write_table
 
 files_argument = click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
 table_option = settings_option(
     "--table", "wanted", help="A table and the analyses of its rows: table_6_5=tfdf,fscore."
+)
+claim_option = settings_option(
+    "--claim", "claims", help='A claim, as in a study: lead={"says": "...", "compare": ["a", "b"]}.'
 )
 published_option = click.option(
     "--published", is_flag=True, help="The data are the thesis's: show its values beside ours."
@@ -23,6 +31,7 @@ published_option = click.option(
 @click.command("tables")
 @files_argument
 @table_option
+@claim_option
 @published_option
 @names_option("--only", help="Write only these tables; `scores` stands for scores.csv.")
 @out_option("The folder for scores.csv and tables/.", FOLDER)
@@ -32,6 +41,7 @@ def command(
     published: bool,
     only: tuple[str, ...],
     out: Path,
+    claims: dict[str, Any] | None = None,
 ) -> None:
     """Turn FILES (epochs, models and results, or folders of them) into tables.
 
@@ -42,7 +52,8 @@ def command(
       leanbci tables model.h5 transfer.h5 --table table_6_5=tfdf --published --out results
     """
     results = load_results(files)
-    tables = build_tables(results, wanted, published)
+    findings = findings_of(results, claims, published)
+    tables = build_tables(results, wanted, published, findings)
     if strangers := [name for name in only if name not in (*tables, "scores")]:
         raise unknown("table", strangers[0], (*tables, "scores"))
     for name in only or ("scores", *tables):
@@ -52,3 +63,13 @@ def command(
         else:
             write_table(tables[name], out / "tables" / name)
             click.echo(out / "tables" / f"{name}.md")
+        if name == "findings":
+            store.write_text(out / FINDINGS_TEXT, findings_text(findings))
+
+
+def findings_of(results: Results, claims: dict[str, Any] | None, published: bool) -> list[Finding]:
+    for name, entry in (claims or {}).items():
+        is_whole = isinstance(entry, dict) and {"says", "compare"} <= entry.keys()
+        require(is_whole, f"--claim {name}", entry, "a JSON object with `says` and `compare`")
+    built = {name: build(Claim, entry, f"claim '{name}'") for name, entry in (claims or {}).items()}
+    return find(results, built, published)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from leanbci.recordings.trials import Origin
+from leanbci.report.findings import Finding
 from leanbci.report.results import Results
 from leanbci.report.tables.table import Table
 
@@ -34,6 +35,11 @@ class Fold(NamedTuple):
     blocks: Sequence["Block"]
 
 
+class Verdicts(NamedTuple):
+    lead: str
+    items: Sequence[tuple[str, str, str]]  # a verdict, the claim that it is on, and the evidence
+
+
 class Verbatim(NamedTuple):
     text: str
 
@@ -49,7 +55,8 @@ class Failure(NamedTuple):
         return cls(f"'{what}' could not be drawn ({cause}). --debug gives the traceback.")
 
 
-Block: TypeAlias = str | Table | Explained | Plot | Fold | Verbatim | Failure  # str: a paragraph
+# A str is a paragraph.
+Block: TypeAlias = str | Table | Explained | Plot | Fold | Verdicts | Verbatim | Failure
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,8 @@ class Study(NamedTuple):
     results: Results
     tables: Mapping[str, Table]
     file: Path | None = None
+    findings: Sequence[Finding] = ()
+    notes: Sequence[str] = ()  # on how the study is set up
 
 
 Placed: TypeAlias = tuple[Section, Block]

@@ -14,7 +14,7 @@ from leanbci.report.figures.electrodes import electrodes_plot
 from leanbci.report.page import write_page
 from leanbci.report.results import Results, Run, least_real
 
-_FOLDED_TABLES = ("trials", "selections", "t_tests", "summary")
+_FOLDED_TABLES = ("trials", "selections", "t_tests", "summary", "findings", "findings_by_dataset")
 
 
 def write_report(
@@ -22,7 +22,7 @@ def write_report(
 ) -> list[str]:
     """Write `out`/report.html and `out`/figures/. Returns the failures, as `write_page` does.
 
-    `missing` opens the page, and says what the results lack.
+    `missing` says what the results lack; only the findings come before it.
     """
     results = study.results
     records = (*results.runs(), *results.trials, *results.others)
@@ -33,6 +33,8 @@ def write_report(
         raise InputError(cause, "Give the files that those stages wrote.")
     page = _with_tables(study, list(_parts(study, FIGURES, strict)))
     page[sections.MISSING] = list(missing)
+    if missing and study.findings:
+        page[sections.FINDINGS].insert(0, "The study is incomplete; the next section says how.")
     (out / "figures").mkdir(parents=True, exist_ok=True)
     origin, datasets = least_real(identities), {(each.dataset, each.origin) for each in identities}
     is_mixed = any(other != origin for _, other in datasets)

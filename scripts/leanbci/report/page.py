@@ -12,7 +12,7 @@ from markupsafe import Markup
 from leanbci import __version__, store
 from leanbci.parallel import in_parallel
 from leanbci.recordings.trials import Origin
-from leanbci.report.blocks import Block, Explained, Failure, Fold, Plot, Section, Verbatim
+from leanbci.report.blocks import Block, Explained, Failure, Fold, Plot, Section, Verbatim, Verdicts
 from leanbci.report.pictures import picture_of, unused_stem
 from leanbci.report.tables.formats import numeric_columns
 from leanbci.report.tables.table import ORIGIN_NOTES, Table
@@ -80,6 +80,8 @@ class _Renderer:
                 return macros.table(table, guide, folded or len(table.rows) > _MOST_OPEN_ROWS)
             case Fold(summary, blocks):
                 return macros.fold(summary, [*map(self.render, blocks)])
+            case Verdicts(lead, items):
+                return macros.verdicts(lead, items)
             case Verbatim(text):
                 return macros.verbatim(text)
             case Failure(text):

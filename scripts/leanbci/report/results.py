@@ -93,6 +93,16 @@ def load_results(paths: str | Path | Iterable[str | Path]) -> Results:
     return results
 
 
+def stored_name(analysis: str, dataset: str) -> str:
+    """Of an analysis's part on one of its several datasets, whose subjects may share names."""
+    return f"{analysis}@{dataset}"
+
+
+def study_name(run: Run) -> str:
+    """The name that the study gives the run's analysis."""
+    return run.analysis.removesuffix(stored_name("", run.identity.dataset))
+
+
 def least_real(identities: Iterable[Identity]) -> Origin:
     return least_real_origin(identity.origin for identity in identities)
 
@@ -124,5 +134,5 @@ def _score_rows(run: Run) -> Iterator[tuple[Any, ...]]:
     who = run.identity
     for protocol, outcome in run.outcomes.items():
         for score in outcome.scores:
-            what = (who.dataset, who.subject, run.analysis, run.method, protocol, score.metric)
+            what = (who.dataset, who.subject, study_name(run), run.method, protocol, score.metric)
             yield *what, score.value, score.n_trials, score.session, score.optimistic, who.origin

@@ -11,6 +11,14 @@ _KAPPA = "Kappa is 0 for guessing and 1 for no error."
 _PEAK = f"{_KAPPA} Compare the optimistic rows with published ones; expect the unbiased in use."
 _SOURCES = "'Ours' is computed here; 'thesis' and 'quoted' are printed values, only for comparison."
 
+FINDINGS = Section(
+    "Findings",
+    order=-20,
+    tables={
+        "findings": "A row for each claim, with the people of all its datasets pooled.",
+        "findings_by_dataset": "First and Second are the means of the two analyses.",
+    },
+)
 MISSING = Section(
     "What is missing",
     "Running the study again fills in whatever has become available, and keeps the rest.",
@@ -28,8 +36,8 @@ AGREEMENT = Section(
     "Ours against the thesis",
     order=10,
     tables={
-        "agreement": "A mean difference near 0 and a correlation near 1 say that a table is "
-        "reproduced.",
+        "agreement": "How near our values lie to the printed ones. A table can agree as a whole "
+        "while the difference between two of its rows, which is what the thesis claims, is gone.",
         "t_tests": "Does a difference that the thesis tests come out the same here? Compare the "
         "columns of p.",
     },
@@ -125,7 +133,7 @@ MODELS = Section(
 )
 PROVENANCE = Section("Provenance", "What these results were made from.", 100)
 _FURTHER = Section("Further tables", order=85)
-_BUILT_IN = (DATA, AGREEMENT, ACCURACY, FILTERS, CHANNELS, REGIONS, CLASS_REGIONS, MODELS)
+_BUILT_IN = (FINDINGS, DATA, AGREEMENT, ACCURACY, FILTERS, CHANNELS, REGIONS, CLASS_REGIONS, MODELS)
 
 
 def home_of(name: str, table: Table, others: Iterable[Section] = ()) -> tuple[Section, str]:

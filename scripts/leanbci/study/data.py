@@ -1,5 +1,6 @@
 """Which subjects a dataset of a study has, and where their files are or will be."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -64,8 +65,25 @@ class Data:
         present = self.source.classes(self.entry.folder, subject)
         return present is None or set(classes) <= set(present)
 
+    def whereabouts(self, name: str) -> Iterator[str]:
+        """Lines that say where the files of the dataset `name` were found, and which are unfit."""
+        if self.is_simulated:
+            return
+        folder = self.entry.folder
+        places = dict.fromkeys(
+            it for each in self.subjects for it in self.source.places(folder, each)
+        )
+        if places:
+            yield f"Found {name} in {', '.join(map(str, places))}"
+        for archive in self.source.damaged_archives(folder):
+            yield f"Warning: {archive} is not a whole zip archive, and is not used. Fetch it again."
+
+    @property
+    def how_to_fetch(self) -> str:
+        """A sentence to append to a fix, if the dataset is public."""
+        command = f"leanbci download {self.entry.source} --out {self.entry.folder}"
+        return f" To fetch them: {command}" if self.source.all_subjects() else ""
+
     def _nothing_found(self) -> InputError:
-        fix = "Put the recordings there, or point `data_dir` at them."
-        if self.source.all_subjects():
-            fix += f" To fetch them: leanbci download {self.entry.source} --out {self.entry.folder}"
+        fix = f"Put the recordings there, or point `data_dir` at them.{self.how_to_fetch}"
         return InputError(f"no subject was found in {self.entry.folder}", fix)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -103,12 +104,13 @@ def table(plan: Plan, name: str) -> Job:
 def overview(plan: Plan) -> Job:
     only = f"--only=scores,{','.join(plan.overviews)}"
     code = fingerprint("leanbci.cli.tables", *TABLES.modules(), folders=("report/tables",))
-    return Job([*_tables(plan, plan.study.tables), only], code)
+    return Job([*_tables(plan, plan.study.tables), *_claims(plan), only], code)
 
 
 def report(plan: Plan) -> Job:
     study = plan.study
     arguments = [*_tables(plan, study.tables), f"--title={study.title}", f"--study={study.file}"]
+    arguments += [*_claims(plan), *(f"--note={note}" for note in study.advice)]
     registered = (*TABLES.modules(), *FIGURES.modules(), *ONLINE_SYSTEMS.modules())
     return Job(arguments, fingerprint("leanbci.cli.report", *registered, folders=("report",)))
 
@@ -142,6 +144,10 @@ def _method_modules(analysis: Analysis) -> list[str]:
 def _tables(plan: Plan, names: Iterable[str]) -> list[str]:
     tables = _settings("--table", {name: plan.study.tables[name] for name in names})
     return [*tables, "--published"] if plan.study.published else tables
+
+
+def _claims(plan: Plan) -> list[str]:
+    return _settings("--claim", {name: asdict(each) for name, each in plan.study.claims.items()})
 
 
 def _channels(derivation: str, channels: Iterable[object]) -> list[str]:

@@ -2,105 +2,58 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import jsonschema
 import yaml
 
-from leanbci.datasets import SOURCES
-from leanbci.datasets.base import Source
 from leanbci.errors import InputError, blame, unknown
 from leanbci.evaluation import make_protocol
+from leanbci.evaluation.claims import Claim
 from leanbci.evaluation.splits import Split
 from leanbci.methods import make_method
 from leanbci.options import build
-from leanbci.project import ROOT, STUDIES
+from leanbci.project import ROOT
+from leanbci.report.results import stored_name
 from leanbci.report.tables import labelled_rows, layout_of, matched_rows
+from leanbci.report.tables.published import printed_claim
 from leanbci.report.tables.roles import Facts
 from leanbci.simulation import SIMULATORS
+from leanbci.study.claims import check_claim
+from leanbci.study.entries import Analysis as Analysis
+from leanbci.study.entries import Dataset as Dataset
+from leanbci.study.entries import Study as Study
+from leanbci.study.extending import find_study as find_study
+from leanbci.study.extending import merged, with_bases
 from leanbci.study.stand_ins import fetches_all, is_whole
-from leanbci.study.yaml_file import read_yaml
 
 SCHEMA = ROOT / "workflow" / "schemas" / "study.schema.yaml"
 DEFAULT_STUDY = "thesis"
-
-
-@dataclass(frozen=True)
-class Dataset:
-    source: str
-    folder: Path
-    options: dict[str, Any]
-    subjects: tuple[str, ...]
-    exclude: tuple[str, ...]
-    download: bool
-    mirrors: tuple[str, ...]
-    simulate: dict[str, Any] | None
-    erd: dict[str, Any] | None
-    excerpt_of: str = ""  # the dataset that is used in its place, unless only this one is there
-    fetches_all: bool = False  # `download: if_empty` found nothing to use instead
-
-    def reader(self) -> Source:
-        return build(SOURCES[self.source], self.options, f"source '{self.source}'")
-
-
-@dataclass(frozen=True)
-class Analysis:
-    dataset: str
-    method: str
-    parameters: dict[str, Any]
-    classes: tuple[str, ...]
-    derivation: str
-    channels: tuple[str, ...]
-    split: dict[str, str]
-    protocols: dict[str, dict[str, Any]]
-    # Left out where no subject has its classes. Not in the repr, which names shared features.
-    optional: bool = field(default=False, repr=False)
-
-
-@dataclass(frozen=True)
-class Study:
-    file: Path
-    title: str
-    results_dir: Path
-    seed: int
-    published: bool
-    headline: str
-    datasets: dict[str, Dataset]
-    analyses: dict[str, Analysis]
-    tables: dict[str, dict[str, str]]  # table -> row label -> analysis
-    notes: tuple[str, ...] = ()  # where the study does other than its file seems to say
-
-
-def find_study(name: str | Path, beside: Path = Path()) -> Path:
-    """A study file, or the shipped study of that name."""
-    shipped = {path.stem: path for path in sorted(STUDIES.glob("*.yaml"))}
-    if (beside / name).is_file():
-        return beside / name
-    if str(name) in shipped:
-        return shipped[str(name)]
-    if Path(name).suffix or len(Path(name).parts) > 1:
-        raise InputError("no such study file", "Check the path.", beside / name)
-    raise unknown("study", name, shipped)
+_ByDataset: TypeAlias = Mapping[str, Mapping[str, Analysis]]  # name in the file -> dataset -> it
 
 
 def load_study(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Study:
     """Read and check a study; `overrides` are the values given on the command line."""
     file = find_study(name)
     with blame(file):
-        raw = _merged(_with_bases(file, ()), overrides or {})
+        raw = merged(with_bases(file), overrides or {})
         _check_schema(raw)
         data_dir = Path(str(raw.get("data_dir", "data"))).expanduser()
         datasets = {
             key: _dataset(key, raw["datasets"][key], data_dir, file) for key in raw["datasets"]
         }
-        analyses = {key: _analysis(key, entry, datasets) for key, entry in raw["analyses"].items()}
-        analyses = _on_data_at_hand(analyses, datasets)
-        given = {key: _table(key, rows, analyses) for key, rows in raw.get("tables", {}).items()}
+        moves = _to_whole_datasets(datasets)
+        listed = {key: _analyses(key, it, datasets, moves) for key, it in raw["analyses"].items()}
+        analyses = {
+            _key(listed, name, on): it for name in listed for on, it in listed[name].items()
+        }
+        given = dict(_tables(raw.get("tables", {}), listed))
         tables = {key: _truthful(key, rows, analyses) for key, rows in given.items()}
-        if (headline := raw.get("headline", "summary")) not in (*tables, "summary"):
-            raise unknown("headline table", headline, (*tables, "summary"))
+        claims, claim_notes = _claims(raw.get("claims", {}), listed, datasets)
+        headline = _headline(raw, tables, has_claims=bool(claims))
+    data_notes = _data_notes(analyses, datasets, raw["datasets"])
     return Study(
         file=file,
         title=raw.get("title", file.stem),
@@ -111,7 +64,9 @@ def load_study(name: str | Path, overrides: Mapping[str, Any] | None = None) -> 
         datasets=datasets,
         analyses=analyses,
         tables=tables,
-        notes=(*_data_notes(analyses, datasets, raw["datasets"]), *_row_notes(given, tables)),
+        notes=(*data_notes, *_row_notes(given, tables), *claim_notes),
+        claims=claims,
+        advice=tuple(_derivation_advice(listed, raw["analyses"], datasets)),
     )
 
 
@@ -149,54 +104,6 @@ def within(place: str) -> Iterator[None]:
     except InputError as error:
         error.cause = f"in {place}, {error.cause}"
         raise
-
-
-def _with_bases(file: Path, extended_by: tuple[Path, ...]) -> dict[str, Any]:
-    if file.resolve() in extended_by:
-        raise InputError("extends itself", "Remove the loop from `extends`.", file)
-    raw = read_yaml(file)
-    bases = raw.pop("extends", None) or []
-    merged: dict[str, Any] = {}
-    for base in bases if isinstance(bases, list) else [bases]:
-        found = find_study(str(base), file.parent)
-        merged = _merged(merged, _with_bases(found, (*extended_by, file.resolve())))
-    return _without_orphans(_merged(merged, raw), merged)
-
-
-def _without_orphans(study: dict[str, Any], base: Mapping[str, Any]) -> dict[str, Any]:
-    """Removing a dataset removes the inherited analyses of it, and those their inherited tables."""
-    for section, needs in (("analyses", "datasets"), ("tables", "analyses")):
-        parts = [each.get(key) for each in (study, base) for key in (section, needs)]
-        if not all(isinstance(part, dict) for part in parts):
-            continue  # nothing is inherited, or the schema will say what is wrong
-        removed = [name for name in base[needs] if name not in study[needs]]
-        study[section] = {
-            name: entry
-            for name, entry in study[section].items()
-            if entry != base[section].get(name) or not _names_any(entry, section, removed)
-        }
-    return study
-
-
-def _names_any(entry: Any, section: str, names: list[str]) -> bool:
-    """Whether an analysis's dataset, or one of a table's analyses, is among `names`."""
-    if section == "analyses":
-        return isinstance(entry, dict) and entry.get("dataset") in names
-    rows = list(entry.values()) if isinstance(entry, dict) else entry
-    return isinstance(rows, list) and any(row in names for row in rows)
-
-
-def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Mappings merge key by key, null removes an inherited key, and anything else replaces."""
-    merged = dict(base)
-    for key, value in changes.items():
-        if isinstance(value, Mapping) and isinstance(base.get(key), Mapping):
-            merged[key] = _merged(base[key], value)
-        elif value is None and key in base:
-            del merged[key]
-        else:
-            merged[key] = value
-    return merged
 
 
 def _check_schema(raw: dict[str, Any]) -> None:
@@ -238,11 +145,34 @@ def _dataset(name: str, entry: dict[str, Any] | None, data_dir: Path, file: Path
     return dataset
 
 
-def _analysis(name: str, entry: dict[str, Any], datasets: Mapping[str, Dataset]) -> Analysis:
+def _analyses(
+    name: str, entry: dict[str, Any], datasets: Mapping[str, Dataset], moves: Mapping[str, str]
+) -> dict[str, Analysis]:
+    """An analysis for each of the datasets that `entry` lists, by dataset."""
+    listed = entry["dataset"] if isinstance(entry["dataset"], list) else [entry["dataset"]]
+    changes, found = entry.get("per_dataset", {}), dict[str, Analysis]()
+    with within(f"analyses.{name}"):
+        if strangers := [each for each in changes if each not in listed]:
+            raise unknown("dataset under per_dataset", strangers[0], listed)
+        for given in listed:
+            if given not in datasets:
+                raise unknown("dataset", given, datasets)
+            # A key is replaced whole: merged, protocols or parameters could only be added to.
+            used = moves.get(given, given)
+            found.setdefault(used, _analysis(entry | changes.get(given, {}), used))
+    return found
+
+
+def _key(listed: _ByDataset, name: str, dataset: str) -> str:
+    """In `Study.analyses`, and in the paths of its results."""
+    return stored_name(name, dataset) if len(listed[name]) > 1 else name
+
+
+def _analysis(entry: dict[str, Any], dataset: str) -> Analysis:
     listed = entry["protocols"]
     protocols = listed if isinstance(listed, dict) else dict.fromkeys(listed)
     analysis = Analysis(
-        dataset=entry["dataset"],
+        dataset=dataset,
         method=entry["method"],
         parameters=entry.get("parameters", {}),
         classes=_names(entry, "classes"),
@@ -252,27 +182,67 @@ def _analysis(name: str, entry: dict[str, Any], datasets: Mapping[str, Dataset])
         protocols={key: options or {} for key, options in protocols.items()},
         optional=entry.get("optional", False),
     )
-    with within(f"analyses.{name}"):
-        if analysis.dataset not in datasets:
-            raise unknown("dataset", analysis.dataset, datasets)
-        make_method(analysis.method, analysis.parameters)
-        build(Split, analysis.split, "split")
-        for protocol, options in analysis.protocols.items():
-            make_protocol(protocol, options)
+    make_method(analysis.method, analysis.parameters)
+    build(Split, analysis.split, "split")
+    for protocol, options in analysis.protocols.items():
+        make_protocol(protocol, options)
     return analysis
 
 
-def _table(name: str, entry: Any, analyses: Mapping[str, Analysis]) -> dict[str, str]:
-    with within(f"tables.{name}"):
-        rows = labelled_rows(name, entry)
-        for analysis in rows.values():
-            if analysis not in analyses:
-                raise unknown("analysis", analysis, analyses)
-            for protocol in layout_of(name).protocols:
-                if protocol not in analyses[analysis].protocols:
-                    cause = f"analysis '{analysis}' does not run '{protocol}'"
-                    raise InputError(cause, "Add it to that analysis's protocols.")
-    return rows
+def _tables(entries: Mapping[str, Any], listed: _ByDataset) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each table with its rows. One that has analyses of several datasets is made for each."""
+    for name, entry in entries.items():
+        with within(f"tables.{name}"):
+            rows = labelled_rows(name, entry)
+            for analysis in rows.values():
+                _check_row(name, analysis, listed)
+            first, *others = (listed[analysis] for analysis in rows.values())
+            if max(map(len, (first, *others))) == 1:
+                yield name, rows
+                continue
+            if not (shared := [on for on in first if all(on in each for each in others)]):
+                raise InputError("its analyses have no dataset in common", "Give them one.")
+        for on in shared:
+            yield f"{name}-{on}", {label: _key(listed, it, on) for label, it in rows.items()}
+
+
+def _check_row(table: str, analysis: str, listed: _ByDataset) -> None:
+    if analysis not in listed:
+        raise unknown("analysis", analysis, listed)
+    for protocol in layout_of(table).protocols:
+        if any(protocol not in each.protocols for each in listed[analysis].values()):
+            cause = f"analysis '{analysis}' does not run '{protocol}'"
+            raise InputError(cause, "Add it to that analysis's protocols.")
+
+
+def _claims(
+    entries: Mapping[str, Any], listed: _ByDataset, datasets: Mapping[str, Dataset]
+) -> tuple[dict[str, Claim], list[str]]:
+    """A study that extends the thesis's may change its analyses; their claims then go, noted."""
+    claims, notes = {}, []
+    for name, entry in entries.items():
+        with within(f"claims.{name}"):
+            claim = build(Claim, entry, "the claim")
+            if claim.thesis:
+                printed_claim(name)
+            try:
+                check_claim(name, claim, listed, datasets)
+            except InputError as error:
+                if not claim.thesis:
+                    raise
+                notes.append(f"the thesis's claim '{name}' is left out: {error.cause}.")
+            else:
+                claims[name] = claim
+    return claims, notes
+
+
+def _headline(raw: Mapping[str, Any], tables: Collection[str], has_claims: bool) -> str:
+    headline = raw.get("headline", "findings" if has_claims else "summary")
+    if headline in raw.get("tables", ()) and headline not in tables:  # made for each dataset
+        return next(name for name in tables if name.startswith(f"{headline}-"))
+    if headline not in (known := (*tables, "summary", *["findings"] * has_claims)):
+        raise unknown("headline table", headline, known)
+    return headline
 
 
 def _truthful(name: str, rows: dict[str, str], analyses: Mapping[str, Analysis]) -> dict[str, str]:
@@ -295,9 +265,7 @@ def _row_notes(
                 yield f"in {name}, '{analysis}' is not what '{was}' says, so its row is '{label}'."
 
 
-def _on_data_at_hand(
-    analyses: Mapping[str, Analysis], datasets: Mapping[str, Dataset]
-) -> dict[str, Analysis]:
+def _to_whole_datasets(datasets: Mapping[str, Dataset]) -> dict[str, str]:
     """Analyses of an excerpt move to the whole dataset, unless only the excerpt is there."""
     moves = {}
     for name, excerpt in datasets.items():
@@ -310,10 +278,7 @@ def _on_data_at_hand(
             is_there = excerpt.reader().found_subjects(excerpt.folder)
             if not is_there or is_whole(whole.reader(), whole.folder):
                 moves[name] = excerpt.excerpt_of
-    return {
-        name: replace(each, dataset=moves.get(each.dataset, each.dataset))
-        for name, each in analyses.items()
-    }
+    return moves
 
 
 def _data_notes(
@@ -324,7 +289,34 @@ def _data_notes(
         if dataset.excerpt_of:
             yield f"the excerpt in {dataset.folder} stands in for {dataset.excerpt_of}."
         if (entries[name] or {}).get("download") == "if_empty" and not dataset.download:
-            yield f"of {name}, only what is in {dataset.folder} is used."
+            rest = f"leanbci download {dataset.source} --out {dataset.folder}"
+            yield f"of {name}, only what is in its folder or in MNE's cache is used. More: {rest}"
+
+
+def _derivation_advice(
+    listed: _ByDataset, entries: Mapping[str, Any], datasets: Mapping[str, Dataset]
+) -> Iterator[str]:
+    def lacks_one(name: str, analysis: Analysis) -> bool:
+        on = analysis.dataset
+        changes = entries[name].get("per_dataset", {})
+        given = (
+            entries[name],
+            *(changes[it] for it in changes if on in (it, datasets[it].excerpt_of)),
+        )
+        return (
+            bool(make_method(analysis.method, analysis.parameters).local_derivations())
+            and not any("derivation" in each for each in given)
+            and not datasets[on].reader().is_bipolar
+            and not any("-" in channel for channel in analysis.channels)
+        )
+
+    names = [name for name in listed if any(lacks_one(name, it) for it in listed[name].values())]
+    if names:
+        yield (
+            f"no derivation is named for {', '.join(names)}, so the channels are used as recorded. "
+            "The thesis's methods can be at chance on channels that share one reference. If yours "
+            "do, give `derivation: small_laplacian` or `bipolar`; `none` ends this note."
+        )
 
 
 def _names(entry: Mapping[str, Any], key: str) -> tuple[str, ...]:

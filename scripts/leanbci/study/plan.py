@@ -13,6 +13,7 @@ from leanbci.methods import make_method
 from leanbci.project import PUBLISHED
 from leanbci.report.tables import layout_of
 from leanbci.report.tables.build import overview_names
+from leanbci.report.tables.findings import FINDINGS_TEXT
 from leanbci.study.data import Data
 from leanbci.study.loading import Analysis, Study, within, without_analyses, without_datasets
 from leanbci.study.paths import plain_folder, plain_name, plain_path
@@ -34,6 +35,10 @@ class Plan:
             self.data = {name: each for name, each in data.items() if name not in absent}
             self.downloads = self._downloads()
             subjects = {name: self._subjects(name) for name in study.analyses}
+            if not any(subjects.values()):
+                more = "".join(each.how_to_fetch for each in self.data.values())
+                fix = f"Check `data_dir`, and their `classes`.{more}"
+                raise InputError("no subject has the classes of any analysis", fix)
             self.study = study = without_analyses(study, [n for n in subjects if not subjects[n]])
             # Now, as Snakemake would not notice a link that is made while it looks for files.
             self._inputs = {
@@ -43,7 +48,7 @@ class Plan:
             }
         self.subjects = {name: subjects[name] for name in study.analyses}
         self.feature_sets = {name: _feature_set(each) for name, each in study.analyses.items()}
-        self.overviews = overview_names(study.published)
+        self.overviews = overview_names(study.published, bool(study.claims))
 
     def subject_called(self, dataset: str, file_name: str) -> str:
         """The subject whose files have this name."""
@@ -118,7 +123,8 @@ class Plan:
         ]
 
     def published_values(self) -> list[Path]:
-        files = sorted(PUBLISHED.glob("*.yaml")) if self.study.published else []
+        is_shown = self.study.published or any(it.thesis for it in self.study.claims.values())
+        files = sorted(PUBLISHED.glob("*.yaml")) if is_shown else []
         return [plain_path(file) for file in files]
 
     def provisional_mark(self, output: str) -> Path:
@@ -133,6 +139,10 @@ class Plan:
     def table_files(self, tables: Iterable[str]) -> list[Path]:
         return [self.root / "tables" / f"{name}.{end}" for name in tables for end in TABLE_SUFFIXES]
 
+    def overview_files(self) -> list[Path]:
+        findings = [self.root / FINDINGS_TEXT] if self.study.claims else []
+        return [self.root / "scores.csv", *self.table_files(self.overviews), *findings]
+
     def targets(self) -> dict[str, list[Path]]:
         """What `snakemake table_5_3` or `snakemake chapter_5` builds."""
         targets = {name: self.table_files([name]) for name in self.study.tables}
@@ -140,7 +150,7 @@ class Plan:
             chapter = name.split("_")[1] if name.startswith("table_") else layout_of(name).chapter
             if chapter:
                 targets.setdefault(f"chapter_{chapter}", []).extend(targets[name])
-        return targets
+        return targets | ({"findings": self.overview_files()} if self.study.claims else {})
 
     def _downloads(self) -> dict[str, dict[str, Remote]]:
         """Dataset -> file name -> what to fetch. Of datasets in one folder, the first fetches."""
@@ -171,7 +181,8 @@ class Plan:
         subjects = tuple(each for each in data.subjects if data.has_classes(each, analysis.classes))
         if not (subjects or analysis.optional):
             cause = f"no subject has all the classes of analysis '{name}'"
-            raise InputError(cause, f"Check {', '.join(analysis.classes)} against the recordings.")
+            fix = f"Check {', '.join(analysis.classes)} against the recordings.{data.how_to_fetch}"
+            raise InputError(cause, fix)
         return subjects
 
 

@@ -13,8 +13,10 @@ from pathlib import Path
 from leanbci import store
 from leanbci.errors import InputError
 from leanbci.report.blocks import Block, Failure, Study, Verbatim
+from leanbci.report.findings import find
 from leanbci.report.results import load_results
 from leanbci.report.tables.build import build_table, overview_tables
+from leanbci.report.tables.findings import FINDINGS_TEXT, findings_text, tally
 from leanbci.report.tables.formats import write_scores, write_table
 from leanbci.report.tables.table import ORIGIN_COLUMN, Table
 from leanbci.study.gaps import Gap, Shortfall, named
@@ -97,24 +99,27 @@ def _write_whole_study(
 
     plan, results = shortfall.plan, load_results(files)
     planned = {name: len(subjects) for name, subjects in plan.subjects.items()}
-    overviews = {
-        name: _incomplete(table, gaps)
-        for name, table in overview_tables(results, tables, plan.study.published, planned).items()
-    }
+    findings = find(results, plan.study.claims, plan.study.published)
+    whole = overview_tables(results, tables, plan.study.published, planned, findings)
+    overviews = {name: _incomplete(table, gaps) for name, table in whole.items()}
+    said = [f"Findings from the rest: {tally(findings)}"] if findings else []
     if plan.root / "scores.csv" in shortfall.unmade:
         with _marked(plan.provisional_mark("scores")):
             write_scores(results, plan.root / "scores.csv")
             for name, table in overviews.items():
                 write_table(table, plan.root / "tables" / name)
+            if findings:
+                text = f"The study is incomplete.\n{findings_text(findings)}"
+                store.write_text(plan.root / FINDINGS_TEXT, text)
     if plan.root / "report.html" not in shortfall.unmade:
-        return []
+        return said
     for figure in (plan.root / "figures").glob("*.*"):  # as Snakemake clears an output folder
         figure.unlink()
-    study = Study(results, tables | overviews, plan.study.file)
+    study = Study(results, tables | overviews, plan.study.file, findings, plan.study.advice)
     with _marked(plan.provisional_mark("report")):
         failures = write_report(study, plan.study.title, plan.root, missing=list(_blocks(gaps)))
     undrawn = [text for text in failures if text not in (gap.what for gap in gaps)]
-    return [*undrawn, f"Report of the rest: {plan.study.results_dir / 'report.html'}"]
+    return [*undrawn, *said, f"Report of the rest: {plan.study.results_dir / 'report.html'}"]
 
 
 def _incomplete(table: Table, gaps: Sequence[Gap]) -> Table:

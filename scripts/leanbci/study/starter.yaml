@@ -32,6 +32,7 @@ analyses:
   riemann: {<<: *usual, method: riemann}
   fbcsp: {<<: *usual, method: fbcsp}
   csp_auto: {<<: *usual, method: csp-auto}
+  # The next three have no spatial filter. On a cap, give them `derivation: small_laplacian`.
   mftfs: {<<: *usual, method: mftfs}
   # These two separate two classes. With more, remove them here and below.
   fscore: {<<: *usual, method: fscore}

@@ -33,7 +33,7 @@ def data(study: Study) -> Iterator[Placed]:
         text = f"The epochs of {len(uncounted)} of the subjects were not given"
         yield DATA, f"{text}, so their dropped trials cannot be counted."
     notes = (note for run in runs for outcome in run.outcomes.values() for note in outcome.notes)
-    for note in list(dict.fromkeys(notes))[:_MOST_NOTES]:
+    for note in (*study.notes, *list(dict.fromkeys(notes))[:_MOST_NOTES]):
         yield DATA, f"Note: {note}"
 
 

@@ -1,25 +1,30 @@
 """From results and a study's list of tables to finished tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from leanbci.errors import InputError, unknown
+from leanbci.report.findings import Finding
 from leanbci.report.results import Results
 from leanbci.report.tables import labelled_rows, layout_of, matched_rows, overview
+from leanbci.report.tables.findings import NAMES, findings_tables
 from leanbci.report.tables.published import Published, published_table
 from leanbci.report.tables.roles import Facts
 from leanbci.report.tables.table import Table
 from leanbci.report.tables.view import View
 
 
-def overview_names(published: bool) -> tuple[str, ...]:
-    return ("summary", "selections", "trials", *(("agreement", "t_tests") if published else ()))
+def overview_names(published: bool, has_claims: bool = False) -> tuple[str, ...]:
+    against_thesis = ("agreement", "t_tests") if published else ()
+    return ("summary", "selections", "trials", *against_thesis, *(NAMES if has_claims else ()))
 
 
-def build_tables(results: Results, wanted: Mapping[str, Any], published: bool) -> dict[str, Table]:
+def build_tables(
+    results: Results, wanted: Mapping[str, Any], published: bool, findings: Sequence[Finding] = ()
+) -> dict[str, Table]:
     """The `wanted` tables (name -> analyses, as in a study), then those of `overview_names`."""
     tables = {name: build_table(results, name, rows, published) for name, rows in wanted.items()}
-    return tables | overview_tables(results, tables, published)
+    return tables | overview_tables(results, tables, published, findings=findings)
 
 
 def overview_tables(
@@ -27,6 +32,7 @@ def overview_tables(
     tables: Mapping[str, Table],
     published: bool,
     planned: Mapping[str, int] | None = None,
+    findings: Sequence[Finding] = (),
 ) -> dict[str, Table]:
     """`planned` has each analysis's number of subjects, where the results may lack some."""
     general = {
@@ -35,8 +41,9 @@ def overview_tables(
         "trials": overview.trials(results),
         "agreement": overview.agreement(results, tables),
         "t_tests": overview.t_tests(results, tables),
+        **findings_tables(findings),
     }
-    return {name: general[name] for name in overview_names(published)}
+    return {name: general[name] for name in overview_names(published, bool(findings))}
 
 
 def build_table(results: Results, name: str, analyses: Any, published: bool) -> Table:

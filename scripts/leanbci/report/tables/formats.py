@@ -47,7 +47,10 @@ def to_csv(table: Table) -> str:
     """Only the grid, so that it loads as it is; the last column says what the data were."""
     rows = [table.header, *table.rows]
     if table.header[-1] != ORIGIN_COLUMN:
-        rows = [(*table.header, ORIGIN_COLUMN), *((*row, table.origin) for row in table.rows)]
+        rows = [
+            (*table.header, ORIGIN_COLUMN),
+            *((*row, table.origin_of(row)) for row in table.rows),
+        ]
     return csv_text(_escaped(row, no_formula) for row in rows)
 
 

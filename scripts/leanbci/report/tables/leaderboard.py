@@ -57,7 +57,7 @@ def against_first(values: Floats) -> list[tuple[Cell, ...]]:
     for gaps, p, corrected in zip((values[1:] - values[0]).round(12), raw, holm(raw), strict=True):
         counts = f"{(gaps > 0).sum()} / {(gaps < 0).sum()}"
         tests = Number(p, 4), Number(corrected, 4)
-        cells.append((Number(gaps.mean(), 3), _interval(gaps), counts, *tests))
+        cells.append((Number(gaps.mean(), 3), _interval(gaps, np.inf), counts, *tests))
     return cells
 
 
@@ -71,13 +71,14 @@ def _lines(rows: Mapping[str, Sequence[Run]], protocol: str) -> Iterator[tuple[C
         accuracy = fmean(run.score(protocol, "accuracy") for run in runs)
         yield (
             *(labels[index], runs[0].analysis, protocol, Number(electrodes, 1)),
-            *(Number(accuracy, 3), Number(kappas[index].mean(), 3), _interval(kappas[index])),
+            *(Number(accuracy, 3), Number(kappas[index].mean(), 3), _interval(kappas[index], 1)),
             *tests[index],
         )
 
 
-def _interval(values: Floats) -> str:
-    low, high = np.clip(mean_interval(values), -1, 1)  # few subjects reach beyond what can be
+def _interval(values: Floats, bound: float) -> str:
+    """With few subjects, that of a mean kappa would reach beyond its `bound`."""
+    low, high = np.clip(mean_interval(values), -bound, bound)
     return f"{Number(low)} to {Number(high)}" if len(values) > 1 else ""
 
 

@@ -9,13 +9,13 @@ import numpy as np
 from leanbci.recordings.trials import Origin
 from leanbci.report.results import Results, Run, least_real
 from leanbci.report.tables.table import (
-    ORIGIN_COLUMN,
     TEST_HEADER,
     Cell,
     Comparison,
     Number,
     Table,
     cell,
+    table_by_origin,
 )
 
 _Row: TypeAlias = tuple[Origin, tuple[Cell, ...]]
@@ -78,7 +78,8 @@ def agreement(results: Results, tables: Mapping[str, Table]) -> Table:
         "Ours minus the thesis's, under the published protocol, over subjects and rows. Bands and "
         "windows are compared by their centres."
     )
-    return _table("Agreement with the thesis", header, rows, results, [note])
+    notes = [note, *(text for name in tables for text in _furthest_row(name, tables[name]))]
+    return _table("Agreement with the thesis", header, rows, results, notes)
 
 
 def t_tests(results: Results, tables: Mapping[str, Table]) -> Table:
@@ -104,14 +105,8 @@ def _table(
     results: Results,
     notes: Iterable[str] = (),
 ) -> Table:
-    """Where the rows come from different kinds of data, each says which."""
-    notes = tuple(dict.fromkeys(notes))
-    origins = {origin for origin, _ in rows} or {least_real(run.identity for run in results.runs())}
-    if len(origins) == 1:
-        return Table(title, header, tuple(cells for _, cells in rows), origins.pop(), notes)
-    marked = tuple((*cells, origin) for origin, cells in rows)
-    mixed = f"The last column says which rows come from {' or '.join(sorted(origins))} data."
-    return Table(title, (*header, ORIGIN_COLUMN), marked, "real", (mixed, *notes))
+    usual = least_real(run.identity for run in results.runs())
+    return table_by_origin(title, header, rows, usual, notes)
 
 
 def _selection(run: Run) -> tuple[Cell, ...]:
@@ -131,6 +126,17 @@ def _selection(run: Run) -> tuple[Cell, ...]:
 def _mean(runs: Mapping[str, Run], protocol: str, metric: str) -> Cell:
     values = [run.score(protocol, metric) for run in runs.values() if protocol in run.outcomes]
     return Number(float(np.mean(values)), 3) if values else ""
+
+
+def _furthest_row(name: str, table: Table) -> Iterator[str]:
+    """Pooled with the others, one row that is far off would not show."""
+    gaps: dict[str, list[float]] = defaultdict(list)
+    for each in table.comparisons:
+        if each.quantity in ("kappa", "accuracy", "accuracy (%)"):
+            gaps[each.label].append(centre(each.ours) - centre(each.published))
+    if len(gaps) > 1:
+        label = max(gaps, key=lambda key: abs(np.mean(gaps[key])))
+        yield f"In {name}, the row '{label}' is furthest off: by {np.mean(gaps[label]):+.2f}."
 
 
 def _agreement_rows(name: str, table: Table) -> Iterator[tuple[Cell, ...]]:

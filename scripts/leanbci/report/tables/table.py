@@ -1,5 +1,6 @@
 """A finished table, before it is written in any format."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import isnan
 from typing import NamedTuple, TypeAlias
@@ -8,7 +9,8 @@ from leanbci.recordings.trials import Origin
 
 Value: TypeAlias = float | str | tuple[float, float] | None
 
-ORIGIN_COLUMN = "Data"
+ORIGIN_COLUMN, SOURCE_COLUMN = "Data", "Source"
+THESIS, QUOTED = "thesis", "quoted"  # the sources of printed values
 TEST_HEADER = ("Paired t-test", "Pairs", "p (ours)", "p (ours, unbiased)", "p (thesis)")
 ORIGIN_NOTES: dict[Origin, str] = {
     "real": "",
@@ -67,12 +69,34 @@ class Table:
     def all_notes(self) -> tuple[str, ...]:
         return tuple(filter(None, (ORIGIN_NOTES[self.origin], *self.notes)))
 
+    def origin_of(self, row: tuple[Cell, ...]) -> str:
+        """A printed value comes from none of our data."""
+        source = dict(zip(self.header, row, strict=False)).get(SOURCE_COLUMN)
+        return "published" if source in (THESIS, QUOTED) else self.origin
+
     def test_table(self) -> "Table":
         rows = tuple(
             (name, Number(pairs, 0), Number(p, 4), Number(p_unbiased, 4), published)
             for name, pairs, p, p_unbiased, published in self.tests
         )
         return Table("Paired t-tests", TEST_HEADER, rows, self.origin)
+
+
+def table_by_origin(
+    title: str,
+    header: tuple[str, ...],
+    rows: Sequence[tuple[Origin, tuple[Cell, ...]]],
+    if_empty: Origin,
+    notes: Iterable[str] = (),
+) -> Table:
+    """Where the rows come from different kinds of data, each says which."""
+    notes = tuple(dict.fromkeys(notes))
+    origins = {origin for origin, _ in rows} or {if_empty}
+    if len(origins) == 1:
+        return Table(title, header, tuple(cells for _, cells in rows), origins.pop(), notes)
+    marked = tuple((*cells, origin) for origin, cells in rows)
+    mixed = f"The last column says which rows come from {' or '.join(sorted(origins))} data."
+    return Table(title, (*header, ORIGIN_COLUMN), marked, "real", (mixed, *notes))
 
 
 def cell(value: Value, digits: int = 2) -> Cell:

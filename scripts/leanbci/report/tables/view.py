@@ -13,11 +13,12 @@ from leanbci.recordings.trials import Origin
 from leanbci.report.results import Results, Run, least_real
 from leanbci.report.tables.published import Published
 from leanbci.report.tables.roles import Role
+from leanbci.report.tables.table import QUOTED as QUOTED
+from leanbci.report.tables.table import THESIS as THESIS
 from leanbci.report.tables.table import Cell, Comparison, PairedTest, Table, Value, cell
 
 MEAN, ELECTRODES = "Mean", "#E"  # the columns that are no subject
 OURS, OPTIMISTIC, UNBIASED = "ours", "ours, optimistic", "ours, unbiased"
-THESIS, QUOTED = "thesis", "quoted"
 PEAK_NOTE = (
     "Optimistic: the peak over a sliding window, picked on the test trials, as in the thesis and "
     "the competition. Unbiased: one decision a trial, at the window chosen in training."
@@ -125,9 +126,10 @@ class View:
             return ""
         if key != MEAN:
             return cell(line.values.get(key), line.digits)
-        # A printed mean is over all of the thesis's subjects, so it only stands under all of them.
-        if MEAN in line.values and line.values.keys() <= {*self.subjects, MEAN, ELECTRODES}:
-            return cell(line.values[MEAN], line.digits or 1)
+        if line.source in (THESIS, QUOTED):  # never a mean of ours over some of its subjects
+            if MEAN in line.values and line.values.keys() - {MEAN, ELECTRODES} != {*self.subjects}:
+                self.notes.append("A printed mean is over all of the thesis's subjects.")
+            return cell(line.values.get(MEAN), line.digits)
         numbers = [line.values.get(subject) for subject in self.subjects]
         numbers = [value for value in numbers if isinstance(value, int | float)]
         return cell(float(np.mean(numbers)), line.digits or 1) if numbers else ""  # type: ignore[arg-type]

@@ -1,0 +1,94 @@
+"""A claim that one analysis beats another, or is no worse, and the verdict on it."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from leanbci.evaluation.statistics import mean_interval
+from leanbci.options import require
+from leanbci.records import Floats
+
+Verdict: TypeAlias = Literal["holds", "fails", "undecided"]
+Metric: TypeAlias = Literal["kappa", "accuracy"]
+UnbiasedProtocol: TypeAlias = Literal["transfer", "nested_cv", "random_splits"]
+# The metrics of each, in the order in which a claim that names none takes them.
+UNBIASED: dict[UnbiasedProtocol, tuple[Metric, ...]] = {
+    "transfer": ("kappa", "accuracy"),
+    "nested_cv": ("kappa", "accuracy"),
+    "random_splits": ("accuracy",),
+}
+MOST_SUBJECTS_NEEDED = 10_000
+_POWER = 0.8
+
+
+@dataclass(frozen=True)
+class Claim:
+    """An entry of a study's `claims`."""
+
+    says: str
+    compare: tuple[str, str]  # the analysis that is said to be better, or no worse; then its rival
+    margin: float | None = None  # the loss that still counts as no worse; None: said to be better
+    metric: Metric | None = None
+    protocol: UnbiasedProtocol | None = None
+    thesis: bool = False  # the thesis's claim of this name, so its printed figures are shown
+
+    def __post_init__(self) -> None:
+        first, second = self.compare
+        require(first != second, "compare", list(self.compare), "two different analyses")
+        is_share = self.margin is None or 0 < self.margin < 1
+        require(is_share, "margin", self.margin, "a loss above 0 and below 1, such as 0.05")
+
+    @property
+    def threshold(self) -> float:
+        """What the first analysis's score less the second's is said to exceed."""
+        return -self.margin if self.margin else 0.0
+
+    def protocol_among(self, shared: set[str]) -> UnbiasedProtocol | None:
+        """The one to judge by, of the protocols that both analyses run."""
+        wanted = (self.protocol,) if self.protocol else tuple(UNBIASED)
+        fitting = (name for name in wanted if self.metric in (None, *UNBIASED[name]))
+        return next((name for name in fitting if name in shared), None)
+
+
+class PairedDifference(NamedTuple):
+    """The mean over subjects with its 95 % interval. What too few subjects cannot give is NaN."""
+
+    subjects: int
+    mean: float
+    low: float
+    high: float
+    verdict: Verdict
+    subjects_needed: float = np.nan  # in all, for a verdict; infinite beyond MOST_SUBJECTS_NEEDED
+
+
+def judge(differences: Floats, threshold: float, resolution: float) -> PairedDifference:
+    """Whether the mean of `differences` (subjects,) lies above `threshold`, by Student's interval.
+
+    `resolution` is what one trial changes in a score. Scores move in such steps, so a few subjects
+    often tie exactly, which would give an interval of no width. They then get the spread that they
+    would have if one of them differed by one trial.
+    """
+    count = len(differences)
+    if count < 2:
+        mean = float(differences[0]) if count else np.nan
+        return PairedDifference(count, mean, np.nan, np.nan, "undecided")
+    if np.ptp(differences) < 1e-9:
+        differences = differences + resolution * (np.eye(1, count)[0] - 1 / count)
+    mean, (low, high) = float(differences.mean()), mean_interval(differences)
+    if low > threshold or high < threshold:
+        return PairedDifference(count, mean, low, high, "holds" if low > threshold else "fails")
+    needed = subjects_needed(abs(mean - threshold), float(differences.std(ddof=1)))
+    return PairedDifference(count, mean, low, high, "undecided", needed)
+
+
+def subjects_needed(distance: float, spread: float) -> float:
+    """With how many the interval leaves out a threshold at `distance` from the mean 4 times in 5.
+
+    `spread` is the standard deviation of the subjects' differences.
+    """
+    from scipy.special import stdtrit
+
+    counts = np.arange(2, MOST_SUBJECTS_NEEDED + 1)
+    reach = (stdtrit(counts - 1, 0.975) + stdtrit(counts - 1, _POWER)) * spread / np.sqrt(counts)
+    return float(counts[reach <= distance][0]) if reach[-1] <= distance else np.inf
