@@ -37,7 +37,7 @@ claims:
   fscore_beats_broad_band:
     {section: 6.5.1, table: table_6_5, rows: [F score, without CSP], peak: true}
   fscore_beats_tfdf:
-    {section: 6.5.1, table: fscore_wins, rows: [F score, TFDF], figures: "wins in 63.0 % of sessions"}
+    {section: 6.5.1, table: fscore_wins, rows: [F score, TFDF], figures: "63.0 % wins"}
   tfdf_matches_csp:
     {section: 6.5.2, table: table_6_7, rows: [TFDF, CSP], peak: true, percent: true}
   tfdf_matches_fbcsp:

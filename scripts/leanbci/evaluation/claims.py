@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from leanbci.evaluation.statistics import mean_interval
+from leanbci.evaluation.statistics import student_interval
 from leanbci.options import require
 from leanbci.records import Floats
 
@@ -65,20 +65,20 @@ class PairedDifference(NamedTuple):
 def judge(differences: Floats, threshold: float, resolution: float) -> PairedDifference:
     """Whether the mean of `differences` (subjects,) lies above `threshold`, by Student's interval.
 
-    `resolution` is what one trial changes in a score. Scores move in such steps, so a few subjects
-    often tie exactly, which would give an interval of no width. They then get the spread that they
-    would have if one of them differed by one trial.
+    `resolution` is what one trial changes in a score. A few subjects can agree more closely than
+    that by luck, and would get an interval of almost no width. So their spread is taken to be at
+    least what it is when one subject differs from the others by one trial.
     """
     count = len(differences)
     if count < 2:
         mean = float(differences[0]) if count else np.nan
         return PairedDifference(count, mean, np.nan, np.nan, "undecided")
-    if np.ptp(differences) < 1e-9:
-        differences = differences + resolution * (np.eye(1, count)[0] - 1 / count)
-    mean, (low, high) = float(differences.mean()), mean_interval(differences)
+    mean = float(differences.mean())
+    spread = max(float(differences.std(ddof=1)), resolution / count**0.5)
+    low, high = student_interval(mean, spread, count)
     if low > threshold or high < threshold:
         return PairedDifference(count, mean, low, high, "holds" if low > threshold else "fails")
-    needed = subjects_needed(abs(mean - threshold), float(differences.std(ddof=1)))
+    needed = subjects_needed(abs(mean - threshold), spread)
     return PairedDifference(count, mean, low, high, "undecided", needed)
 
 

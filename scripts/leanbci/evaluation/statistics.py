@@ -32,13 +32,18 @@ def chance_threshold(n_trials: int, guess: float) -> float:
 
 def mean_interval(values: ArrayLike) -> tuple[float, float]:
     """Student's 95 % interval of the mean; NaN for fewer than two values."""
-    from scipy.special import stdtrit
-
     sample = np.asarray(values, dtype=float)
     if len(sample) < 2:
         return float("nan"), float("nan")
-    half = stdtrit(len(sample) - 1, 0.975) * sample.std(ddof=1) / np.sqrt(len(sample))
-    return float(sample.mean() - half), float(sample.mean() + half)
+    return student_interval(sample.mean(), sample.std(ddof=1), len(sample))
+
+
+def student_interval(mean: float, spread: float, count: int) -> tuple[float, float]:
+    """The same from the mean and the standard deviation of `count` values."""
+    from scipy.special import stdtrit
+
+    half = stdtrit(count - 1, 0.975) * spread / np.sqrt(count)
+    return float(mean - half), float(mean + half)
 
 
 def holm(p_values: ArrayLike) -> Floats:

@@ -86,6 +86,7 @@ def _draw(drawn: Sequence[Finding]) -> Figure:
     ax.axvline(0, color=style.FAINT, linewidth=0.8, zorder=0)
     ax.set(xlim=(-1.06 * limit, 1.06 * limit), ylim=(heights.sum(), 0))
     ax.set_xlabel("First analysis less second")
+    ax.tick_params(axis="x", top=True, labeltop=True)
     ax.set_yticks(places, [row.label for row in rows], fontsize=7.5)
     beside = ax.secondary_yaxis("right")
     beside.set_yticks(places, list(map(_beside, rows)), fontsize=7.5)

@@ -59,9 +59,10 @@ def standing(finding: Finding) -> str:
 
 
 def worth_telling(findings: Sequence[Finding]) -> list[Finding]:
-    """Those with a verdict first. Those that are denied one as simulated are only counted."""
+    """By verdict, the most people first. Those that simulated data denies one are only counted."""
     told = (each for each in findings if standing(each) != "no verdict")
-    return sorted(told, key=lambda each: STANDINGS.index(standing(each)))
+    by_people = sorted(told, key=lambda each: -each.pooled.difference.subjects)
+    return sorted(by_people, key=lambda each: STANDINGS.index(standing(each)))
 
 
 def tally(findings: Sequence[Finding]) -> str:
@@ -81,7 +82,9 @@ def tally(findings: Sequence[Finding]) -> str:
         simulated = "no verdict, as simulated data says nothing about the thesis"
         parts.append(f"{said('no verdict', 'gets', 'get')} {simulated}")
     listed = " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
-    return f"Of {len(findings)} claim{'s' * (len(findings) > 1)}, {listed}."
+    missed = sum(map(_misses_printed_lead, findings))
+    gone = f" In {missed}, the lead is measurably smaller than the thesis's." if missed else ""
+    return f"Of {len(findings)} claim{'s' * (len(findings) > 1)}, {listed}.{gone}"
 
 
 def evidence(finding: Finding) -> str:
@@ -127,17 +130,22 @@ def _remarks(finding: Finding) -> Iterator[str]:
         yield _what_would_settle(difference.subjects_needed)
     yield from finding.left_out
     if printed := finding.printed:
-        # One-sided: only a lead can be missed.
-        is_missed = 0 < printed.difference > difference.high and not sample.is_withheld
-        missed = ", a lead that our interval excludes" if is_missed else ""
+        missed = ", a lead that our interval excludes" * _misses_printed_lead(finding)
         yield f"The thesis has {printed.figures} ({printed.where}){missed}."
+
+
+def _misses_printed_lead(finding: Finding) -> bool:
+    """For the reader only: no verdict depends on a printed value."""
+    if not finding.printed or finding.claim.margin or finding.pooled.is_withheld:
+        return False
+    return finding.pooled.difference.high < finding.printed.difference
 
 
 def _what_would_settle(needed: float) -> str:
     if isnan(needed):
         return "One person gives no interval; it takes at least 2, and likely many more."
     if isinf(needed):
-        return f"It lies so near the line that {MOST_SUBJECTS_NEEDED:,} people would not settle it."
+        return f"The mean is so near the claim's threshold that {MOST_SUBJECTS_NEEDED:,} people would not settle it."
     return f"About {_roughly(needed):,.0f} people would settle it."
 
 
