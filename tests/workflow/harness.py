@@ -16,9 +16,9 @@ from tests.planted import make_trials
 PATTERN = r"(?P<subject>.+)_(?P<role>train|test)\.npz"
 
 
-def write_subject(folder, subject, seed):
+def write_subject(folder, subject, seed, depth=0.25):
     folder.mkdir(parents=True, exist_ok=True)
-    trials = make_trials(48, depth=0.25, seed=seed)
+    trials = make_trials(48, depth=depth, seed=seed)
     for role, part in (("train", ~trials.info.is_test), ("test", trials.info.is_test)):
         np.savez(
             folder / f"{subject}_{role}.npz",

@@ -54,6 +54,7 @@ def assert_as_recorded(results):
 def test_the_demo_scores_as_recorded_and_ends_with_its_headline(demo):
     results, output = demo
     assert_as_recorded(results)
+    assert "23 get no verdict" in output
     assert "(simulated data)" in output[output.rindex("**Table 6.5") :]
     assert output.rstrip().endswith("results/demo/report.html")
     assert len(output.splitlines()) < 80
@@ -120,7 +121,18 @@ def test_the_real_excerpt_scores_as_recorded_and_like_a_plain_script(
         for source in ("ours", "thesis")
     )
     assert ((ours[0] < theirs[1]) & (theirs[0] < ours[1])).sum() >= 24
-    assert "excerpt" in check_in_browser(results / "report.html").lower()[:400]
+    text = check_in_browser(results / "report.html")
+    assert "excerpt" in text.lower()[:400]
+    assert "Of 5 claims, none holds, none fails and 5 are undecided. In 2, the lead" in text[:900]
+
+
+def test_the_claims_get_the_verdicts_that_the_manual_gives(installed, real_data, tmp_path):
+    command = [*without_network(), installed, "run", "claims", f"--data-dir={real_data}"]
+    assert "Of 23 claims, 1 holds, 1 fails, 20 are undecided and 1" in run(command, tmp_path)
+    assert_as_recorded(results := tmp_path / "results/claims")
+    verdicts = pd.read_csv(results / "tables/findings.csv", index_col="Claim").Verdict
+    assert verdicts[["fscore_beats_tfdf", "csti_matches_csp"]].tolist() == ["holds", "fails"]
+    assert "Of 23 claims" in check_in_browser(results / "report.html")[:900]
 
 
 def test_the_quickstart_gives_a_report_on_real_eeg(installed, real_data, tmp_path):

@@ -1,5 +1,6 @@
 """A claim that one analysis beats another, or is no worse, and the verdict on it."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -89,6 +90,9 @@ def subjects_needed(distance: float, spread: float) -> float:
     """
     from scipy.special import stdtrit
 
-    counts = np.arange(2, MOST_SUBJECTS_NEEDED + 1)
-    reach = (stdtrit(counts - 1, 0.975) + stdtrit(counts - 1, _POWER)) * spread / np.sqrt(counts)
-    return float(counts[reach <= distance][0]) if reach[-1] <= distance else np.inf
+    def is_enough(count: int) -> bool:
+        quantiles = stdtrit(count - 1, 0.975) + stdtrit(count - 1, _POWER)
+        return quantiles * spread / count**0.5 <= distance
+
+    count = bisect_left(range(MOST_SUBJECTS_NEEDED + 1), True, lo=2, key=is_enough)
+    return count if count <= MOST_SUBJECTS_NEEDED else np.inf

@@ -145,7 +145,7 @@ def _what_would_settle(needed: float) -> str:
     if isnan(needed):
         return "One person gives no interval; it takes at least 2, and likely many more."
     if isinf(needed):
-        return f"The mean is so near the claim's threshold that {MOST_SUBJECTS_NEEDED:,} people would not settle it."
+        return f"So near the threshold, over {MOST_SUBJECTS_NEEDED:,} people would be needed."
     return f"About {_roughly(needed):,.0f} people would settle it."
 
 
