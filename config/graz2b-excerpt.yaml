@@ -14,7 +14,6 @@ datasets:
 analyses:
   tfdf: &region
     dataset: graz2b
-    derivation: none # the channels are bipolar as recorded
     channels: [C3, C4]
     method: tfdf
     split: {sessions: best}

@@ -31,7 +31,6 @@ datasets:
 analyses:
   auto: &curve
     dataset: graz2b
-    derivation: none # the channels are bipolar as recorded
     channels: [C3, Cz, C4]
     method: auto
     protocols: [transfer, timing, learning_curve]

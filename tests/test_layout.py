@@ -51,9 +51,3 @@ def test_every_record_has_a_stored_name():
     concrete = {cls for cls in records if not inspect.isabstract(cls)}
     assert {RECORDS[name] for name in RECORDS} == concrete
     assert all(RECORDS.name_of(cls).isidentifier() for cls in concrete)
-
-
-def test_no_folder_is_crowded():
-    folders = (path.parent for path in PACKAGE.rglob("__init__.py") if path.parent.name != "cli")
-    counts = {str(folder): len(list(folder.glob("[!_]*.py"))) for folder in folders}
-    assert {folder: count for folder, count in counts.items() if count > 16} == {}

@@ -3,10 +3,14 @@
 import pytest
 import yaml
 
+from leanbci import store
 from leanbci.errors import InputError
+from leanbci.methods.model import Model
 from leanbci.report.tables.published import printed_claim
+from leanbci.study import jobs
 from leanbci.study.loading import load_study
 from leanbci.study.plan import Plan
+from tests.planted import make_trials
 
 
 @pytest.fixture
@@ -109,7 +113,6 @@ def test_the_shipped_studies_make_the_same_claims_with_the_same_margins():
     assert list(excerpt.claims) == [n for n in thesis.claims if "6.5.1" in printed_claim(n).where]
     for each in (thesis, claims, excerpt):
         assert not [note for note in each.notes if "claim" in note.partition("/")[0]]
-        assert each.advice == ()
         for name, claim in each.claims.items():
             ours = vars(claim) | {"compare": None}
             assert ours == vars(thesis.claims[name]) | {"compare": None, "thesis": True}
@@ -141,13 +144,19 @@ def test_with_no_data_the_claims_study_fetches_eegmmidb_alone(tmp_path):
         ({"method": "tfdf"}, True),
         ({"method": "subset", "parameters": {"method": "csti"}}, True),
         ({"method": "tfdf", "derivation": "none"}, False),
-        ({"method": "tfdf", "per_dataset": {"bci4_2a": {"derivation": "bipolar"}}}, False),
-        ({"method": "tfdf", "per_dataset": {"bci4_2b": {"derivation": "none"}}}, True),
         ({"method": "tfdf", "dataset": "bci4_2b"}, False),
         ({"method": "csp"}, False),
     ],
 )
-def test_a_study_keeps_its_channels_as_recorded_but_is_told(load, analysis, is_advised):
-    loaded = load(study(a=analysis))
-    assert any("no derivation is named for a," in note for note in loaded.advice) == is_advised
-    assert not is_advised or {each.derivation for each in loaded.analyses.values()} == {"none"}
+def test_a_study_keeps_a_caps_channels_as_recorded_but_is_told(
+    load, leanbci, tmp_path, analysis, is_advised
+):
+    plan = Plan(load(study(a={"dataset": "bci4_2a"} | analysis)))
+    cap = plan.data[plan.study.analyses["a"].dataset].source.channels
+    store.save(epochs := tmp_path / "epochs.h5", make_trials(12, cap))
+    arguments = jobs.features(plan, plan.feature_sets["a"]).arguments
+    leanbci("features", epochs, *arguments, "--out", features := tmp_path / "features.h5")
+    leanbci("select", features, "--analysis=a", "--out", model := tmp_path / "model.h5")
+    leanbci("tables", model, "--out", tmp_path)
+    assert ("a: no derivation is named" in (tmp_path / "notes.txt").read_text()) == is_advised
+    assert (store.load(model, Model).derivation.weights >= 0).all()

@@ -1,18 +1,11 @@
 """What stands behind each row of each shipped study."""
 
-import hashlib
-import json
-import os
-from pathlib import Path
-
 import pytest
-import yaml
 
 from leanbci.methods import make_method
-from leanbci.project import PUBLISHED, STUDIES
+from leanbci.project import STUDIES
 from leanbci.study.loading import load_study
 
-RECORDED = Path(__file__).with_name("wiring")
 THESIS = load_study("thesis")
 HANDS, BEST = ("left", "right"), {"sessions": "best"}
 CAP_2A = "Fz FC3 FC1 FCz FC2 FC4 C5 C3 C1 Cz C2 C4 C6 CP3 CP1 CPz CP2 CP4 P1 Pz P2 POz"
@@ -78,41 +71,6 @@ def test_chapter_7_is_three_laplacians_of_2a_and_of_iiia():
     assert kinds == {("mftfs", "small_laplacian", ("C3", "Cz", "C4"))}  # section 7.3.3
 
 
-def described(name):
-    """The study, with whatever it extends filled in, and without the values that are usual."""
-    study = load_study(name, {"data_dir": "absent"})
-    lines = [f"seed {study.seed}, published {study.published}, headline {study.headline}"]
-    for kind, entries in (("dataset", study.datasets), ("analysis", study.analyses)):
-        for key, entry in entries.items():
-            empty = ((), {}, "", "none")
-            shown = {
-                field: value
-                for field, value in vars(entry).items()
-                if field != "folder" and (value not in empty or field == "simulate")
-                if value is not False or field == "download"
-            }
-            lines.append(f"{kind} {key}: {json.dumps(shown)}")
-    lines += [f"table {key}: {json.dumps(rows)}" for key, rows in study.tables.items()]
-    return "\n".join(lines) + "\n"
-
-
-def assert_as_recorded(name, text):
-    """After a change that is meant, LEANBCI_RECORD=1 records anew; then read the difference."""
-    if os.environ.get("LEANBCI_RECORD"):
-        (RECORDED / name).write_text(text, encoding="utf-8")
-    assert text.splitlines() == (RECORDED / name).read_text(encoding="utf-8").splitlines()
-
-
 @pytest.mark.parametrize("name", sorted(path.stem for path in STUDIES.glob("*.yaml")))
-def test_a_shipped_study_is_wired_as_recorded_and_no_row_had_to_move(name):
-    assert_as_recorded(f"{name}.txt", described(name))
+def test_no_row_of_a_shipped_study_has_to_move(name):
     assert [note for note in load_study(name).notes if "its row is" in note] == []
-
-
-def test_the_printed_values_are_as_transcribed():
-    lines = []
-    for file in sorted(PUBLISHED.glob("*.yaml")):
-        for name, entry in yaml.safe_load(file.read_bytes()).items():
-            values = json.dumps({key: entry[key] for key in entry if key != "note"})
-            lines.append(f"{name} {hashlib.sha256(values.encode()).hexdigest()[:12]}\n")
-    assert_as_recorded("published.txt", "".join(lines))

@@ -23,7 +23,6 @@ from leanbci.calibration.arguments import (
 from leanbci.calibration.built_in import BuiltIn, model_named
 from leanbci.calibration.eyes import eog_channels
 from leanbci.calibration.fitting import Calibration, Progress, no_progress
-from leanbci.calibration.local_reference import may_need_neighbours
 from leanbci.calibration.predictions import Predictions, predict_runs
 from leanbci.calibration.preparing import prepare, working_rate
 from leanbci.calibration.timing import find_epoch
@@ -31,6 +30,7 @@ from leanbci.errors import InputError, blame
 from leanbci.evaluation.budget import within_budget
 from leanbci.evaluation.crossval import NestedCv
 from leanbci.methods import HYBRID_DETECTORS, make_method
+from leanbci.methods.local_reference import may_need_neighbours
 from leanbci.methods.model import Model
 from leanbci.options import build
 from leanbci.parallel import using_cores

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leanbci.calibration import local_reference
 from leanbci.calibration.eyes import EogRegression, apart, on_channels
 from leanbci.errors import InputError
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import Recipe
 from leanbci.features.spectra import Spectra
+from leanbci.methods import local_reference
 from leanbci.methods.base import Method
 from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.events import Classes

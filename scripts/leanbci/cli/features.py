@@ -1,5 +1,6 @@
 """`leanbci features`."""
 
+from dataclasses import replace
 from pathlib import Path
 from time import process_time
 from typing import Any
@@ -12,6 +13,7 @@ from leanbci.cli.stage import parameters_option
 from leanbci.errors import blame
 from leanbci.features.derivations import DERIVATIONS
 from leanbci.methods import METHODS, make_method
+from leanbci.methods.local_reference import advice
 from leanbci.recordings.trials import Trials
 
 
@@ -20,7 +22,7 @@ from leanbci.recordings.trials import Trials
 @click.option("--method", required=True, help=f"One of {', '.join(METHODS)}.")
 @parameters_option
 @names_option("--classes", help="The classes to keep; all if none.")
-@click.option("--derivation", type=click.Choice(DERIVATIONS), default="none", show_default=True)
+@click.option("--derivation", type=click.Choice(DERIVATIONS), help="[default: none]")
 @names_option("--channels", help="The channels to derive; the method's usual ones if none.")
 @out_option("The features file to write.")
 def command(
@@ -28,7 +30,7 @@ def command(
     method: str,
     parameters: dict[str, Any],
     classes: tuple[str, ...],
-    derivation: str,
+    derivation: str | None,
     channels: tuple[str, ...],
     out: Path,
 ) -> None:
@@ -43,11 +45,15 @@ def command(
     started = process_time()
     with blame(epochs):
         trials = trials.of_classes(classes or trials.info.class_names())
-        features = chosen.extract(trials, derivation, channels)
+        notes = () if derivation else advice(chosen, trials, channels)
+        derivation = derivation or "none"
+        features = replace(chosen.extract(trials, derivation, channels), notes=notes)
     settings = {"method": method, "parameters": parameters, "derivation": derivation}
     store.save(
         out, features, inputs=[epochs], parameters=settings, seconds=process_time() - started
     )
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)
     for name, block in features.blocks.items():
         regions = block.values.shape[1] * block.values.shape[2]
         click.echo(

@@ -28,7 +28,6 @@ from leanbci.report.tables.build import build_tables
 @published_option
 @click.option("--title", default="Results", show_default=True, help="The page's heading.")
 @click.option("--study", "study_file", type=FILE, help="A study file to quote as provenance.")
-@click.option("--note", "notes", multiple=True, help="A remark to show with the data.")
 @cores_option
 @out_option("The folder for report.html and figures/.", FOLDER)
 def command(
@@ -40,7 +39,6 @@ def command(
     out: Path,
     cores: int | None = None,
     claims: dict[str, Any] | None = None,
-    notes: tuple[str, ...] = (),
 ) -> None:
     """Turn FILES (epochs, models, results and ERD/ERS maps, or folders of them) into a report.
 
@@ -56,7 +54,7 @@ def command(
     results = load_results(files)
     findings = findings_of(results, claims, published)
     tables = build_tables(results, wanted, published, findings)
-    study = Study(results, tables, study_file, findings, notes)
+    study = Study(results, tables, study_file, findings)
     strict = bool(click.get_current_context().meta.get("debug"))
     with threadpool_limits(1), using_cores(cores):
         failures = write_report(study, title, out, strict=strict)

@@ -12,6 +12,7 @@ from leanbci.cli.common import FOLDER
 from leanbci.errors import InputError
 from leanbci.parallel import usable_cores
 from leanbci.project import ROOT
+from leanbci.report.notes import NOTES_TEXT
 from leanbci.report.tables.findings import FINDINGS_TEXT
 from leanbci.study.loading import DEFAULT_STUDY, Study, load_study
 from snakemake_logger_plugin_leanbci import QUIET
@@ -119,6 +120,8 @@ def _echo_result(study: Study, targets: list[str]) -> None:
 
 def _echo_headline(study: Study) -> None:
     if (report := study.results_dir / "report.html").exists():
+        if study.headline != "summary" and (notes := study.results_dir / NOTES_TEXT).exists():
+            click.echo(notes.read_text(encoding="utf-8"), nl=False, err=True)  # summary has them
         for name in dict.fromkeys((study.headline, *["findings"] * bool(study.claims))):
             _echo_table(study, name)
         click.echo(f"Report: {report}")

@@ -11,6 +11,7 @@ from leanbci.errors import unknown
 from leanbci.evaluation.claims import Claim
 from leanbci.options import build, require
 from leanbci.report.findings import Finding, find
+from leanbci.report.notes import NOTES_TEXT, notes_text
 from leanbci.report.results import Results, load_results
 from leanbci.report.tables.build import build_tables
 from leanbci.report.tables.findings import FINDINGS_TEXT, findings_text
@@ -59,6 +60,7 @@ def command(
     for name in only or ("scores", *tables):
         if name == "scores":
             write_scores(results, out / "scores.csv")
+            store.write_text(out / NOTES_TEXT, notes_text(results))
             click.echo(out / "scores.csv")
         else:
             write_table(tables[name], out / "tables" / name)

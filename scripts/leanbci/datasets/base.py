@@ -27,7 +27,6 @@ class Source(ABC):
 
     # Whether `read` fetches what it lacks, unless the source's option `download` is false.
     fetches_itself: ClassVar[bool] = False
-    is_bipolar: ClassVar[bool] = False  # known to be recorded so, whatever the channels are called
 
     def all_subjects(self) -> tuple[str, ...]:
         """Every subject that can be downloaded; none for a user's own files."""

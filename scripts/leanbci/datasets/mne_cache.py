@@ -1,5 +1,8 @@
 """Where MNE and MOABB keep the datasets that they have downloaded. We only ever read there."""
 
+import json
+import os
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,14 +15,21 @@ class Cached(NamedTuple):
     deposit: str  # the dataset's name at NEMAR, the mirror that MOABB 1.7 fetches from
 
     def existing_folders(self) -> list[Path]:
-        from mne import get_config  # the environment first, then MNE's configuration
-
-        general = Path(get_config("MNE_DATA") or "~/mne_data").expanduser()
-        root = Path(get_config(self.setting) or general).expanduser()
+        general = _setting("MNE_DATA") or Path("~/mne_data").expanduser()
+        root = _setting(self.setting) or general
         # MOABB puts the mirror's files under the general root even where there is a special one.
         mirrored = (each / "NEMAR" / self.deposit for each in (root, general))
         folders = dict.fromkeys((*(root / name for name in self.folders), *mirrored))
-        return [folder for folder in folders if folder.is_dir()]
+        return [folder for folder in folders if os.path.isdir(folder)]  # noqa: PTH112 - it may be closed to us
+
+
+def _setting(key: str) -> Path | None:
+    """From the environment, or else MNE's configuration file. Planning does not import MNE."""
+    value = os.environ.get(key)
+    if value is None:
+        with suppress(OSError, ValueError, AttributeError):  # MNE too ignores a damaged file
+            value = json.loads(Path("~/.mne/mne-python.json").expanduser().read_bytes()).get(key)
+    return Path(value).expanduser() if value else None
 
 
 def bnci(number: str, deposit: str) -> Cached:

@@ -55,6 +55,7 @@ def train_model(
         session=best,
         n_trials=len(groups[best]),
         by_session=decoders if split.sessions == "best" else {},
+        notes=features.notes,
     )
 
 

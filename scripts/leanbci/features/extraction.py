@@ -59,6 +59,7 @@ class Features(Record):
     derivation: Derivation
     sfreq: float
     identity: Identity
+    notes: tuple[str, ...] = ()  # on how the channels were derived
 
     def __len__(self) -> int:
         return len(self.info)

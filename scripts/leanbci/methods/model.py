@@ -33,6 +33,7 @@ class Model(Record):
     n_trials: int
     by_session: dict[str, Decoder] = field(default_factory=dict)  # where the best was chosen
     calibration: dict[str, Any] = field(default_factory=dict)  # how a user's files were read
+    notes: tuple[str, ...] = ()  # those of its features
 
     @property
     def inputs(self) -> Derivation:

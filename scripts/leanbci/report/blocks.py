@@ -75,7 +75,6 @@ class Study(NamedTuple):
     tables: Mapping[str, Table]
     file: Path | None = None
     findings: Sequence[Finding] = ()
-    notes: Sequence[str] = ()  # on how the study is set up
 
 
 Placed: TypeAlias = tuple[Section, Block]

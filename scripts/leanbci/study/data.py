@@ -67,7 +67,7 @@ class Data:
 
     def whereabouts(self, name: str) -> Iterator[str]:
         """Lines that say where the files of the dataset `name` were found, and which are unfit."""
-        if self.is_simulated:
+        if self.is_simulated or not self.source.all_subjects():  # own files are where one says
             return
         folder = self.entry.folder
         places = dict.fromkeys(

@@ -40,6 +40,7 @@ class Analysis:
     protocols: dict[str, dict[str, Any]]
     # Left out where no subject has its classes. Not in the repr, which names shared features.
     optional: bool = field(default=False, repr=False)
+    wants_derivation: bool = field(default=False, repr=False)  # its method does, and none is named
 
 
 @dataclass(frozen=True)
@@ -55,4 +56,3 @@ class Study:
     tables: dict[str, dict[str, str]]  # table -> row label -> analysis
     notes: tuple[str, ...] = ()  # where the study does other than its file seems to say
     claims: dict[str, Claim] = field(default_factory=dict)
-    advice: tuple[str, ...] = ()  # notes that bear on the results, so the report has them too

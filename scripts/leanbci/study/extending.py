@@ -42,6 +42,7 @@ def _without_orphans(study: dict[str, Any], base: Mapping[str, Any]) -> dict[str
         if not all(isinstance(part, dict) for part in parts):
             continue  # nothing is inherited, or the schema will say what is wrong
         removed = [name for name in base[needs] if name not in study[needs]]
+        study[section] = dict(study[section])  # it may still be the base's own
         for name, entry in list(study[section].items()):
             if entry == base[section].get(name) and _names_any(entry, section, removed):
                 study[section][name] = _on_other_datasets(entry, removed)

@@ -77,7 +77,7 @@ def features(plan: Plan, feature_set: str) -> Job:
         f"--method={analysis.method}",
         *_settings("--set", parameters),
         f"--classes={','.join(analysis.classes)}",
-        *_channels(analysis.derivation, analysis.channels),
+        *_channels("" if analysis.wants_derivation else analysis.derivation, analysis.channels),
     ]
     modules = (type(recipe).__module__ for recipe in recipes)
     return Job(arguments, fingerprint("leanbci.cli.features", *modules))
@@ -110,7 +110,7 @@ def overview(plan: Plan) -> Job:
 def report(plan: Plan) -> Job:
     study = plan.study
     arguments = [*_tables(plan, study.tables), f"--title={study.title}", f"--study={study.file}"]
-    arguments += [*_claims(plan), *(f"--note={note}" for note in study.advice)]
+    arguments += _claims(plan)
     registered = (*TABLES.modules(), *FIGURES.modules(), *ONLINE_SYSTEMS.modules())
     return Job(arguments, fingerprint("leanbci.cli.report", *registered, folders=("report",)))
 
@@ -151,7 +151,8 @@ def _claims(plan: Plan) -> list[str]:
 
 
 def _channels(derivation: str, channels: Iterable[object]) -> list[str]:
-    return [f"--derivation={derivation}", f"--channels={','.join(map(str, channels))}"]
+    named = [f"--derivation={derivation}"] if derivation else []
+    return [*named, f"--channels={','.join(map(str, channels))}"]
 
 
 def _settings(flag: str, values: Mapping[str, Any]) -> list[str]:

@@ -66,7 +66,6 @@ def load_study(name: str | Path, overrides: Mapping[str, Any] | None = None) -> 
         tables=tables,
         notes=(*data_notes, *_row_notes(given, tables), *claim_notes),
         claims=claims,
-        advice=tuple(_derivation_advice(listed, raw["analyses"], datasets)),
     )
 
 
@@ -182,11 +181,12 @@ def _analysis(entry: dict[str, Any], dataset: str) -> Analysis:
         protocols={key: options or {} for key, options in protocols.items()},
         optional=entry.get("optional", False),
     )
-    make_method(analysis.method, analysis.parameters)
+    method = make_method(analysis.method, analysis.parameters)
     build(Split, analysis.split, "split")
     for protocol, options in analysis.protocols.items():
         make_protocol(protocol, options)
-    return analysis
+    wants_derivation = "derivation" not in entry and bool(method.local_derivations())
+    return replace(analysis, wants_derivation=wants_derivation)
 
 
 def _tables(entries: Mapping[str, Any], listed: _ByDataset) -> Iterator[tuple[str, dict[str, str]]]:
@@ -291,32 +291,6 @@ def _data_notes(
         if (entries[name] or {}).get("download") == "if_empty" and not dataset.download:
             rest = f"leanbci download {dataset.source} --out {dataset.folder}"
             yield f"of {name}, only what is in its folder or in MNE's cache is used. More: {rest}"
-
-
-def _derivation_advice(
-    listed: _ByDataset, entries: Mapping[str, Any], datasets: Mapping[str, Dataset]
-) -> Iterator[str]:
-    def lacks_one(name: str, analysis: Analysis) -> bool:
-        on = analysis.dataset
-        changes = entries[name].get("per_dataset", {})
-        given = (
-            entries[name],
-            *(changes[it] for it in changes if on in (it, datasets[it].excerpt_of)),
-        )
-        return (
-            bool(make_method(analysis.method, analysis.parameters).local_derivations())
-            and not any("derivation" in each for each in given)
-            and not datasets[on].reader().is_bipolar
-            and not any("-" in channel for channel in analysis.channels)
-        )
-
-    names = [name for name in listed if any(lacks_one(name, it) for it in listed[name].values())]
-    if names:
-        yield (
-            f"no derivation is named for {', '.join(names)}, so the channels are used as recorded. "
-            "The thesis's methods can be at chance on channels that share one reference. If yours "
-            "do, give `derivation: small_laplacian` or `bipolar`; `none` ends this note."
-        )
 
 
 def _names(entry: Mapping[str, Any], key: str) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from leanbci.errors import InputError, blame
 from leanbci.evaluation import PROTOCOLS
 from leanbci.methods import make_method
 from leanbci.project import PUBLISHED
+from leanbci.report.notes import NOTES_TEXT
 from leanbci.report.tables import layout_of
 from leanbci.report.tables.build import overview_names
 from leanbci.report.tables.findings import FINDINGS_TEXT
@@ -141,7 +142,8 @@ class Plan:
 
     def overview_files(self) -> list[Path]:
         findings = [self.root / FINDINGS_TEXT] if self.study.claims else []
-        return [self.root / "scores.csv", *self.table_files(self.overviews), *findings]
+        texts = [self.root / NOTES_TEXT, *findings]
+        return [self.root / "scores.csv", *self.table_files(self.overviews), *texts]
 
     def targets(self) -> dict[str, list[Path]]:
         """What `snakemake table_5_3` or `snakemake chapter_5` builds."""
@@ -209,5 +211,11 @@ def _feature_set(analysis: Analysis) -> str:
     """A folder name that analyses with the same features share."""
     method = make_method(analysis.method, analysis.parameters)
     shape = replace(analysis, method="", parameters={}, split={}, protocols={})
-    key = (shape, method.recipes(), () if analysis.channels else method.default_channels)
+    key: tuple[Any, ...] = (
+        shape,
+        method.recipes(),
+        () if analysis.channels else method.default_channels,
+    )
+    if analysis.wants_derivation:  # such features may carry a note
+        key += (True,)
     return f"{next(iter(method.recipes()))}-{hashlib.sha256(repr(key).encode()).hexdigest()[:8]}"

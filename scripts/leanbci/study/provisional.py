@@ -14,6 +14,7 @@ from leanbci import store
 from leanbci.errors import InputError
 from leanbci.report.blocks import Block, Failure, Study, Verbatim
 from leanbci.report.findings import find
+from leanbci.report.notes import NOTES_TEXT, notes_text
 from leanbci.report.results import load_results
 from leanbci.report.tables.build import build_table, overview_tables
 from leanbci.report.tables.findings import FINDINGS_TEXT, findings_text, tally
@@ -108,6 +109,7 @@ def _write_whole_study(
             write_scores(results, plan.root / "scores.csv")
             for name, table in overviews.items():
                 write_table(table, plan.root / "tables" / name)
+            store.write_text(plan.root / NOTES_TEXT, notes_text(results))
             if findings:
                 text = f"The study is incomplete.\n{findings_text(findings)}"
                 store.write_text(plan.root / FINDINGS_TEXT, text)
@@ -115,7 +117,7 @@ def _write_whole_study(
         return said
     for figure in (plan.root / "figures").glob("*.*"):  # as Snakemake clears an output folder
         figure.unlink()
-    study = Study(results, tables | overviews, plan.study.file, findings, plan.study.advice)
+    study = Study(results, tables | overviews, plan.study.file, findings)
     with _marked(plan.provisional_mark("report")):
         failures = write_report(study, plan.study.title, plan.root, missing=list(_blocks(gaps)))
     undrawn = [text for text in failures if text not in (gap.what for gap in gaps)]

@@ -48,7 +48,7 @@ def plan_for(configfiles: Sequence[Path], command_line: Mapping[str, Any]) -> Pl
             raise InputError("more than one study was given", "Give one; it can use `extends`.")
         name = configfiles[0] if configfiles else overrides.pop("study", DEFAULT_STUDY)
         plan = Plan(load_study(name if isinstance(name, Path) else str(name), overrides))
-        for note in (*encoding_notes(plan.study.file), *plan.study.notes, *plan.study.advice):
+        for note in (*encoding_notes(plan.study.file), *plan.study.notes):
             print(f"Note: {note}", file=sys.stderr)
         for dataset, data in plan.data.items():
             for line in data.whereabouts(dataset):

@@ -57,13 +57,13 @@ def test_ours_the_unbiased_and_the_published_values_stand_together():
         ["Method", "Source", "k3", "k6", "l1", "Mean", "Data"],
         ["All", "ours, optimistic", "0.50", "0.90", "0.40", "0.60", "real"],
         ["All", "ours, unbiased", "0.20", "0.60", "0.10", "0.30", "real"],
-        ["All", "thesis", "0.63", "0.71", "0.72", "0.69", "real"],
+        ["All", "thesis", "0.63", "0.71", "0.72", "0.69", "published"],
     ]
 
 
-def test_the_published_mean_is_over_the_subjects_shown():
+def test_the_published_mean_is_the_printed_one_whoever_is_shown():
     rows = grid(build("table_7_7", results_of(scored, ("k3", "k6")))["table_7_7"])
-    assert rows[3] == ["All", "thesis", "0.63", "0.71", "0.67", "real"]
+    assert rows[3] == ["All", "thesis", "0.63", "0.71", "0.69", "published"]
 
 
 def test_table_7_10_picks_on_test_results_only_where_it_says_so():

@@ -43,7 +43,6 @@ class Bci4Set2b(Bci4Set):
     cue_delay = 3.0
     bnci_number = "004-2014"
     cached = bnci(bnci_number, "nm000135")
-    is_bipolar = True
     bnci_sha256 = _SHA256
     labels_sha256 = "e0b7a96b0bef76cd83bba9d5a0662a3caaa8979b69b5707b72cc723bf958cd8a"
 

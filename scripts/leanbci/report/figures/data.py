@@ -6,6 +6,7 @@ from itertools import groupby
 
 from leanbci.recordings.trials import Trials
 from leanbci.report.blocks import Explained, Placed, Study
+from leanbci.report.notes import study_notes
 from leanbci.report.results import least_real
 from leanbci.report.sections import DATA
 from leanbci.report.tables.table import Cell, Number, Table
@@ -16,7 +17,6 @@ _GUIDE = (
     "dataset marks an artefact, and an analysis may leave such trials out. Each accuracy below "
     "gives the number of trials it rests on."
 )
-_MOST_NOTES = 5
 
 
 def data(study: Study) -> Iterator[Placed]:
@@ -32,9 +32,7 @@ def data(study: Study) -> Iterator[Placed]:
     if uncounted := {run.identity for run in runs} - {each.identity for each in trials}:
         text = f"The epochs of {len(uncounted)} of the subjects were not given"
         yield DATA, f"{text}, so their dropped trials cannot be counted."
-    notes = (note for run in runs for outcome in run.outcomes.values() for note in outcome.notes)
-    for note in (*study.notes, *list(dict.fromkeys(notes))[:_MOST_NOTES]):
-        yield DATA, f"Note: {note}"
+    yield from ((DATA, f"Note: {note}") for note in study_notes(study.results))
 
 
 def _row(name: str, subjects: Sequence[Trials]) -> tuple[Cell, ...]:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from leanbci.recordings.trials import Origin
+from leanbci.report.notes import study_notes
 from leanbci.report.results import Results, Run, least_real
 from leanbci.report.tables.table import (
     TEST_HEADER,
@@ -42,7 +43,7 @@ def summary(results: Results, planned: Mapping[str, int] | None = None) -> Table
     notes = (
         "cv selects on all training trials before it folds them, and kappa_peak picks the best "
         "moment on the test trials, both as published. The other columns are unbiased.",
-        *(note for run in results.runs() for each in run.outcomes.values() for note in each.notes),
+        *study_notes(results),
     )
     header = ("Analysis", "Dataset", "Method", "Subjects", *_SUMMARY_COLUMNS)
     return _table("Means over subjects", header, rows, results, notes)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from leanbci.errors import InputError
 from leanbci.features.derivations import derive
 from leanbci.methods.base import Method
-from leanbci.methods.selection.subset import Subset
 from leanbci.recordings.channels import grid_cell, standard_name
 from leanbci.recordings.trials import Trials
 
@@ -51,6 +50,18 @@ def choose(method: Method, trials: Trials, channels: Sequence[str]) -> Choice:
     return Choice("none", (note,))
 
 
+def advice(method: Method, trials: Trials, channels: Sequence[str]) -> tuple[str, ...]:
+    """For a study, which keeps the channels as recorded unless it names a derivation."""
+    kind, notes = choose(method, trials, channels)
+    if kind == "none":
+        return notes
+    note = (
+        "no derivation is named, and this method can be at chance on channels that share one "
+        f"reference; give `derivation: {kind}`, or `none` to keep them as recorded"
+    )
+    return (note,)
+
+
 def _is_a_cap(trials: Trials) -> bool:
     """Single electrodes by their names, and too many to be a few bipolar channels."""
     return len(trials.channels) >= _FEWEST_FOR_AVERAGE and all(map(standard_name, trials.channels))
@@ -66,4 +77,4 @@ def _fits(kind: str, method: Method, trials: Trials, channels: Sequence[str]) ->
     except InputError:
         return False
     for_two_channels = int(needed.weights[:2].any(axis=0).sum())
-    return not isinstance(method, Subset) or for_two_channels <= method.max_electrodes
+    return for_two_channels <= getattr(method, "max_electrodes", for_two_channels)

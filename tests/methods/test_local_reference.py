@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import leanbci
-from leanbci.calibration.local_reference import choose
 from leanbci.methods import make_method
+from leanbci.methods.local_reference import choose
 from tests.benchmarks.real_people import with_several_runs
 from tests.calibration.simulated import person
 from tests.planted import make_trials
