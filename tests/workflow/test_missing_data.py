@@ -88,7 +88,7 @@ def test_the_thesis_with_only_dataset_2b_gives_table_6_5_a_report_and_a_failure(
     run([*without_network(), *snakemake, "--cores=2", "--configfile=thesis.yaml"], tmp_path, True)
     table = pd.read_csv(tmp_path / "results/thesis/tables/table_6_5.csv")
     assert list(table) == ["Method", "Source", *"123456789", "Mean", "Data"]
-    assert set(table.Data) == {"simulated"}
+    assert set(table.Data) == {"simulated", "published"}
     with pytest.raises(AssertionError, match="bci4_2a lacks subjects 1, 2") as problems:
         check_in_browser(tmp_path / "results/thesis/report.html")
     assert "could not be drawn" not in str(problems.value)
