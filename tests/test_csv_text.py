@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from leanbci.amplifiers.stream import Pause
 from leanbci.cli import hybrid, live
 from leanbci.csv_text import csv_text
-from leanbci.online.stream import Pause
 
 
 def read_back(text):

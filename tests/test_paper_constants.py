@@ -5,9 +5,9 @@ from importlib import import_module
 import numpy as np
 import pytest
 
+from leanbci.decoding.feedback import make_rule
 from leanbci.evaluation import make_protocol
 from leanbci.methods import make_method
-from leanbci.online.feedback import make_rule
 
 GRID = {
     "band": (8, 30),

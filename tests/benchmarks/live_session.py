@@ -15,10 +15,10 @@ from pathlib import Path
 
 import numpy as np
 
-from leanbci.online.liblsl import clock
+from leanbci.amplifiers.liblsl import clock
 from leanbci.session.disk.folder import Folder
 from leanbci.session.replay import replay_session
-from tests.online.namespace import call_isolated
+from tests.amplifiers.namespace import call_isolated
 from tests.report.checks import browser_page
 from tests.session.amplifier import FULL_CAP, SFREQ
 from tests.session.harness import ended, events, logged, open_page, session, summary

@@ -9,13 +9,13 @@ import time
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from leanbci.amplifiers.files import file_stream
+from leanbci.decoding.feedback import Evidence
+from leanbci.decoding.session import Output, Session
 from leanbci.evaluation.splits import Split
 from leanbci.evaluation.training import train_model
 from leanbci.methods import IMAGERY_METHODS, make_method
 from leanbci.methods.live import live_pace
-from leanbci.online.feedback import Evidence
-from leanbci.online.files import file_stream
-from leanbci.online.session import Output, Session
 from leanbci.recordings.recording import Event, Recording
 from leanbci.recordings.trials import TrialInfo, Trials
 

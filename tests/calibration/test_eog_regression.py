@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import leanbci
-from tests.online.signals import shares, stream
+from tests.decoding.signals import shares, stream
 from tests.recordings.planted import planted
 
 LEAK = np.array([[0.5, 0.2], [0.3, 0.0], [0.5, -0.2], [0.1, 0.0]])  # (EEG, EOG)

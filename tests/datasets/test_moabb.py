@@ -9,7 +9,7 @@ import pytest
 from leanbci.datasets import SOURCES
 from leanbci.errors import InputError
 from leanbci.project import ROOT
-from tests.online.namespace import run_isolated
+from tests.amplifiers.namespace import run_isolated
 
 
 def check_isolated(folder, *selection):

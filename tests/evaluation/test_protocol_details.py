@@ -10,7 +10,7 @@ from leanbci.evaluation import make_protocol
 from leanbci.evaluation.splits import Split
 from leanbci.evaluation.statistics import mardia
 from leanbci.methods import make_method
-from tests.online.signals import QUICK, fit
+from tests.decoding.signals import QUICK, fit
 from tests.planted import make_trials
 
 

@@ -14,7 +14,7 @@ from scipy.io import savemat
 from leanbci.errors import InputError
 from leanbci.recordings.formats import ReadOptions, read_file
 from leanbci.simulation.writers import Mark, write_edf
-from tests.online.namespace import call_isolated
+from tests.amplifiers.namespace import call_isolated
 from tests.recordings import devices
 from tests.recordings.devices import CODES, codes_of, write_rows
 from tests.recordings.planted import CHANNELS, planted, write_xdf

@@ -20,7 +20,7 @@ from leanbci.errors import InputError
 from leanbci.recordings.formats import ReadOptions, read_file
 from leanbci.recordings.inspection import describe
 from leanbci.simulation.writers import Mark, write_edf, write_gdf
-from tests.online.namespace import call_isolated
+from tests.amplifiers.namespace import call_isolated
 from tests.recordings import devices
 from tests.recordings.planted import CHANNELS, planted, write_brainvision, write_xdf
 

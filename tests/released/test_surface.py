@@ -97,8 +97,10 @@ def test_each_form_of_import_works_in_a_fresh_program():
         "import leanbci.online.hybrid.session as session, leanbci.methods.csp\n"
         "from leanbci.evaluation import calibration\n"
         "from leanbci.methods.lda import lda\n"
+        "from leanbci.online import lsl, paradigms\n"
+        "from leanbci.online.paradigms import stage\n"
         "print(session.Said.__module__, leanbci.methods.csp.Csp.__module__,"
-        " calibration.prepare.__module__, lda.__module__)"
+        " calibration.prepare.__module__, lda.__module__, lsl.__name__, stage.__name__)"
     )
     said = subprocess.check_output([sys.executable, "-W", "error", "-c", program], text=True)
     assert said.split() == [
@@ -106,6 +108,8 @@ def test_each_form_of_import_works_in_a_fresh_program():
         "leanbci.methods.thesis.csp",
         "leanbci.calibration.preparing",
         "leanbci.methods.linear.lda",
+        "leanbci.amplifiers.lsl",
+        "leanbci.paradigms.stage",
     ]
 
 

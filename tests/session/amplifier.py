@@ -16,8 +16,8 @@ from urllib.parse import urlsplit
 import numpy as np
 from websockets.sync.client import connect
 
-from leanbci.online.liblsl import clock, pylsl
-from leanbci.online.paradigms.scenes import Scene, Shape
+from leanbci.amplifiers.liblsl import clock, pylsl
+from leanbci.paradigms.scenes import Scene, Shape
 from leanbci.recordings.origin import SIMULATED_MARK
 from leanbci.session.participant import CAP, VirtualParticipant
 

@@ -11,12 +11,12 @@ import pandas as pd
 import pytest
 
 import leanbci as library
+from leanbci.amplifiers.amplifier import Description
+from leanbci.amplifiers.stream import Chunk, Pause
 from leanbci.errors import InputError
-from leanbci.online.amplifier import Description
-from leanbci.online.stream import Chunk, Pause
 from leanbci.session.disk.folder import Folder
 from leanbci.session.sources import LiveSource
-from tests.online.namespace import call_isolated
+from tests.amplifiers.namespace import call_isolated
 from tests.session.harness import assert_replays, ended, events, logged, session, summary, wait_for
 
 
@@ -32,7 +32,7 @@ def amplifier():
 
 
 def lose_the_stream(out):
-    from leanbci.online.liblsl import pylsl
+    from leanbci.amplifiers.liblsl import pylsl
 
     out, options = Path(out), ("--source=lsl:amp", "--unattended", "--trials=1", "--max-delay=3")
     with session(out, *options) as process:
@@ -61,9 +61,9 @@ def test_a_lost_stream_marks_the_trial_and_the_session_goes_on(tmp_path):
 def use_boards(folder):
     from click.testing import CliRunner
 
+    from leanbci.amplifiers.liblsl import clock
     from leanbci.cli import main
-    from leanbci.online.liblsl import clock
-    from leanbci.online.outlets import Outlet
+    from leanbci.decoding.outlets import Outlet
 
     def cue_once():
         wait_for(lambda: cues.is_read)

@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leanbci.online.feedback import AbsoluteCursor
-from leanbci.online.paradigms.base import balanced_runs
-from leanbci.online.paradigms.scenes import Scene, Shape, cue_for, legends
-from leanbci.online.paradigms.stage import Stage
+from leanbci.decoding.feedback import AbsoluteCursor
+from leanbci.paradigms.base import balanced_runs
+from leanbci.paradigms.scenes import Scene, Shape, cue_for, legends
+from leanbci.paradigms.stage import Stage
 from leanbci.recordings.recording import Event, Recording
 from leanbci.session.disk.folder import Folder
 from leanbci.session.participant import VirtualParticipant, intention

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import leanbci as library
+from leanbci.amplifiers.stream import Chunk
 from leanbci.errors import InputError
-from leanbci.online.stream import Chunk
 from leanbci.session.disk.archive import Archive
 from leanbci.session.disk.folder import Folder
 from leanbci.session.disk.journal import read_journal

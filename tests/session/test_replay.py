@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from leanbci.amplifiers.amplifier import Description
 from leanbci.calibration.built_in import model_named
 from leanbci.calibration.fitting import no_progress
-from leanbci.online.amplifier import Description
 from leanbci.session import PARADIGMS
 from leanbci.session.disk.folder import Folder
 from leanbci.session.disk.journal import entries

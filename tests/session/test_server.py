@@ -10,7 +10,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
 from leanbci.errors import InputError
-from leanbci.online.paradigms.scenes import Scene
+from leanbci.paradigms.scenes import Scene
 from leanbci.session.screen import CLOSED, Screen
 from leanbci.session.server import serving
 from tests.session.harness import wait_for

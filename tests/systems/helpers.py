@@ -8,7 +8,7 @@ from leanbci.evaluation import make_protocol
 from leanbci.evaluation.base import FeatureProtocol
 from leanbci.evaluation.splits import Split
 from leanbci.methods import make_method
-from tests.online.signals import QUICK, fit
+from tests.decoding.signals import QUICK, fit
 
 
 def clouds(n_classes=2, size=60, dimensions=5, seed=0):

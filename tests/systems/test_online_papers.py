@@ -13,7 +13,7 @@ from leanbci.report.figures.other_data import online_systems
 from leanbci.report.results import load_results
 from leanbci.report.tables.build import build_tables
 from leanbci.study.loading import load_study
-from tests.online.signals import QUICK, fit, held_out, model_of, planted
+from tests.decoding.signals import QUICK, fit, held_out, model_of, planted
 from tests.planted import make_trials
 from tests.systems.helpers import accuracy, run
 

@@ -10,7 +10,7 @@ from scipy.stats import pearsonr
 from leanbci.report import style
 from leanbci.report.results import Run
 from leanbci.systems.berlin.resting_rhythm import resting_spectrum
-from tests.online.signals import fit, planted
+from tests.decoding.signals import fit, planted
 from tests.report import constructed
 from tests.report.studies import plots_of, study_of
 from tests.systems.helpers import run, values

@@ -7,16 +7,16 @@ import pytest
 from scipy.stats import entropy, ttest_ind
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from leanbci.decoding.feedback import Evidence
+from leanbci.decoding.open_loop import Course
 from leanbci.evaluation import make_protocol
-from leanbci.evaluation.open_loop import Course
 from leanbci.evaluation.splits import Split
 from leanbci.methods import make_method
 from leanbci.methods.frames import stored_frames
-from leanbci.online.feedback import Evidence
 from leanbci.systems.berlin import cursor_games
 from leanbci.systems.helsinki.sequential import circle_games
 from leanbci.systems.padova import accumulation
-from tests.online.signals import QUICK, model_of, planted
+from tests.decoding.signals import QUICK, model_of, planted
 from tests.planted import make_trials
 from tests.systems.helpers import run, values
 

@@ -11,18 +11,18 @@ from typing import Any
 import click
 
 from leanbci import store
+from leanbci.amplifiers.conditioning import in_microvolts, without_faults
+from leanbci.amplifiers.files import file_stream
+from leanbci.amplifiers.liblsl import clock
+from leanbci.amplifiers.lsl import LslOptions, lsl_stream
+from leanbci.amplifiers.stream import AgeLimit, Note, Stream, for_seconds
 from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
 from leanbci.cli.common import FILE, names_option
 from leanbci.cli.recording_options import echo_notes
 from leanbci.csv_text import csv_text
+from leanbci.decoding.outlets import Outlet
 from leanbci.errors import InputError, blame
-from leanbci.online.conditioning import in_microvolts, without_faults
-from leanbci.online.files import file_stream
-from leanbci.online.liblsl import clock
-from leanbci.online.lsl import LslOptions, lsl_stream
-from leanbci.online.outlets import Outlet
-from leanbci.online.stream import AgeLimit, Note, Stream, for_seconds
 from leanbci.options import require
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.formats import ReadOptions, read_recording

@@ -11,16 +11,16 @@ from typing import Any
 import click
 
 from leanbci import store
+from leanbci.amplifiers.stream import Note, Pause
 from leanbci.cli.common import FILE, F, names_option, settings_option
 from leanbci.cli.model_options import built_in_options, retrain_option
 from leanbci.cli.recording_options import classes_option
 from leanbci.csv_text import csv_line
+from leanbci.decoding.display import Display
+from leanbci.decoding.feedback import RULES
+from leanbci.decoding.session import Output, Session
 from leanbci.errors import InputError
 from leanbci.methods.live import steering_classes
-from leanbci.online.display import Display
-from leanbci.online.feedback import RULES
-from leanbci.online.session import Output, Session
-from leanbci.online.stream import Note, Pause
 
 _OPTIONS = (
     click.option(

@@ -9,21 +9,21 @@ from typing import Any
 import click
 import numpy as np
 
+from leanbci.amplifiers.amplifier import Amplifier
+from leanbci.amplifiers.liblsl import clock
+from leanbci.amplifiers.stream import AgeLimit, Marker, Pause, Stream, for_seconds
 from leanbci.calibration.applying import cues_for
 from leanbci.calibration.built_in import BuiltIn, model_named
 from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
 from leanbci.cli.common import FILE
 from leanbci.cli.source_options import amplifier_of, amplifier_options, say_waiting
+from leanbci.decoding.feedback import make_rule
+from leanbci.decoding.outlets import Outlet
+from leanbci.decoding.session import Output, Session
 from leanbci.errors import InputError, unknown
 from leanbci.memory import return_freed
 from leanbci.methods.model import Model
-from leanbci.online.amplifier import Amplifier
-from leanbci.online.feedback import make_rule
-from leanbci.online.liblsl import clock
-from leanbci.online.outlets import Outlet
-from leanbci.online.session import Output, Session
-from leanbci.online.stream import AgeLimit, Marker, Pause, Stream, for_seconds
 from leanbci.options import require
 from leanbci.recordings.events import Classes, class_of_event, doubled
 from leanbci.recordings.formats import FileRecording

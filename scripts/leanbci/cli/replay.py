@@ -10,19 +10,19 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from leanbci.amplifiers.files import file_stream, paced
+from leanbci.amplifiers.liblsl import pylsl
+from leanbci.amplifiers.stream import Marker
 from leanbci.calibration import applying
 from leanbci.calibration.built_in import model_named
 from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
 from leanbci.cli.recording_options import RECORDING, echo_notes, reading_options
+from leanbci.decoding import outlets
+from leanbci.decoding.feedback import make_rule
+from leanbci.decoding.session import Session
 from leanbci.errors import InputError, blame
 from leanbci.methods.model import Model
-from leanbci.online import outlets
-from leanbci.online.feedback import make_rule
-from leanbci.online.files import file_stream, paced
-from leanbci.online.liblsl import pylsl
-from leanbci.online.session import Session
-from leanbci.online.stream import Marker
 from leanbci.options import require
 from leanbci.recordings.cutting import event_counts
 from leanbci.recordings.events import Classes, doubled

@@ -12,6 +12,7 @@ from typing import Any
 
 import click
 
+from leanbci.amplifiers.amplifier import Description
 from leanbci.calibration.arguments import runs_of
 from leanbci.calibration.built_in import model_named
 from leanbci.calibration.timing import find_epoch
@@ -27,9 +28,8 @@ from leanbci.memory import return_freed
 from leanbci.methods import BUILT_IN, make_method
 from leanbci.methods.live import steering_classes
 from leanbci.methods.model import Model
-from leanbci.online.amplifier import Description
-from leanbci.online.paradigms.base import Paradigm
 from leanbci.options import require
+from leanbci.paradigms.base import Paradigm
 from leanbci.recordings.events import Classes
 from leanbci.recordings.formats import ReadOptions
 from leanbci.recordings.runs import RunReader

@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
+from leanbci.amplifiers.amplifier import Amplifier, Clock
+from leanbci.amplifiers.brainflow import BrainFlowAmplifier
+from leanbci.amplifiers.liblsl import clock, pylsl
+from leanbci.amplifiers.lsl import LslAmplifier, LslOptions
 from leanbci.cli.common import F, names_option, settings_option
 from leanbci.errors import InputError
-from leanbci.online.amplifier import Amplifier, Clock
-from leanbci.online.brainflow import BrainFlowAmplifier
-from leanbci.online.liblsl import clock, pylsl
-from leanbci.online.lsl import LslAmplifier, LslOptions
 
 LIVE_SOURCES = ("lsl", "brainflow")
 _OPTIONS: tuple[Callable[[Any], Any], ...] = (

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any
 
+from leanbci.decoding.outlets import Outlet
 from leanbci.errors import InputError
-from leanbci.online.outlets import Outlet
-from leanbci.online.paradigms.scenes import Scene
-from leanbci.online.paradigms.stage import Stage, Steps, Stopped
+from leanbci.paradigms.scenes import Scene
+from leanbci.paradigms.stage import Stage, Steps, Stopped
 from leanbci.session.disk.archive import Archive
 from leanbci.session.disk.recorder import Recorder
 from leanbci.session.screen import Screen

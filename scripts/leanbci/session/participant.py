@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leanbci.online.paradigms.base import Participant
-from leanbci.online.paradigms.scenes import Scene
+from leanbci.paradigms.base import Participant
+from leanbci.paradigms.scenes import Scene
 from leanbci.recordings.events import cued_class
 from leanbci.recordings.trials import Trials
 from leanbci.records import Floats

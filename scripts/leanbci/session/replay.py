@@ -13,11 +13,11 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from leanbci import store
+from leanbci.amplifiers.stream import Chunk
 from leanbci.errors import InputError
 from leanbci.methods.model import Model
-from leanbci.online.paradigms.scenes import Scene
-from leanbci.online.paradigms.stage import Stage, Steps, Stopped
-from leanbci.online.stream import Chunk
+from leanbci.paradigms.scenes import Scene
+from leanbci.paradigms.stage import Stage, Steps, Stopped
 from leanbci.records import Record
 from leanbci.session import PARADIGMS
 from leanbci.session.disk import bids

@@ -11,7 +11,7 @@ from leanbci.calibration.fitting import Calibration, Progress, no_progress
 from leanbci.calibration.page import write_calibration
 from leanbci.csv_text import csv_line
 from leanbci.errors import InputError
-from leanbci.online.paradigms.base import Paradigm
+from leanbci.paradigms.base import Paradigm
 from leanbci.report.blocks import Block, Explained, Section
 from leanbci.report.page import write_page
 from leanbci.report.tables.table import Table

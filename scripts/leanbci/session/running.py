@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 
 from leanbci import __version__, store
+from leanbci.amplifiers.amplifier import Description
 from leanbci.calibration import applying
 from leanbci.calibration.built_in import BuiltIn
 from leanbci.calibration.fitting import Progress
+from leanbci.decoding.outlets import Outlet
 from leanbci.errors import InputError
 from leanbci.methods.auto.retraining import retrainable
 from leanbci.methods.model import Model
-from leanbci.online.amplifier import Description
-from leanbci.online.outlets import Outlet
-from leanbci.online.paradigms.base import Paradigm
-from leanbci.online.paradigms.scenes import Scene
-from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.paradigms.base import Paradigm
+from leanbci.paradigms.scenes import Scene
+from leanbci.paradigms.stage import Stage, Steps
 from leanbci.recordings.not_eeg import not_eeg
 from leanbci.recordings.trials import Origin, least_real_origin
 from leanbci.session.disk.folder import Folder

@@ -4,7 +4,7 @@ import json
 from collections import deque
 from collections.abc import Callable
 
-from leanbci.online.paradigms.scenes import Scene
+from leanbci.paradigms.scenes import Scene
 
 KEYS = ("continue", "pause", "stop", "left", "right", "up", "down")
 CLOSED, HIDDEN = "The page is closed.", "The page is hidden."

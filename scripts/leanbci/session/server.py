@@ -23,8 +23,8 @@ from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 from websockets.http11 import Request, Response
 
+from leanbci.amplifiers.amplifier import Clock
 from leanbci.errors import InputError
-from leanbci.online.amplifier import Clock
 from leanbci.session.screen import CLOSED, HIDDEN, KEYS, Screen
 
 _PAGE = Path(__file__).with_name("page")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from leanbci.errors import InputError
-from leanbci.online.paradigms.scenes import Scene
-from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.paradigms.scenes import Scene
+from leanbci.paradigms.stage import Stage, Steps
 from leanbci.recordings.not_eeg import not_eeg
 from leanbci.recordings.quality import channel_problems
 from leanbci.recordings.units import amplitudes

@@ -7,11 +7,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from leanbci.online.amplifier import Amplifier, Clock, Description
-from leanbci.online.conditioning import resampled
-from leanbci.online.paradigms.base import Participant
-from leanbci.online.paradigms.scenes import Scene
-from leanbci.online.stream import Chunk, Pause
+from leanbci.amplifiers.amplifier import Amplifier, Clock, Description
+from leanbci.amplifiers.conditioning import resampled
+from leanbci.amplifiers.stream import Chunk, Pause
+from leanbci.paradigms.base import Participant
+from leanbci.paradigms.scenes import Scene
 from leanbci.recordings.not_eeg import not_eeg
 from leanbci.recordings.units import to_microvolts
 from leanbci.records import Floats

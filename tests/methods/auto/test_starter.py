@@ -19,7 +19,7 @@ from leanbci.methods.live import InUse
 from leanbci.methods.model import Model
 from leanbci.methods.untrained import Setup
 from tests.benchmarks.real_people import everyone
-from tests.online.signals import fit
+from tests.decoding.signals import fit
 from tests.planted import SFREQ, make_trials
 
 MIRRORED = {"left": 0, "right": 1}

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from leanbci.evaluation.open_loop import live_course
+from leanbci.decoding.feedback import make_rule
+from leanbci.decoding.open_loop import live_course
 from leanbci.methods.classifiers import probabilities
 from leanbci.methods.linear.class_scatter import r_squared
-from leanbci.online.feedback import make_rule
 from leanbci.systems.berlin.cursor_games import bits_per_minute, play
 from leanbci.systems.padova.accumulation import outcomes
-from tests.online.signals import fit, planted, stream
+from tests.decoding.signals import fit, planted, stream
 from tests.planted import make_trials
 from tests.systems.helpers import accuracy, clouds, run, values, with_test_labels_swapped
 

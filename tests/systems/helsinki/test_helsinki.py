@@ -13,7 +13,7 @@ from leanbci.systems.helsinki.classifier import fisher_logistic
 from leanbci.systems.helsinki.envelopes import band_courses, piece_means
 from leanbci.systems.helsinki.matched_averages import match, separation
 from leanbci.systems.helsinki.method import ks_statistic
-from tests.online.signals import fit, model_of, planted
+from tests.decoding.signals import fit, model_of, planted
 from tests.planted import make_trials
 from tests.systems.helpers import clouds, run, values, with_test_labels_swapped
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from leanbci.datasets import SOURCES
 from leanbci.evaluation import make_protocol
 from leanbci.systems.hybrid.saccades import fit_line
-from tests.online.signals import fit
+from tests.decoding.signals import fit
 from tests.systems.helpers import values
 
 

@@ -11,7 +11,7 @@ import pytest
 from leanbci.recordings.formats import read_recording
 from leanbci.systems.hybrid import simulator
 from leanbci.systems.hybrid.simulator import ANGLES, PATH
-from tests.online.namespace import call_isolated
+from tests.amplifiers.namespace import call_isolated
 
 
 def rows_of(path):
@@ -127,9 +127,9 @@ def test_a_test_cue_that_training_lacks_is_not_dropped_in_silence(leanbci, own, 
 
 def listen_to_the_interface(folder):
     """Inside the namespace: play the testing session over LSL, and print what comes back."""
-    from leanbci.online.files import file_stream
-    from leanbci.online.liblsl import pylsl
-    from leanbci.online.outlets import publish
+    from leanbci.amplifiers.files import file_stream
+    from leanbci.amplifiers.liblsl import pylsl
+    from leanbci.decoding.outlets import publish
 
     recording = read_recording(Path(folder, "sim1_testing.edf"))
     command = [sys.executable, "-m", "leanbci", "hybrid", f"{folder}/model.h5", "--duration=42"]

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from leanbci.online.conditioning import without_faults
-from leanbci.online.files import file_stream
+from leanbci.amplifiers.conditioning import without_faults
+from leanbci.amplifiers.files import file_stream
 from leanbci.systems.hybrid.detectors import Detection
 from leanbci.systems.hybrid.interface import Interface, StateMachine
 from leanbci.systems.hybrid.simulator import PATH

@@ -13,7 +13,7 @@ from leanbci.methods.linear.class_scatter import discriminant_axes
 from leanbci.methods.model import Model
 from leanbci.systems.padova.classifiers import Neighbours, prototypes, quadratic
 from leanbci.systems.padova.method import discriminant_power
-from tests.online.signals import fit, held_out, planted
+from tests.decoding.signals import fit, held_out, planted
 from tests.systems.helpers import accuracy, clouds
 
 

@@ -1,7 +1,8 @@
 """`auto`: every band, window and channel, weighted by its F score. See docs/decoders.md."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,12 +16,12 @@ from leanbci.methods.auto.recentring import Recentring
 from leanbci.methods.auto.regions import Regions, levelled, scatter, tangents_of, typical_scales
 from leanbci.methods.auto.ridge import centred_by_session, sharpness, weighted_ridge
 from leanbci.methods.auto.shares import explanation, learnt_shares, rule_shares
-from leanbci.methods.auto.stacking import Opinion, stacked_weights
 from leanbci.methods.auto.starter import Starter
 from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.classifiers import LinearClassifier
 from leanbci.methods.folds import assign_folds
 from leanbci.methods.linear.class_scatter import class_means
+from leanbci.methods.linear.lda import membership
 from leanbci.records import Band, Floats, Ints, Names, Window
 
 _INNER_FOLDS = 3
@@ -29,6 +30,12 @@ _USUAL_SIZE = 0.3  # of a ridge's scores, which the range of `sharpness` is made
 # trials they count.
 _AT_FIRST, _TRIALS_AT_FIRST = (0.2, 0.35, 0.0), 10
 _AFTER_CALIBRATION, _TRIALS_AFTER_CALIBRATION = (0.05, 0.0, 0.6), 30
+_LEAST_WEIGHT = 0.02  # of the learnt scores, which alone know classes other than the hands
+
+
+class Opinion(NamedTuple):
+    scores: Floats  # (trials, classes): a base classifier's out-of-fold scores, centred
+    expected: float  # its weight before any trial; alone, that is its correlation with the class
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -235,3 +242,23 @@ class _Training:
             ridge = weighted_ridge([x[rows] for x in families], self.y[rows], self.sessions[rows])
             scores[~rows] = ridge.scores(np.hstack([x[~rows] for x in families]))
         return scores
+
+
+def stacked_weights(opinions: Sequence[Opinion], y: Ints, prior_trials: float) -> Floats:
+    """(opinions,): factors for their scores, of which the first are the learnt ones.
+
+    A regression on the classes, drawn towards the expected weights as if by `prior_trials`
+    trials. Real trials soon outweigh those, and can turn a weight negative.
+    """
+    members = membership(y)
+    importance = np.sqrt(len(y) / len(members) ** 2 / members.sum(axis=1))[y, None]
+    targets = (members.T - 1 / len(members)) * len(members) / np.sqrt(len(members) - 1)
+    sizes = np.array([np.sqrt(np.mean(each.scores**2)) or 1.0 for each in opinions])
+    x = np.column_stack([(each.scores * importance).ravel() for each in opinions]) / sizes
+    expected = np.array([each.expected for each in opinions])
+    weights = np.linalg.solve(
+        x.T @ x + prior_trials * np.eye(len(opinions)),
+        x.T @ (targets * importance).ravel() + prior_trials * expected,
+    )
+    weights[0] = max(weights[0], _LEAST_WEIGHT)
+    return weights / sizes

@@ -13,9 +13,15 @@ import numpy as np
 import pyxdf
 
 from leanbci.errors import InputError, unknown
-from leanbci.recordings.events import MARKER_NAME, marker_events, stretch_durations, value_changes
+from leanbci.recordings.events import (
+    MARKER_NAME,
+    event_name,
+    marker_events,
+    stretch_durations,
+    value_changes,
+    value_column,
+)
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_rate, check_size
-from leanbci.recordings.formats.xdf_markers import LONGEST_SAMPLE, marker_samples
 from leanbci.recordings.recording import Event
 from leanbci.recordings.tables import column_key
 from leanbci.recordings.timing.clock import Clock
@@ -25,6 +31,7 @@ from leanbci.records import Floats, Ints
 _Stream: TypeAlias = dict[str, Any]
 _MARKER_TYPE = re.compile(r"(?i)marker|event|trigger|stim|annotation")
 _STRAY_MARKERS = 2  # so many may lie wholly outside the signal, as a greeting does
+LONGEST_SAMPLE = 0.5  # s; a slower stream sends one sample an event, whatever rate it declares
 
 
 class _Signals:
@@ -268,3 +275,41 @@ def _check_overlap(recording: FileRecording, name: str) -> None:
             f"they start {apart:.0f} s apart",
             "Stamp both with LSL's clock (pylsl.local_clock), or give the cues with --events.",
         )
+
+
+def marker_samples(
+    name: str, series: Any, stamps: Floats, rate: float, labels: list[str], channel: int | None
+) -> tuple[Ints, list[str]]:
+    """Which of a stream's samples are events, and their names. `rate` is the declared one."""
+    channel = _value_channel(name, series, labels) if channel is None else channel
+    if isinstance(series, np.ndarray) and _is_sampled(stamps, rate):
+        events = marker_events(value_changes(series[:, channel]), len(stamps), rate)
+        return np.array([at for at, _ in events], dtype=int), [text for _, text in events]
+    names = [event_name(values[channel]) for values in series]
+    return np.flatnonzero(list(map(bool, names))), list(filter(None, names))
+
+
+def _is_sampled(stamps: Floats, rate: float) -> bool:
+    """Whether it really sends its state at that rate, so that only a change is an event."""
+    if rate <= 0 or len(stamps) < 2:
+        return False
+    usual = min(float(np.median(np.diff(stamps))), float(np.ptp(stamps)) / (len(stamps) - 1))
+    return usual < min(2 / rate, LONGEST_SAMPLE)
+
+
+def _value_channel(name: str, series: Any, labels: list[str]) -> int:
+    """The one that its label names; or else the only one whose values change and come again."""
+    if len(labels) == 1:
+        return 0
+    if (named := value_column(labels)) is not None:
+        return named
+    counts = [len({str(values[at]) for values in series}) for at in range(len(labels))]
+    varying = [at for at, count in enumerate(counts) if count > 1]
+    recurring = [at for at in varying if 2 * counts[at] <= len(series)]
+    if len(recurring) == 1:
+        return recurring[0]
+    if len(varying) < 2:
+        return varying[0] if varying else 0
+    listed = ", ".join(label or str(at) for at, label in enumerate(labels, 1))
+    cause = f"any channel of the marker stream '{name}' may hold the events: {listed}"
+    raise InputError(cause, f"Name one, as in --marker '{name}/{labels[0] or 1}'.")

@@ -12,8 +12,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from leanbci.amplifiers.stream import Chunk
 from leanbci.errors import InputError
-from leanbci.online.stream import Chunk
 from leanbci.session.disk import bids
 from leanbci.session.disk.folder import Folder
 from leanbci.session.disk.journal import Header

@@ -5,12 +5,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from leanbci.decoding.feedback import MIDDLE, AbsoluteCursor, Basket, RelativeCursor
+from leanbci.decoding.open_loop import Course, live_course, steering_trials
+from leanbci.decoding.session import check_two_classes
 from leanbci.evaluation.base import Outcome, Score, SignalProtocol
 from leanbci.evaluation.bit_rate import wolpaw_bits
-from leanbci.evaluation.open_loop import Course, live_course, steering_trials
 from leanbci.methods.model import Model
-from leanbci.online.feedback import MIDDLE, AbsoluteCursor, Basket, RelativeCursor
-from leanbci.online.session import check_two_classes
 from leanbci.recordings.trials import Trials
 from leanbci.records import Floats
 

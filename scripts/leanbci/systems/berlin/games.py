@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from leanbci.online.feedback import MIDDLE, AbsoluteCursor, Basket, Move, RelativeCursor
-from leanbci.online.paradigms.scenes import Shape, Tone, legends, outcome_sign
-from leanbci.online.paradigms.stage import Stage, Steps
-from leanbci.online.session import MIDDLE_NAME
+from leanbci.decoding.feedback import MIDDLE, AbsoluteCursor, Basket, Move, RelativeCursor
+from leanbci.decoding.session import MIDDLE_NAME
+from leanbci.paradigms.scenes import Shape, Tone, legends, outcome_sign
+from leanbci.paradigms.stage import Stage, Steps
 from leanbci.records import Floats
 
 _LONGEST = 10.0  # s; the report sets no limit, but a person without control needs one

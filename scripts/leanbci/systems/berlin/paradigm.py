@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from leanbci.evaluation.open_loop import live_course
+from leanbci.decoding.feedback import AbsoluteCursor, Basket, RelativeCursor
+from leanbci.decoding.open_loop import live_course
+from leanbci.decoding.session import MIDDLE_NAME
 from leanbci.methods.live import live_pace
 from leanbci.methods.model import Model
-from leanbci.online.feedback import AbsoluteCursor, Basket, RelativeCursor
-from leanbci.online.paradigms.base import Paradigm, attempt, balanced_runs, begin_part, play_runs
-from leanbci.online.paradigms.cued import HOW_TO_IMAGINE, left_and_right
-from leanbci.online.paradigms.scenes import cross, task_in_words, word
-from leanbci.online.paradigms.stage import Stage, Steps
-from leanbci.online.session import MIDDLE_NAME
+from leanbci.paradigms.base import Paradigm, attempt, balanced_runs, begin_part, play_runs
+from leanbci.paradigms.cued import HOW_TO_IMAGINE, left_and_right
+from leanbci.paradigms.scenes import cross, task_in_words, word
+from leanbci.paradigms.stage import Stage, Steps
 from leanbci.recordings.trials import Trials
 from leanbci.records import Floats
 from leanbci.systems.berlin.games import Game, Tuning

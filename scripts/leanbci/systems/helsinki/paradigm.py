@@ -5,14 +5,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from leanbci.decoding.feedback import Circle, Move
 from leanbci.methods.base import Decoder
 from leanbci.methods.model import Model
-from leanbci.online.feedback import Circle, Move
-from leanbci.online.paradigms.base import Paradigm, attempt, begin_part, take_break
-from leanbci.online.paradigms.cued import left_and_right
-from leanbci.online.paradigms.scenes import Shape, cue_for, legends, outcome_sign
-from leanbci.online.paradigms.stage import Stage, Steps
 from leanbci.options import require
+from leanbci.paradigms.base import Paradigm, attempt, begin_part, take_break
+from leanbci.paradigms.cued import left_and_right
+from leanbci.paradigms.scenes import Shape, cue_for, legends, outcome_sign
+from leanbci.paradigms.stage import Stage, Steps
 from leanbci.systems.helsinki.method import HelsinkiDecoder
 
 _PERIOD, _TRIGGER = 2.0, 0.8  # s from one trigger to the next, and until it is gone

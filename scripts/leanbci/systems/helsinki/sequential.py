@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from leanbci.decoding.feedback import Circle
 from leanbci.errors import InputError
 from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, class_indices
 from leanbci.evaluation.bit_rate import confusion_bits
 from leanbci.evaluation.splits import Split
 from leanbci.features.extraction import Features
 from leanbci.methods.base import FEWEST_TRIALS, Method, encode_labels
-from leanbci.online.feedback import Circle
 from leanbci.options import require
 from leanbci.records import Floats, Ints
 from leanbci.systems.helsinki.method import Helsinki, HelsinkiDecoder, Region

@@ -10,14 +10,14 @@ import numpy as np
 
 from leanbci.errors import InputError
 from leanbci.methods.model import Model
-from leanbci.online.paradigms.base import (
+from leanbci.paradigms.base import (
     Paradigm,
     Participant,
     begin_part,
     play_runs,
 )
-from leanbci.online.paradigms.scenes import Shape, cross, result_sign, word
-from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.paradigms.scenes import Shape, cross, result_sign, word
+from leanbci.paradigms.stage import Stage, Steps
 from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.records import Ints
 from leanbci.systems.hybrid.alpha_switch import AlphaSwitch

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from leanbci.online.paradigms.base import Participant
-from leanbci.online.paradigms.scenes import Scene
+from leanbci.paradigms.base import Participant
+from leanbci.paradigms.scenes import Scene
 from leanbci.records import Floats
 from leanbci.systems.hybrid.cues import BLINK, EYES_CLOSED, saccade_of
 from leanbci.systems.hybrid.simulator import CHANNELS, SFREQ, Person, Session, channel_signals

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from leanbci.online.stream import Chunk, Note, Pause, Stream
+from leanbci.amplifiers.stream import Chunk, Note, Pause, Stream
 from leanbci.systems.hybrid.interface import HybridModel, Interface
 
 

@@ -7,15 +7,15 @@ from itertools import combinations
 import numpy as np
 
 from leanbci.methods.model import Model
-from leanbci.online.paradigms.base import (
+from leanbci.paradigms.base import (
     Paradigm,
     balanced_runs,
     begin_part,
     play_runs,
 )
-from leanbci.online.paradigms.cued import left_and_right
-from leanbci.online.paradigms.scenes import Shape, cross, legends, result_sign, task_in_words, word
-from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.paradigms.cued import left_and_right
+from leanbci.paradigms.scenes import Shape, cross, legends, result_sign, task_in_words, word
+from leanbci.paradigms.stage import Stage, Steps
 from leanbci.systems.madrid.method import FRAME
 
 _TRIAL, _READY, _OUTCOME, _REST = 7.0, 1.5, 1.0, (1.5, 2.5)  # s

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from leanbci.decoding.feedback import Evidence
+from leanbci.decoding.open_loop import Course, live_course, steering_trials
 from leanbci.evaluation.base import Outcome, Score, SignalProtocol
-from leanbci.evaluation.open_loop import Course, live_course, steering_trials
 from leanbci.methods.classifiers import probabilities
 from leanbci.methods.model import Model
-from leanbci.online.feedback import Evidence
 from leanbci.options import require
 from leanbci.recordings.trials import Trials
 

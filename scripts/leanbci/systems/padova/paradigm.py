@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from leanbci.decoding.feedback import Evidence
 from leanbci.methods.live import live_pace, steering_classes
-from leanbci.online.feedback import Evidence
-from leanbci.online.paradigms.cued import CuedParadigm, side_of
-from leanbci.online.paradigms.scenes import Shape, cross, cue_for, result_sign, word
-from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.paradigms.cued import CuedParadigm, side_of
+from leanbci.paradigms.scenes import Shape, cross, cue_for, result_sign, word
+from leanbci.paradigms.stage import Stage, Steps
 from leanbci.records import Floats
 
 _FIXATION, _CUE, _OFFLINE = 1.0, 1.0, 4.0  # s; the last is the imagery after the cue's picture

@@ -4,7 +4,7 @@ import time
 from collections import deque
 from collections.abc import Sequence
 
-from leanbci.online.stream import Chunk, Marker, Pause, Stream
+from leanbci.amplifiers.stream import Chunk, Marker, Pause, Stream
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.cutting import channels_as_asked
 from leanbci.recordings.recording import Recording

@@ -13,7 +13,6 @@ import numpy as np
 
 from leanbci.errors import unknown
 from leanbci.methods.classifiers import probabilities
-from leanbci.online.resting_level import RestingLevel
 from leanbci.options import build, require
 from leanbci.records import Floats
 
@@ -24,6 +23,8 @@ _REMEMBERED = 1500  # outputs, for their typical size: a minute
 # that an output counts as a typical one.
 _QUIET, _REACH = 2.0, 1.5
 _LEAK = 0.98  # of the relative cursor's distance from the centre, each step that nothing moves it
+_MEMORY, _SETTLING, _REVISED_EVERY = 60.0, 5.0, 0.5  # s, of the resting level
+_MEDIAN_CHANGE = 0.954  # between two independent values, in their standard deviations
 
 
 class Move(NamedTuple):
@@ -276,3 +277,26 @@ def _beyond(value: float, dead_zone: float) -> float:
 
 def _on_screen(position: float) -> float:
     return max(-1.0, min(position, 1.0))
+
+
+class RestingLevel:
+    """The output when the person does nothing: the median. Its noise comes from the changes between
+    windows that do not overlap, so imagery that is kept up for a while hardly adds to it."""
+
+    def __init__(self, length: float, step: float) -> None:
+        """Each output spans `length` seconds, and they are `step` seconds apart."""
+        self._lag, self._period = max(round((length + 0.3) / step), 1), round(_REVISED_EVERY / step)
+        self._fewest = self._lag + round(_SETTLING / step)
+        self._outputs: deque[float] = deque(maxlen=max(round(_MEMORY / step), self._fewest))
+        self._count, self._level, self._noise = 0, 0.0, np.inf
+
+    def deviation(self, output: float) -> float:
+        """How far the next output lies from the level, in standard deviations; 0 at first."""
+        self._outputs.append(output)
+        self._count += 1
+        if self._count >= self._fewest and self._count % max(self._period, 1) == 0:
+            values = np.array(self._outputs)
+            changes = np.abs(values[self._lag :] - values[: -self._lag])
+            self._level = float(np.median(values))
+            self._noise = float(np.median(changes)) / _MEDIAN_CHANGE or np.inf
+        return (output - self._level) / self._noise

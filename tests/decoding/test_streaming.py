@@ -5,19 +5,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from leanbci.evaluation.open_loop import live_course
+from leanbci.amplifiers.conditioning import without_faults
+from leanbci.amplifiers.files import file_stream
+from leanbci.amplifiers.resampler import Resampler
+from leanbci.amplifiers.stream import Chunk, Marker, Note, Pause
+from leanbci.decoding.feedback import Rule
+from leanbci.decoding.open_loop import live_course
+from leanbci.decoding.session import Output, Session
 from leanbci.methods import IMAGERY_METHODS
 from leanbci.methods.classifiers import probabilities
-from leanbci.online.conditioning import without_faults
-from leanbci.online.feedback import Rule
-from leanbci.online.files import file_stream
-from leanbci.online.resampler import Resampler
-from leanbci.online.session import Output, Session
-from leanbci.online.stream import Chunk, Marker, Note, Pause
 from leanbci.recordings.epoching import Cue, cut_trials
 from leanbci.recordings.recording import Recording
 from leanbci.recordings.resampling import resample, resample_recording
-from tests.online.signals import fit, held_out, model_of, outputs, recording, shares, stream
+from tests.decoding.signals import fit, held_out, model_of, outputs, recording, shares, stream
 from tests.planted import SFREQ, make_trials
 
 # The hybrid interface's detectors have a streaming decoder of their own.

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from leanbci.amplifiers.files import file_stream
+from leanbci.decoding.feedback import make_rule
+from leanbci.decoding.session import Output, Session
 from leanbci.methods import BUILT_IN
 from leanbci.methods.auto import retrainable
 from leanbci.methods.auto.retraining import RetrainedDecoder
 from leanbci.methods.classifiers import probabilities
 from leanbci.methods.live import InUse
 from leanbci.methods.untrained import Setup
-from leanbci.online.feedback import make_rule
-from leanbci.online.files import file_stream
-from leanbci.online.session import Output, Session
-from tests.online.signals import held_out, model_of, outputs, recording, shares, stream
+from tests.decoding.signals import held_out, model_of, outputs, recording, shares, stream
 from tests.planted import SFREQ
 
 STARTER = BUILT_IN["starter"](Setup(held_out().channels, SFREQ))

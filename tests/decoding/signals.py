@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
+from leanbci.amplifiers.files import file_stream
+from leanbci.decoding.feedback import make_rule
+from leanbci.decoding.session import Output, Session
 from leanbci.evaluation.splits import Split
 from leanbci.evaluation.training import train_model
 from leanbci.methods import make_method
-from leanbci.online.feedback import make_rule
-from leanbci.online.files import file_stream
-from leanbci.online.session import Output, Session
 from leanbci.recordings.recording import Event, Recording
 from leanbci.recordings.units import amplitudes
 from tests.planted import SFREQ, TMIN, make_trials

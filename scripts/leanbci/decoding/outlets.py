@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leanbci.online.files import paced
-from leanbci.online.liblsl import clock, pylsl
-from leanbci.online.stream import Chunk, Marker, Stream
+from leanbci.amplifiers.files import paced
+from leanbci.amplifiers.liblsl import clock, pylsl
+from leanbci.amplifiers.stream import Chunk, Marker, Stream
 
 _POLL = 0.1  # s
 # Closing an outlet discards what its readers have not taken yet, so it stays open for a while.

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from leanbci import store
+from leanbci.amplifiers import liblsl
+from leanbci.amplifiers.stream import Marker
 from leanbci.cli import online
+from leanbci.decoding.display import Display
+from leanbci.decoding.session import Output
 from leanbci.methods.model import Model
-from leanbci.online import liblsl
-from leanbci.online.display import Display
-from leanbci.online.session import Output
-from leanbci.online.stream import Marker
-from tests.online.signals import fit, model_of, recording, write_csv
+from tests.decoding.signals import fit, model_of, recording, write_csv
 from tests.planted import make_trials
 
 

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leanbci.decoding.feedback import ROUNDING
+from leanbci.decoding.session import game_span
 from leanbci.errors import InputError
 from leanbci.evaluation.base import class_indices
 from leanbci.evaluation.splits import Split
 from leanbci.features.extraction import fits
 from leanbci.methods.live import live_pace, own_pace, steering_classes
 from leanbci.methods.model import Model
-from leanbci.online.feedback import ROUNDING
-from leanbci.online.session import game_span
 from leanbci.recordings.trials import Trials
 from leanbci.records import Floats, Ints
 

@@ -9,9 +9,9 @@ from typing import ClassVar
 from leanbci.methods.base import FEWEST_TRIALS
 from leanbci.methods.live import steering_classes
 from leanbci.methods.model import Model
-from leanbci.online.paradigms.base import Paradigm, balanced_runs, begin_part, play_runs
-from leanbci.online.paradigms.scenes import Shape, cue_for, task_in_words
-from leanbci.online.paradigms.stage import Stage, Steps
+from leanbci.paradigms.base import Paradigm, balanced_runs, begin_part, play_runs
+from leanbci.paradigms.scenes import Shape, cue_for, task_in_words
+from leanbci.paradigms.stage import Stage, Steps
 from leanbci.recordings.events import cued_class
 
 HOW_TO_IMAGINE = (

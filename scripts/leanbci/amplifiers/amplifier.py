@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from leanbci.amplifiers.stream import Chunk, Pause, Stream
 from leanbci.errors import InputError
-from leanbci.online.stream import Chunk, Pause, Stream
 from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.formats.base import channel_names
 from leanbci.recordings.timing.live import LiveClock

@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from typing import TextIO
 
-from leanbci.online.session import Output
+from leanbci.decoding.session import Output
 
 _FRAME = 0.03  # s; a faster replay skips frames
 _COMMAND_SHOWN = 1.0  # s of signal

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from leanbci.online.paradigms.cued import CuedParadigm, left_and_right
-from leanbci.online.paradigms.scenes import Shape, cross, cue_for, outcome_sign
-from leanbci.online.paradigms.stage import Stage, Steps
-from leanbci.online.session import Output
+from leanbci.decoding.session import Output
+from leanbci.paradigms.cued import CuedParadigm, left_and_right
+from leanbci.paradigms.scenes import Shape, cross, cue_for, outcome_sign
+from leanbci.paradigms.stage import Stage, Steps
 
 _FIXATION, _ARROW, _IMAGERY = 2.0, 1.25, 4.0  # s; the last two count from the cue
 _OUTCOME, _REST = 0.75, (0.75, 1.75)  # s

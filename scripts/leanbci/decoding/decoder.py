@@ -6,12 +6,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from leanbci.amplifiers.stream import Chunk, Marker
 from leanbci.features.filters import BandPass
 from leanbci.features.recipes import span_of
 from leanbci.methods.base import Decoder
 from leanbci.methods.live import InUse, LearningDecoder, live_pace, own_pace
 from leanbci.methods.model import Model
-from leanbci.online.stream import Chunk, Marker
 from leanbci.records import Floats
 
 IsDone: TypeAlias = Callable[[Future[Any]], bool]

@@ -8,11 +8,11 @@ from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
+from leanbci.amplifiers.stream import Chunk, Item, Marker, Note, Pause
+from leanbci.decoding.feedback import Rule
+from leanbci.decoding.session import Output, Session
 from leanbci.methods.model import Model
-from leanbci.online.feedback import Rule
-from leanbci.online.paradigms.scenes import Scene, Shape
-from leanbci.online.session import Output, Session
-from leanbci.online.stream import Chunk, Item, Marker, Note, Pause
+from leanbci.paradigms.scenes import Scene, Shape
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.recording import Recording
 from leanbci.recordings.trials import Origin, Trials

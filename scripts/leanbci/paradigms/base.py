@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
+from leanbci.decoding.session import check_two_classes
 from leanbci.methods.base import FEWEST_TRIALS
 from leanbci.methods.model import Model
-from leanbci.online.paradigms.scenes import Scene, cross, word
-from leanbci.online.paradigms.stage import Interrupted, Stage, Steps, Stopped
-from leanbci.online.session import check_two_classes
 from leanbci.options import require
+from leanbci.paradigms.scenes import Scene, cross, word
+from leanbci.paradigms.stage import Interrupted, Stage, Steps, Stopped
 from leanbci.records import Floats, Window
 
 Trial: TypeAlias = Callable[[str], Steps[None]]

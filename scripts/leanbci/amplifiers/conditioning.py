@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from leanbci.online.resampler import Resampler
-from leanbci.online.stream import Chunk, Note, Pause, Stream
+from leanbci.amplifiers.resampler import Resampler
+from leanbci.amplifiers.stream import Chunk, Note, Pause, Stream
 from leanbci.recordings.epoching import LONGEST_BRIDGED_GAP
 from leanbci.recordings.units import match_amplitude, to_microvolts
 from leanbci.records import Floats, Ints

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
+from leanbci.decoding.feedback import MIDDLE, RULES, make_rule
 from leanbci.errors import InputError
-from leanbci.online.feedback import MIDDLE, RULES, make_rule
 
 
 def play(rule, log_odds):

@@ -8,16 +8,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from leanbci.amplifiers.conditioning import in_microvolts, resampled, without_faults
+from leanbci.amplifiers.stream import Chunk, Marker, Note, Pause, Stream
+from leanbci.decoding.decoder import SETTLING, IsDone, StreamDecoder, Update
+from leanbci.decoding.feedback import MIDDLE, ROUNDING, Move, Rule
 from leanbci.errors import InputError
 from leanbci.methods.auto.retraining import retrainable
 from leanbci.methods.base import Decoder
 from leanbci.methods.classifiers import probabilities
 from leanbci.methods.live import live_pace, steering_classes
 from leanbci.methods.model import Model
-from leanbci.online.conditioning import in_microvolts, resampled, without_faults
-from leanbci.online.decoder import SETTLING, IsDone, StreamDecoder, Update
-from leanbci.online.feedback import MIDDLE, ROUNDING, Move, Rule
-from leanbci.online.stream import Chunk, Marker, Note, Pause, Stream
 from leanbci.records import Floats, Window
 
 MIDDLE_NAME = "middle"

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from leanbci.errors import InputError, unknown
-from leanbci.online.amplifier import (
+from leanbci.amplifiers.amplifier import (
     POLL,
     Amplifier,
     Arrivals,
@@ -19,8 +18,9 @@ from leanbci.online.amplifier import (
     named_channels,
     rows_of,
 )
-from leanbci.online.lsl import LslOptions, MarkerReader
-from leanbci.online.stream import Note, Pause, Stream
+from leanbci.amplifiers.lsl import LslOptions, MarkerReader
+from leanbci.amplifiers.stream import Note, Pause, Stream
+from leanbci.errors import InputError, unknown
 from leanbci.recordings.formats.makers.brainflow import described_boards, is_named
 from leanbci.recordings.trials import Origin
 from leanbci.recordings.units import given_scale

@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 
 from leanbci import store
+from leanbci.amplifiers.liblsl import clock, pylsl
+from leanbci.amplifiers.lsl import LslOptions, lsl_stream
+from leanbci.amplifiers.stream import Chunk, Note, Pause
+from leanbci.decoding.outlets import Outlet
 from leanbci.errors import InputError
-from leanbci.online.liblsl import clock, pylsl
-from leanbci.online.lsl import LslOptions, lsl_stream
-from leanbci.online.outlets import Outlet
-from leanbci.online.stream import Chunk, Note, Pause
-from tests.online.namespace import call_isolated
+from tests.amplifiers.namespace import call_isolated
 
 LEANBCI = (sys.executable, "-m", "leanbci")
 
@@ -58,7 +58,7 @@ def publish_and_decode(model, file, folder, expected):
 
 
 def test_a_recording_sent_through_lsl_gives_the_offline_decisions(leanbci, tmp_path):
-    from tests.online.signals import model_of, recording, write_csv
+    from tests.decoding.signals import model_of, recording, write_csv
 
     model, file = tmp_path / "model.h5", write_csv(tmp_path / "day.csv", recording(8))
     store.save(model, model_of("fscore"))

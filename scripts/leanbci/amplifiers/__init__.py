@@ -1,0 +1,1 @@
+"""Signals as they arrive: LSL, BrainFlow, a file played as if live; their units and losses."""

@@ -1,0 +1,1 @@
+"""Any model on a stream: its decisions, learning in use, feedback rules and outputs."""

@@ -1,1 +1,0 @@
-"""Streams from files and amplifiers, the streaming decoder, feedback rules and paradigms."""
