@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import shutil
 import sys
 from pathlib import Path
@@ -17,6 +18,12 @@ from tests.workflow.harness import run, without_network, write_subject
 pytestmark = pytest.mark.regression
 RECORDED = Path(__file__).with_name("recorded")
 UV = [sys.executable, "-m", "uv", "--quiet"]
+# MNE fits the simulator's head model by an optimiser, which each processor's rounding ends
+# elsewhere. A few simulated trials then fall otherwise, so all x86 machines use the same kernels.
+SAME_KERNELS = [
+    "OPENBLAS_CORETYPE=Haswell",
+    "NPY_DISABLE_CPU_FEATURES=X86_V4 AVX512_ICL AVX512_SPR",
+]
 
 
 def install(requirement, folder):
@@ -36,7 +43,8 @@ def installed(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def demo(installed):
-    output = run([installed, "run", "demo"], installed.parents[2])
+    kernels = SAME_KERNELS if platform.machine() == "x86_64" else []
+    output = run(["env", *kernels, installed, "run", "demo"], installed.parents[2])
     return installed.parents[2] / "results/demo", output
 
 
