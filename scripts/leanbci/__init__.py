@@ -20,6 +20,7 @@ _EXPORTS = {
     "load_model": "leanbci.calibration.api",
     "load_results": "leanbci.report.results",
     "InputError": "leanbci.errors",
+    "LeanbciWarning": "leanbci.errors",
     "TimeFrequencyLDA": "leanbci.estimators",
     "MFTFS": "leanbci.estimators",
     "CSTI": "leanbci.estimators",

@@ -1,5 +1,6 @@
-"""The error that users see: the file, the cause and the fix, on one line."""
+"""The error that users see, with the file, the cause and the fix on one line; and the warning."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -18,6 +19,16 @@ class InputError(ValueError):
     def __str__(self) -> str:
         where = f"{self.file}: " if self.file else ""
         return " ".join(f"{where}{self.cause.rstrip('.')}. {self.fix}".split())
+
+
+class LeanbciWarning(UserWarning):
+    """Something about a result needs attention. Commands print it as a note instead."""
+
+
+def warn(notes: Iterable[str]) -> None:
+    """At the line that called the caller."""
+    for note in notes:
+        warnings.warn(note, LeanbciWarning, stacklevel=3)
 
 
 @contextmanager

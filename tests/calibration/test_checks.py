@@ -59,9 +59,10 @@ def test_a_budget_keeps_off_the_screen_unless_anywhere_is_given():
     assert anywhere["imagery"]["verdict"] == "doubtful"
 
 
-def test_imagery_beside_the_screen_is_likely_once_the_model_keeps_to_the_strip():
-    summary = leanbci.calibrate(person(1, channels=CAP, confound="screen"), max_electrodes=4)
-    assert summary.summary()["imagery"]["verdict"] == "likely"
+def test_a_model_that_keeps_to_the_strip_changes_the_advice_and_not_the_verdict():
+    result = leanbci.calibrate(person(1, channels=CAP, confound="screen"), max_electrodes=4)
+    assert result.verdict.word == "doubtful"
+    assert "This model reads no electrode there" in result.verdict.reasons[0]
 
 
 @pytest.mark.parametrize("names", [("a", "b", "c", "d"), ("F3", "Fz", "F4", "Pz")])

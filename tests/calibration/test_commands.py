@@ -90,7 +90,7 @@ def test_inspect_states_the_facts_and_a_command_that_works(leanbci, tmp_path):
     assert "EEG Cz-REF = Cz" in text
     command = shlex.split(text.splitlines()[-1])[1:]
     said = leanbci(*command, "--out", tmp_path / "out", "--method", "csp", *QUICK).output
-    assert "left out as flat: Cz" in said
+    assert "channels left out: Cz (flat)" in said
     assert "better than chance" in said
 
 

@@ -10,6 +10,7 @@ from leanbci.datasets.epoch_files import EpochFiles
 from leanbci.datasets.sheet import Sheet
 from leanbci.errors import InputError
 from leanbci.options import build
+from leanbci.recordings.exclusions import Exclusion
 from tests.recordings.planted import CHANNELS, planted, write_brainvision
 
 DAYS = planted(0, 6), planted(1, 4)
@@ -40,7 +41,7 @@ def test_a_sheet_joins_formats_units_and_channel_orders(folder):
     source = build(Sheet, {"sheet": "lists/s.csv", "cues": {"left": 1, "right": 2}}, "sheet")
     trials = source.read(folder, "Zoé")
     check(trials, ("C3", "C4", "Pz"))
-    assert any("another file lacks them: Cz" in note for note in trials.notes)
+    assert Exclusion("channel", "Cz", "not in every file") in trials.exclusions
     names = {path.name for path in source.files(folder, "Zoé")}
     assert names == {"s.csv", "a.vhdr", "a.eeg", "a.vmrk", "b.csv"}
 

@@ -129,7 +129,7 @@ def test_each_docstring_has_the_parameters_the_attributes_and_a_true_example(nam
     cls, names = getattr(estimators, name), {name: getattr(estimators, name)}
     example = doctest.DocTestParser().get_doctest(cls.__doc__, names, name, None, None)
     outcome = doctest.DocTestRunner().run(example, clear_globs=False)
-    assert (outcome.failed, outcome.attempted) == (0, 6)
+    assert (outcome.failed, outcome.attempted) == (0, 6 + ("X[:, :2]" in cls.__doc__))
     fitted = example.globs["decoder"]
     public = [key for key in vars(fitted) if key[0] != "_"]
     assert [key for key in public if not re.search(rf"\b{key}( :|,)", cls.__doc__)] == []

@@ -149,7 +149,7 @@ def test_auto_holds_out_test_recordings_or_else_the_second_half():
     assert split.test_rows(TrialInfo.of(list("abab"))).tolist() == [2, 3]
 
 
-def test_blocks_and_drift_fool_shuffled_folds_which_warn_and_offer_time_order():
+def test_drift_fools_no_folds_since_they_hold_out_whole_blocks_and_warn():
     accuracies = {"shuffled": [], "time": []}
     for seed in range(8):
         trials = make_trials(80, channels=numbered(12), depth=0, seed=seed)
@@ -160,7 +160,7 @@ def test_blocks_and_drift_fool_shuffled_folds_which_warn_and_offer_time_order():
             outcome = score("nested_cv", "bandpower", trials, order=order, folds=4, repeats=1)
             values.append(outcome.scores[0].value)
             assert "drift is confounded with class" in outcome.notes[0]
-    assert np.mean(accuracies["shuffled"]) > 0.65
+    assert np.mean(accuracies["shuffled"]) < 0.55  # over 0.65 if the trials were shuffled
     assert np.mean(accuracies["time"]) < 0.55
     assert score("nested_cv", "bandpower", make_trials(), repeats=1).notes == ()
 

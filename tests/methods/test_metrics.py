@@ -11,8 +11,12 @@ from leanbci.methods.metrics import kappa, paired_t_test
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), max_size=50))
 def test_kappa_is_scikit_learns(pairs):
-    truth, decisions = np.array([(0, 1), *pairs]).T
+    truth, decisions = np.array([(0, 1), (1, 1), *pairs]).T
     assert kappa(truth, decisions) == pytest.approx(cohen_kappa_score(truth, decisions))
+
+
+def test_kappa_on_one_class_is_undefined():
+    assert np.isnan(kappa(np.zeros(9, dtype=int), np.array([[0] * 9, [0, 1, 1] * 3]))).all()
 
 
 @given(seed=st.integers(0, 999), n=st.integers(2, 100))

@@ -16,24 +16,43 @@ _BETWEEN_EPOCHS = 1.0  # s
 
 
 def file_stream(
-    content: Recording | Trials, channels: Sequence[str], size: int | None = None
+    content: Recording | Trials,
+    channels: Sequence[str],
+    size: int | None = None,
+    start: float = 0.0,
 ) -> Stream:
     """`channels`, found by name, in chunks of `size` samples (40 ms if none), with the events.
 
     Ready-cut epochs follow one another with a pause between, each with its label as an event.
+    The first sample comes at `start` seconds.
     """
     rows, sfreq = channel_indices(channels, channels_as_asked(content, channels)), content.sfreq
     size = size or max(round(_CHUNK * sfreq), 1)
     if isinstance(content, Recording):
-        markers = [Marker(sample / sfreq, name) for sample, name in content.events]
-        yield from _stretch(content.data, rows, 0.0, sfreq, size, markers)
+        markers = [Marker(start + sample / sfreq, name) for sample, name in content.events]
+        yield from _stretch(content.data, rows, start, sfreq, size, markers)
         return
     duration = content.data.shape[-1] / sfreq
     for number, label in enumerate(content.info.labels.tolist()):
-        start = number * (duration + _BETWEEN_EPOCHS)
-        yield Marker(start - round(content.tmin * sfreq) / sfreq, label)
-        yield from _stretch(content.data[number], rows, start, sfreq, size, ())
-        yield Pause(start + duration, "between epochs", is_fault=False)
+        first = start + number * (duration + _BETWEEN_EPOCHS)
+        yield Marker(first - round(content.tmin * sfreq) / sfreq, label)
+        yield from _stretch(content.data[number], rows, first, sfreq, size, ())
+        yield Pause(first + duration, "between epochs", is_fault=False)
+
+
+def in_turn(
+    contents: Sequence[Recording | Trials], channels: Sequence[str], size: int | None
+) -> Stream:
+    """Several files on one clock. Each is a source of its own, whose unit is judged anew."""
+    start = end = 0.0
+    for number, content in enumerate(contents):
+        if number:
+            yield Pause(end, "between files", is_fault=False)
+        for item in file_stream(content, channels, size, start):
+            if isinstance(item, Chunk):
+                item, end = item._replace(source=str(number)), item.end
+            yield item
+        start = end + _BETWEEN_EPOCHS
 
 
 def paced(stream: Stream, speed: float = 1.0) -> Stream:

@@ -26,7 +26,7 @@ from leanbci.calibration.fitting import Calibration, Progress, no_progress
 from leanbci.calibration.predictions import Predictions, predict_runs
 from leanbci.calibration.preparing import prepare, working_rate
 from leanbci.calibration.timing import find_epoch
-from leanbci.errors import InputError, blame
+from leanbci.errors import InputError, blame, warn
 from leanbci.evaluation.budget import within_budget
 from leanbci.evaluation.crossval import NestedCv
 from leanbci.methods import HYBRID_DETECTORS, make_method
@@ -34,6 +34,7 @@ from leanbci.methods.local_reference import may_need_neighbours
 from leanbci.methods.model import Model
 from leanbci.options import build
 from leanbci.parallel import using_cores
+from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.runs import RunReader
 from leanbci.recordings.trials import Trials
@@ -118,7 +119,13 @@ def calibrate(
         usual = _usual_folds(len(prepared.features), method)
         protocol = replace(protocol, **{key: usual[key] for key in usual if key not in cv})
         result = fitting.calibrate(prepared, method, parameters, protocol, seed, progress)
-        return result if out is None else outputs.write_folder(Path(out), result, runs, seed)
+        if out is not None:
+            result = outputs.write_folder(Path(out), result, runs, seed)
+    doubts = (
+        result.verdict.reasons[:1] if result.verdict and result.verdict.word == "doubtful" else ()
+    )
+    warn([*exclusions_in_words(result.exclusions), *result.held_out.cautions(), *doubts])
+    return result
 
 
 def predict(
@@ -161,6 +168,7 @@ def predict(
     with threadpool_limits(1):
         result = predict_runs(chosen, runs, named, names_of(cues), bool(retrain), trained_on)
     outputs.write_predictions(result, runs, None if out is None else Path(out), new_file)
+    warn(result.warnings)
     return result
 
 

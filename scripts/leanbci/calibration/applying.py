@@ -1,18 +1,17 @@
 """A model on another day's file: which events are its cues, and whether the signals fit it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from leanbci.errors import InputError, unknown
-from leanbci.evaluation.base import class_indices
-from leanbci.evaluation.scoring import Agreement
+from leanbci.evaluation.scoring import Decisions
 from leanbci.methods.classifiers import probabilities
 from leanbci.methods.live import InUse, steering_classes
 from leanbci.methods.model import Model
 from leanbci.recordings.channels import channel_indices, find_channel
-from leanbci.recordings.cutting import DEFAULT_EPOCH, event_counts
+from leanbci.recordings.cutting import DEFAULT_EPOCH, channels_as_asked, cut, event_counts
 from leanbci.recordings.events import (
     HIDDEN_CUE,
     Classes,
@@ -23,6 +22,8 @@ from leanbci.recordings.events import (
 )
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.quality import by_kind, channel_problems
+from leanbci.recordings.recording import Event, Recording
+from leanbci.recordings.shared_samples import with_groups
 from leanbci.recordings.trials import Trials
 from leanbci.recordings.units import match_amplitude
 from leanbci.records import Floats, Window
@@ -34,8 +35,9 @@ _FEWEST_TO_DOUBT = 12  # trials, before a model that always gives one answer is 
 class Prediction:
     probabilities: Floats  # (trials, classes)
     predicted: tuple[str, ...]
-    agreement: Agreement | None  # on the trials that have a label
+    agreement: Decisions | None  # on the trials that are scored
     notes: tuple[str, ...]
+    decisions: Decisions | None = None  # on all of them
 
 
 def cues_for(
@@ -66,7 +68,8 @@ def cues_for(
 
 def epoch_for(model: Model) -> Window:
     """The epoch of calibration. A study's model gets the usual one, stretched to its window."""
-    start, end = model.calibration.get("epoch", DEFAULT_EPOCH)
+    usual = DEFAULT_EPOCH if model.n_trials else (DEFAULT_EPOCH[0], model.decoder.window[1])
+    start, end = model.calibration.get("epoch", usual)
     return min(start, model.decoder.window[0]), max(end, model.decoder.window[1])
 
 
@@ -77,41 +80,65 @@ def check_electrodes(model: Model, channels: Sequence[str]) -> None:
         raise InputError(cause, "Rename its channels, or calibrate with --channels that it has.")
 
 
+def as_played(
+    model: Model, content: FileRecording | Trials, labels: Mapping[str, str]
+) -> tuple[Recording | Trials, Trials]:
+    """What a replay plays, whose only events are the trials that `predict` takes; and those."""
+    electrodes, is_cut = model.inputs.electrodes, isinstance(content, Trials)
+    rows = channel_indices(electrodes, channels_as_asked(content, electrodes))
+    content = replace(content, data=content.data[..., rows, :], channels=electrodes)
+    content = content if isinstance(content, Trials) else replace(content, labels=())
+    trials, _, onsets = cut(
+        content, labels, None if is_cut else epoch_for(model), electrodes, model.sfreq
+    )
+    trials = with_groups(trials, model.decoder.window)
+    if isinstance(content, Trials):
+        return (trials, trials) if labels else (content, replace(trials, exclusions=()))
+    samples = np.round(onsets * content.sfreq).astype(int).tolist()
+    return replace(content, events=tuple(map(Event, samples, trials.info.labels.tolist()))), trials
+
+
 def predict(
     model: Model,
     trials: Trials,
     *,
     unit_given: bool = False,
     in_use: InUse | None = None,
+    earlier: list[Floats] | None = None,
 ) -> Prediction:
     """One decision a trial, exactly as `transfer` makes it. `trials` may be rescaled in place.
 
     With `in_use`, the decoder goes on from earlier trials, and learns from these if it is to.
+    Otherwise it adapts to the session's `earlier` vectors, to which those of `trials` are added.
     """
     notes = _check_channels(trials) + _match_unit(model, trials, unit_given)
-    classes = model.decoder.classes
+    decoder, (vectors,), sessions = model.decoder, model.vectors(trials), trials.info.sessions
     if in_use:
-        scores = in_use.decide_all(model.vectors(trials)[0], trials.info.labels)
+        scores = in_use.decide_all(vectors, trials.info.labels)
     else:
-        scores = model.scores(trials)
-    decisions = scores.argmax(axis=1)
-    if len(decisions) >= _FEWEST_TO_DOUBT and len(set(decisions.tolist())) == 1:
+        if earlier is not None:
+            earlier.append(vectors)
+            vectors = np.vstack(earlier)
+            sessions = np.full(len(vectors), "")
+        scores = decoder.scores(vectors, sessions)[-len(trials) :]
+    predicted = tuple(decoder.classes[index] for index in scores.argmax(axis=1))
+    if len(predicted) >= _FEWEST_TO_DOUBT and len(set(predicted)) == 1:
         notes += ("every trial got the same class; check the unit, gain and reference",)
-    scored = (trials.info.labels != "") & ~trials.info.artefact
-    if flagged := np.count_nonzero((trials.info.labels != "") & trials.info.artefact):
-        notes += (f"{flagged} trials flagged as artefacts are predicted but not scored",)
-    steering = [classes[index] for index in steering_classes(model.decoder)]
-    if left_out := np.count_nonzero(scored & ~np.isin(trials.info.labels, steering)):
-        pair = " and ".join(steering)
-        notes += (f"the model only tells {pair} apart, so {left_out} other trials are not scored",)
-        scored &= np.isin(trials.info.labels, steering)
-    truth = class_indices(trials.info.labels[scored], classes)
-    return Prediction(
-        probabilities(scores),
-        tuple(classes[index] for index in decisions),
-        Agreement(classes, truth, decisions[None, scored]) if scored.any() else None,
-        trials.notes + notes,
-    )
+    found = Decisions.in_use(decoder, scores, with_groups(trials, decoder.window).info)
+    scored = found.scored() if found.n_scored else None
+    notes = (*trials.notes, *notes, *not_scored(model, found))
+    return Prediction(probabilities(scores), predicted, scored, notes, found)
+
+
+def not_scored(model: Model, found: Decisions) -> Iterator[str]:
+    """Why labelled trials do not count."""
+    assert found.info
+    unscored = (found.truth >= 0) & (found.counts == 0)
+    if flagged := np.count_nonzero(unscored & found.info.artefact):
+        yield f"{flagged} trials flagged as artefacts are predicted but not scored"
+    if others := np.count_nonzero(unscored) - flagged:
+        pair = " and ".join(found.classes[index] for index in steering_classes(model.decoder))
+        yield f"the model only tells {pair} apart, so {others} other trials are not scored"
 
 
 def _usual_cues(model: Model, counts: dict[str, int]) -> dict[str, str]:

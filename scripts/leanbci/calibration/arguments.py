@@ -23,13 +23,11 @@ def runs_of(recordings: Recordings, reading: ReadOptions) -> list[Run]:
     runs: list[Run] = []
     for given in [recordings] if is_one else recordings:
         if not isinstance(given, str | PathLike):
-            number = str(len(runs) + 1)
-            runs.append(
-                Run(Path(f"{type(given).__name__} {number}"), reading, number, signal=given)
-            )
+            name = Path(f"{type(given).__name__} {len(runs) + 1}")
+            runs.append(Run(name, reading, signal=given))
             continue
         for path in recordings_in(Path(given)):
-            session = entities(path).get("ses", str(len(runs) + 1))
+            session = entities(path).get("ses", "1")
             runs.append(Run(path, reading, session, may_lack_cues=Path(given).is_dir()))
     if not runs:
         raise InputError("no recording was given", "Give a path, or MNE's Raw or Epochs.")

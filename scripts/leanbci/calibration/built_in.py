@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from leanbci import store
+from leanbci.calibration.timing import task_length
 from leanbci.methods import BUILT_IN
 from leanbci.methods.auto.hand_rule import hand_signs
 from leanbci.methods.model import Model
 from leanbci.methods.untrained import Setup
 from leanbci.options import require
 from leanbci.recordings.channels import channel_indices
-from leanbci.recordings.cutting import default_classes, set_aside
-from leanbci.recordings.events import Classes
+from leanbci.recordings.cutting import default_classes, event_counts, set_aside
+from leanbci.recordings.events import Classes, class_of_event
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.quality import channel_problems
 from leanbci.recordings.trials import Trials
@@ -37,7 +38,8 @@ class BuiltIn:
         names = [name for name in content.channels if self.channels or name not in unusable]
         found = tuple(sorted(default_classes(content)))
         is_usable = len(found) > 1 and (self.learns or hand_signs(found) is not None)
-        latest = content.tmax if isinstance(content, Trials) else np.inf
+        labels = class_of_event(self.classes or default_classes(content), event_counts(content))
+        latest = content.tmax if isinstance(content, Trials) else task_length(content, labels)
         return self.for_stream(names, content.sfreq, found if is_usable else (), latest)
 
     def for_stream(

@@ -45,10 +45,7 @@ def apart(trials: Trials, eog: Sequence[str]) -> tuple[Trials, Trials | None]:
 
 
 def on_channels(trials: Trials, rows: Sequence[int]) -> Trials:
-    if list(rows) == list(range(len(trials.channels))):
-        return trials
-    names = tuple(trials.channels[row] for row in rows)
-    return replace(trials, data=trials.data[:, list(rows)], channels=names)
+    return trials.on_channels(rows)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from leanbci.calibration.checks import Verdict, judge
-from leanbci.calibration.checks.drift import chance_allowing_for_drift
 from leanbci.calibration.preparing import Prepared
 from leanbci.calibration.timing import WindowSearch, is_timed
 from leanbci.calibration.validation import (
@@ -22,24 +21,20 @@ from leanbci.calibration.wording import answer, as_text
 from leanbci.errors import InputError
 from leanbci.evaluation.budget import Curve
 from leanbci.evaluation.crossval import NestedCv
-from leanbci.evaluation.scoring import Agreement
-from leanbci.evaluation.statistics import labels_in_blocks
+from leanbci.evaluation.scoring import BLOCK_WARNING as BLOCK_WARNING
+from leanbci.evaluation.scoring import Decisions
 from leanbci.features.local_powers import ABOVE_RHYTHMS, RHYTHMS, LocalPowers
 from leanbci.methods import make_method
-from leanbci.methods.base import encode_labels
 from leanbci.methods.model import Model
 from leanbci.methods.selection.subset import Subset
 from leanbci.recordings.cutting import DEFAULT_EPOCH
+from leanbci.recordings.exclusions import Exclusion, exclusions_in_words
 from leanbci.records import Window
 
 # Given a step's name and its number of folds, if any, yields what to call after each fold.
 Progress: TypeAlias = Callable[[str, int], AbstractContextManager[Callable[[], object]]]
 
 _ROUNDING = 0.01  # s; an epoch ends on a sample
-BLOCK_WARNING = (
-    "the classes come in blocks, so slow drift is confounded with class and can pass for decoding; "
-    "each block therefore counts as one trial in the interval and in the test against chance"
-)
 
 
 def no_progress(step: str, parts: int) -> AbstractContextManager[Callable[[], object]]:
@@ -52,7 +47,7 @@ class Calibration:
 
     model: Model
     protocol: NestedCv
-    held_out: Agreement
+    held_out: Decisions
     curve: Curve | None  # where there is a budget of electrodes
     dropped: dict[str, int]
     notes: tuple[str, ...]
@@ -61,6 +56,7 @@ class Calibration:
     prepared: Prepared | None = None  # for the report's figures
     window_sought: bool = False
     more_trials: dict[str, Any] | None = None
+    exclusions: tuple[Exclusion, ...] = ()  # `notes` has those that need attention in words
 
     def __repr__(self) -> str:
         return as_text(answer(self.summary()))
@@ -102,11 +98,12 @@ class Calibration:
             **{f"cv_{key}": scores.pop(key) for key in ("accuracy", "interval", "kappa")},
             **scores,
             "cv": cv,
-            "budget": self.curve and _curve_summary(self.curve, cv["folds"]),
+            "budget": self.curve and _curve_summary(self.curve, cv["folds"], len(counts)),
             "more_trials": self.more_trials,
             "imagery": {"verdict": verdict.word, "reasons": verdict.reasons},
             "checks": {each.name: each.summary() for each in verdict.findings},
             "dropped": self.dropped,
+            "exclusions": [asdict(each) for each in self.exclusions],
             "notes": self.notes,
         }
 
@@ -120,7 +117,6 @@ def calibrate(
     progress: Progress = no_progress,
 ) -> Calibration:
     _check_window(parameters, prepared.epoch)
-    classes, y = encode_labels(prepared.features.info.labels)
     folds = choose_folds(protocol, prepared.features, prepared.runs, seed)
     if folds.order == "time":
         protocol = replace(protocol, order="time")
@@ -131,10 +127,11 @@ def calibrate(
     trainer = Trainer(prepared, name, parameters, search)
     with progress("Cross-validating", folds.n_folds * len(folds.assigned)) as tick:
         model, tested = train_and_validate(trainer, folds, seed, tick)
-    held_out = Agreement(classes, y, tested.decisions, True, *chance_allowing_for_drift(y))
-    notes = [*prepared.notes, *_selection_notes(model)]
-    if labels_in_blocks(y):
-        notes.append(BLOCK_WARNING)
+    held_out = tested.record
+    assert held_out
+    exclusions = prepared.trials.exclusions if prepared.trials is not None else ()
+    notes = [*exclusions_in_words(exclusions), *prepared.notes, *_selection_notes(model)]
+    notes += held_out.cautions()
     if tested.why_no_curve:
         notes.append(f"there is no curve against the number of electrodes: {tested.why_no_curve}")
     verdict = judge(prepared, powers, model, held_out) if powers else None
@@ -149,7 +146,8 @@ def calibrate(
         verdict,
         prepared,
         window_sought=search is not None,
-        more_trials=more_trials(y, tested),
+        more_trials=more_trials(held_out.truth, tested),
+        exclusions=exclusions,
     )
 
 
@@ -185,13 +183,14 @@ def _selection_notes(model: Model) -> Iterator[str]:
         yield f"only {most} electrodes lie over the sensorimotor cortex; --anywhere allows others"
 
 
-def _curve_summary(curve: Curve, folds: object) -> dict[str, Any]:
+def _curve_summary(curve: Curve, folds: object, n_classes: int) -> dict[str, Any]:
     return {
         "folds": folds,
         "electrodes": curve.budgets,
         "accuracy": curve.accuracy.tolist(),
         "smallest": curve.electrodes_at(curve.smallest),
         "compared_with": curve.budgets[curve.reference],
+        "beats_chance": curve.summary(n_classes, curve.reference)["beats_chance"],
     }
 
 

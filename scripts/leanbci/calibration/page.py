@@ -7,7 +7,7 @@ from typing import Any
 
 from leanbci.calibration.figures import signal_plots
 from leanbci.calibration.fitting import Calibration
-from leanbci.calibration.wording import VERDICTS, answer, dropped_in_words
+from leanbci.calibration.wording import VERDICTS, answer
 from leanbci.evaluation.base import Outcome
 from leanbci.evaluation.budget import Curve
 from leanbci.methods.model import Model
@@ -57,9 +57,7 @@ def write_calibration(
 def _answer(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
     titled = tuple(line for line in answer(summary) if line[0])  # the reasons have their section
     yield Table("What calibration found", ("What", "Result"), titled, origin)
-    yield from (
-        f"Note: {note}." for note in (*dropped_in_words(summary["dropped"]), *summary["notes"])
-    )
+    yield from (f"Note: {note}." for note in summary["notes"])
     rows = zip(summary["classes"], summary["confusion"], strict=True)
     cells = tuple((name, *(Number(count, 1) for count in row)) for name, row in rows)
     table = Table("Held-out decisions", ("Cue", *summary["classes"]), cells, origin)

@@ -10,19 +10,21 @@ import numpy as np
 from leanbci import store
 from leanbci.calibration import applying
 from leanbci.calibration.built_in import BuiltIn
-from leanbci.calibration.wording import accuracy_in_words, dropped_in_words, origin_in_words
+from leanbci.calibration.wording import accuracy_in_words, origin_in_words
 from leanbci.csv_text import csv_text
 from leanbci.errors import InputError, blame
-from leanbci.evaluation.scoring import Agreement
+from leanbci.evaluation.scoring import Decisions
 from leanbci.methods.auto.retraining import retrainable
 from leanbci.methods.live import InUse
 from leanbci.methods.model import Model
 from leanbci.recordings.cutting import Cut
-from leanbci.recordings.events import Classes
+from leanbci.recordings.events import Classes, cued_class
+from leanbci.recordings.exclusions import Exclusion, exclusions_in_words
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.runs import Run, cut_run
 from leanbci.recordings.trials import Origin, Trials, least_real_origin
 from leanbci.recordings.units import amplitudes
+from leanbci.records import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +36,7 @@ class Decided(NamedTuple):
     name: str
     origin: Origin
     rows: list[tuple[Any, ...]]  # trial, onset, label, predicted, and each class's probability
-    agreement: Agreement | None
+    agreement: Decisions | None
     notes: tuple[str, ...]
 
 
@@ -45,13 +47,20 @@ class Predictions:
     model: Model
     recordings: tuple[Decided, ...]
     retrained: Model | None = None  # after it has learnt from all their labelled trials
+    decisions: Decisions | None = None  # of all the recordings' trials
+    exclusions: tuple[Exclusion, ...] = ()
+    warnings: tuple[str, ...] = ()  # the notes that put the result in doubt
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the user should know: dropped trials, doubtful channels, another unit."""
-        if len(self.recordings) == 1:
-            return self.recordings[0].notes
-        return tuple(f"{each.name}: {note}" for each in self.recordings for note in each.notes)
+        """What the user should know: what was left out, doubtful channels, another unit."""
+        own = (
+            f"{each.name}: {note}" if len(self.recordings) > 1 else note
+            for each in self.recordings
+            for note in each.notes
+        )
+        cautions = self.decisions.cautions() if self.decisions else ()
+        return (*exclusions_in_words(self.exclusions), *own, *cautions)
 
     def table(self) -> "pd.DataFrame":
         """A row for each trial, with the columns of the command's CSV file."""
@@ -62,11 +71,8 @@ class Predictions:
     def summary(self) -> dict[str, Any] | None:
         """`accuracy`, `interval`, `kappa`, `beats_chance` and more; None without labels."""
         scored = [each.agreement for each in self.recordings if each.agreement]
-        if not scored:
-            return None
-        truth = np.concatenate([each.truth for each in scored])
-        decisions = np.hstack([each.decisions for each in scored])
-        return Agreement(scored[0].classes, truth, decisions).summary() | {"n_trials": len(truth)}
+        found = Decisions.joined(scored).summary() if scored else None
+        return found and found | {"n_trials": found["n_scored"]}
 
     def as_csv(self) -> str:
         rows = ([_cell(value) for value in row] for row in self._rows())
@@ -74,17 +80,22 @@ class Predictions:
 
     def __repr__(self) -> str:
         predicted = [row[3] for each in self.recordings for row in each.rows]
-        counts = ", ".join(f"{predicted.count(name)} {name}" for name in self.model.decoder.classes)
+        classes = self.model.decoder.classes
+        counts = ", ".join(f"{predicted.count(name)} {name}" for name in classes)
         data = least_real_origin(each.origin for each in self.recordings)
         origin = origin_in_words(data, self.model.identity.origin)
         lines = [f"Predicted {len(predicted)} trials{origin}: {counts}."]
         if scores := self.summary():
             said = accuracy_in_words(scores)
             lines.append(f"Accuracy on {scores['n_trials']} labelled trials: {said}")
-            if not (self.model.n_trials or self.retrained) and scores["interval"][1] < 0.5:
-                lines.append(
-                    "That is worse than chance: left and right look swapped. Try --retrain."
+            if scores["worse_than_chance"]:
+                swapped = (
+                    "left and right"
+                    if {"left", "right"} <= {*map(cued_class, classes)}
+                    else "the classes"
                 )
+                fix = "Check the leads and the labels." if self.model.n_trials else "Try --retrain."
+                lines.append(f"That is worse than chance: {swapped} look swapped. {fix}")
         else:
             lines.append(
                 "No score: no trial is labelled with a class of the model (see --classes)."
@@ -112,30 +123,36 @@ def predict_runs(
 ) -> Predictions:
     """`trained_on` holds the SHA-256 of each file that the model was calibrated on.
 
-    A stored model starts afresh in each recording. One that learns, or that began with nothing,
-    goes on from each to the next.
+    The runs of one session count as one recording: a model that adapts goes on from each to the
+    next, as in `transfer`.
     """
     model = retrainable(given) if isinstance(given, Model) and learns else given
-    in_use, decided = None, []
+    in_use, decided, found, exclusions, doubts = None, [], [], list[Exclusion](), list[str]()
+    earlier: dict[str, list[Floats]] = {run.session: [] for run in runs}
     for run in runs:
         content = run.read()
         with blame(run.path):
             if isinstance(model, BuiltIn):
                 model = model.for_recording(content)
                 model = retrainable(model) if learns else model
-            if learns or isinstance(given, BuiltIn):
-                in_use = in_use or InUse(model.decoder, learns)
+            in_use = in_use or (InUse(model.decoder, learns) if learns else None)
             cut = _cut(model, run, content, classes, cues)
             if not model.n_trials and not model.calibration:
                 model = _knowing_its_unit(model, cut.trials)
-            unit_given = run.reading.unit is not None
-            result = applying.predict(model, cut.trials, unit_given=unit_given, in_use=in_use)
+            trials, unit_given = cut.trials.of_run(run.path.name), run.reading.unit is not None
+            result = applying.predict(
+                model, trials, unit_given=unit_given, in_use=in_use, earlier=earlier[run.session]
+            )
         is_known = bool(trained_on) and run.signal is None and store.sha256(run.path) in trained_on
         decided.append(_decided(run, cut, result, is_known))
+        found += [result.decisions] if result.decisions else []
+        exclusions += trials.exclusions
+        doubts += (note for note in decided[-1].notes if note not in trials.notes)
     assert isinstance(model, Model)
-    if in_use and learns:
-        return Predictions(model, tuple(decided), _retrained(model, in_use, decided))
-    return Predictions(model, tuple(decided))
+    retrained = _retrained(model, in_use, decided) if in_use else None
+    decisions = Decisions.joined(found)
+    warnings = (*exclusions_in_words(exclusions), *dict.fromkeys(doubts), *decisions.cautions())
+    return Predictions(model, tuple(decided), retrained, decisions, tuple(exclusions), warnings)
 
 
 def _cut(
@@ -156,7 +173,7 @@ def _knowing_its_unit(model: Model, trials: Trials) -> Model:
 
 
 def _decided(run: Run, cut: Cut, result: applying.Prediction, is_known: bool) -> Decided:
-    notes = [*dropped_in_words(cut.trials.dropped), *result.notes]
+    notes = list(result.notes)
     if is_known:
         notes.append("the model was calibrated on this very file, so the score is optimistic")
     columns = cut.numbers, cut.onsets, cut.trials.info.labels, np.array(result.predicted)

@@ -12,9 +12,9 @@ from leanbci.features.recipes import Recipe
 from leanbci.features.spectra import Spectra
 from leanbci.methods import local_reference
 from leanbci.methods.base import Method
-from leanbci.recordings.channels import channel_indices, find_channel
+from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.events import Classes
-from leanbci.recordings.quality import by_kind, channel_problems
+from leanbci.recordings.quality import channel_problems, without_dead_channels
 from leanbci.recordings.trials import Trials
 from leanbci.recordings.units import amplitudes
 from leanbci.records import Ints, Window
@@ -62,14 +62,15 @@ def prepare(
     With `derivation` None, a method that needs a local one gets what the cap allows.
     All trials count as one session, so that the model does not depend on how they were filed.
     """
-    trials = replace(trials, info=replace(trials.info, sessions=np.full(len(trials), "1")))
+    trials = replace(trials, info=replace(trials.info, sessions=np.array("1")))
     trials, eyes = apart(trials, eog)
-    trials, eyes = _without_dead_channels(trials, channels), eyes and _alive(eyes)
+    trials, eyes = without_dead_channels(trials), eyes and _alive(eyes)
+    trials.check_kept(channels)
     if derivation is None:
         derivation, said = local_reference.choose(method, trials, channels)
         if derivation == "none" and channels:  # their neighbours were read in vain
             trials = on_channels(trials, sorted(set(channel_indices(channels, trials.channels))))
-        trials = replace(trials, notes=trials.notes + said)
+        trials = trials.noting(notes=said)
     sizes = _amplitudes(trials) | (_amplitudes(eyes) if eyes else {})
     notes, regression = list(trials.notes), None
     if flagged := int(trials.info.artefact.sum()):
@@ -113,22 +114,3 @@ def _alive(trials: Trials) -> Trials | None:
     dead = {name for name, problem in problems.items() if problem.is_dead}
     kept = [at for at, name in enumerate(trials.channels) if name not in dead]
     return on_channels(trials, kept) if kept else None
-
-
-def _without_dead_channels(trials: Trials, asked: Sequence[str]) -> Trials:
-    problems = channel_problems(trials.data, trials.sfreq, trials.channels)
-    dead = {name: problem for name, problem in problems.items() if problem.is_dead}
-    for name in asked:
-        at = find_channel(name, trials.channels)
-        if at is not None and (problem := dead.get(trials.channels[at])):
-            raise InputError(f"channel {name} is {problem}", "Leave it out of --channels.")
-    kept = [at for at, name in enumerate(trials.channels) if name not in dead]
-    if not kept:
-        raise InputError("every channel is flat or railed", "Check the amplifier and the export.")
-    doubtful = {name: problem for name, problem in problems.items() if name not in dead}
-    notes = (
-        *trials.notes,
-        *(f"channels left out as {line}" for line in by_kind(dead)),
-        *(f"channels kept, though {line}" for line in by_kind(doubtful)),
-    )
-    return replace(on_channels(trials, kept), notes=notes)

@@ -1,5 +1,6 @@
 """When the imagery happens: how long a recording's trials are, and the window within them."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Self
@@ -27,15 +28,14 @@ _STEP = 0.5  # s between the windows that are tried
 _SPARED = 1.0  # s of every trial that are given up rather than a trial that ends early
 _BEST_MEASURES = 4  # of all bands and channels; their mean F rates a window
 _MARGIN, _LEAST_GAIN = 0.15, 2.0  # of F: the lead that another window needs over the usual one
+_BEGINS_A_TASK = re.compile(r"(?i)start|begin|onset|feedback|imag|(?<![a-z])go(?![a-z])|781")
 _TIMED = ("window", "windows", "first_start", "window_starts", "window_lengths", "window_step")
 
 
 def find_epoch(method: Method, recording: FileRecording, labels: Mapping[str, str]) -> Window:
     """From 2 s before the cue to the end of the task, as the recording shows it."""
-    cues = [Event(sample, labels[name]) for sample, name in recording.events if name in labels]
-    repeats = doubled(cues, recording.sfreq)
-    samples = [cue.sample for index, cue in enumerate(cues) if index not in repeats]
-    end = min(_task_length(recording, labels, samples), _LONGEST_TASK)
+    samples = _cue_samples(recording, labels)
+    end = task_length(recording, labels)
     start, usual_end = DEFAULT_EPOCH
     if end < usual_end:
         needed = max(min(last for _, last in each.windows) for each in method.recipes().values())
@@ -45,7 +45,38 @@ def find_epoch(method: Method, recording: FileRecording, labels: Mapping[str, st
     return start, min(rivals, key=lambda each: _lost(recording, samples, (start, each)))
 
 
-def _task_length(recording: FileRecording, labels: Mapping[str, str], samples: list[int]) -> float:
+def task_length(recording: FileRecording, labels: Mapping[str, str]) -> float:
+    """Seconds from the cue to the end of the task, as the cues and the events after them show."""
+    samples = _cue_samples(recording, labels)
+    by_cues, by_events = (
+        _cued_length(recording, labels, samples),
+        _stop_delay(recording, labels, samples),
+    )
+    return min(by_cues, by_events, _LONGEST_TASK)
+
+
+def _cue_samples(recording: FileRecording, labels: Mapping[str, str]) -> list[int]:
+    cues = [Event(sample, labels[name]) for sample, name in recording.events if name in labels]
+    repeats = doubled(cues, recording.sfreq)
+    return [cue.sample for index, cue in enumerate(cues) if index not in repeats]
+
+
+def _stop_delay(recording: FileRecording, labels: Mapping[str, str], samples: list[int]) -> float:
+    """Until an event that ends the task: one follows nine cues in ten, and none comes early."""
+    delays: dict[str, dict[int, float]] = {}  # event -> trial -> s until its first there
+    for sample, name in recording.events:
+        trial = int(np.searchsorted(samples, sample, "right")) - 1
+        if trial >= 0 and name not in labels and not _BEGINS_A_TASK.search(name):
+            delays.setdefault(name, {}).setdefault(
+                trial, (sample - samples[trial]) / recording.sfreq
+            )
+    late = [it for it in delays.values() if np.quantile([*it.values()], 0.1) >= _SHORTEST_TASK]
+    stops = [min(it[trial] for it in late if trial in it) for trial in set().union(*late)]
+    is_regular = len(stops) >= max(0.9 * len(samples), 1)
+    return round(float(np.quantile(stops, 0.1, method="lower")), 2) if is_regular else np.inf
+
+
+def _cued_length(recording: FileRecording, labels: Mapping[str, str], samples: list[int]) -> float:
     """The cues' stated duration; or else the time until the rest before the next cue begins."""
     gaps = np.diff(samples) / recording.sfreq
     spacing = float(np.quantile(gaps, 0.1, method="lower")) if len(gaps) else DEFAULT_EPOCH[1]

@@ -1,7 +1,6 @@
 """One honest accuracy: which trials are held out together, and every choice made without them."""
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from operator import call
@@ -12,18 +11,16 @@ import numpy as np
 from leanbci.calibration.preparing import Prepared, compact
 from leanbci.calibration.timing import USUAL_WINDOW, WindowSearch, retimed
 from leanbci.errors import InputError
-from leanbci.evaluation.base import held_out_decisions
-from leanbci.evaluation.budget import Budget, Curve, channel_sets, worn_electrodes
-from leanbci.evaluation.crossval import FEWEST_TRIALS, NestedCv
-from leanbci.evaluation.scoring import NOT_SCORED
+from leanbci.evaluation.budget import Budget, Curve, within_budgets
+from leanbci.evaluation.crossval import FEWEST_TRIALS, NestedCv, leaves_enough
+from leanbci.evaluation.outer_loop import Fold, FoldTest, Tested, Validated, cross_validate, tested
+from leanbci.evaluation.scoring import NOT_SCORED, Decisions
 from leanbci.evaluation.splits import Split
-from leanbci.evaluation.statistics import labels_in_blocks
+from leanbci.evaluation.statistics import labels_in_blocks, units_of
 from leanbci.evaluation.training import train_model
 from leanbci.features.extraction import Features, extract
 from leanbci.methods import make_method
-from leanbci.methods.base import Decoder, Method, encode_labels
-from leanbci.methods.folds import held_out_masks
-from leanbci.methods.live import steering_classes
+from leanbci.methods.base import Method, encode_labels
 from leanbci.methods.model import Model
 from leanbci.methods.selection.subset import Subset
 from leanbci.parallel import in_parallel
@@ -49,20 +46,19 @@ def choose_folds(protocol: NestedCv, features: Features, runs: Ints | None, seed
     y = encode_labels(features.info.labels)[1]
     order = "time" if labels_in_blocks(y) else protocol.order
     usual = NestedCv(protocol.folds, protocol.repeats, order).assign(features, seed)
-    if runs is not None and len(np.unique(runs)) >= FEWEST_RUNS:
-        assigned = _by_runs(y, runs, protocol.folds)
-        left = [np.bincount(y[~mask], minlength=y.max() + 1) for mask in held_out_masks(assigned)]
-        if np.min(left) >= FEWEST_TRIALS // 2:
-            return Folds(assigned, "runs")
+    if runs is not None:
+        whole = units_of(runs + 1, features.info.groups)  # a run and its copy are one
+        if whole.max() + 1 >= FEWEST_RUNS and leaves_enough(
+            y, by_run := _by_runs(y, whole, protocol.folds)
+        ):
+            return Folds(by_run, "runs")
     return Folds(usual, order)
 
 
 def _by_runs(y: Ints, runs: Ints, most: int) -> Ints:
     """Runs are dealt out in turn, sorted by their main class so that each fold gets all classes."""
-    names, indices = np.unique(runs, return_inverse=True)
-    main_class = [np.bincount(y[runs == name]).argmax() for name in names]
-    turns = np.argsort(main_class, kind="stable").argsort()
-    return (turns % most)[indices][None]
+    main_class = [np.bincount(y[runs == run]).argmax() for run in range(runs.max() + 1)]
+    return (np.argsort(main_class, kind="stable").argsort() % most)[runs][None]
 
 
 class Setting(NamedTuple):
@@ -119,112 +115,73 @@ class HeldOut(NamedTuple):
     curve: Curve | None  # under a budget of electrodes; one of its points is `decisions`
     why_no_curve: str = ""
     halved: Ints | None = None  # (trials,): as the first repeat's, from half the training trials
-
-
-class _Fold(NamedTuple):
-    """What one fold found, by budget; the budget of a method that has none is 0."""
-
-    decisions: dict[int, Ints]
-    channels: dict[int, tuple[int, ...]]
-    why_not: str = ""  # what failed at the budgets that are missing
-    halved: Ints | None = None  # the decisions after half the training
+    record: Decisions | None = None  # `decisions`, with all that the scorer needs
 
 
 def train_and_validate(
     trainer: Trainer, folds: Folds, seed: int, tick: Callable[[], object]
 ) -> tuple[Model, HeldOut]:
     """Window, electrodes and classifier are all chosen again in each fold."""
-    masks = held_out_masks(folds.assigned)
-    windows = [trainer.window(~mask) for mask in masks]
+    features, models = trainer.prepared.features, []
 
-    def test(index: int) -> _Fold:
-        setting, mask = trainer.setting(windows[index]), masks[index]
-        halved = _with_half(setting, mask, seed) if index < folds.n_folds else None
-        return _run_fold(setting, mask, seed)._replace(halved=halved)
+    def on_all_cores(test: FoldTest, every: list[Fold]) -> Iterator[Mapping[Any, Tested]]:
+        """The final model is trained meanwhile. Folds of one window share their features."""
+        in_order = sorted(every, key=lambda fold: trainer.window(~fold.held_out))
+        tasks: list[Any] = [partial(trainer.model, seed), *(partial(test, it) for it in in_order)]
+        done = in_parallel(
+            call, tasks, 3 * sum(it.values.nbytes for it in features.blocks.values())
+        )
+        models.append(next(done))
+        return done
 
-    order = sorted(range(len(masks)), key=windows.__getitem__)  # to share their features
-    tasks: list[Callable[[], Any]] = [partial(trainer.model, seed)]
-    tasks += [partial(test, index) for index in order]
-    size = sum(block.values.nbytes for block in trainer.prepared.features.blocks.values())
-    done = in_parallel(call, tasks, 3 * size)
-    model, found = next(done), {}
-    for index, fold in zip(order, done, strict=True):
-        found[index] = fold
-        tick()
-    return model, _held_out(trainer, folds, [found[index] for index in range(len(masks))])
-
-
-def _held_out(trainer: Trainer, folds: Folds, results: list[_Fold]) -> HeldOut:
-    masks = held_out_masks(folds.assigned)
-    budgets = [each for each in results[0].decisions if all(each in r.decisions for r in results)]
-    decisions = {budget: np.empty_like(folds.assigned) for budget in budgets}
-    for index, (mask, result) in enumerate(zip(masks, results, strict=True)):
-        for budget in budgets:
-            decisions[budget][index // folds.n_folds, mask] = result.decisions[budget]
-    with_half = _gathered(results[: folds.n_folds], masks)
-    _, _, method, features = trainer.final_setting()
-    if not isinstance(method, Subset):
-        return HeldOut(decisions[0], None, halved=with_half)
-    own = decisions[method.own_budget(features.derivation)]
-    if len(budgets) < 2 and (why := next((r.why_not for r in results if r.why_not), "")):
-        return HeldOut(own, None, why, with_half)
-    return HeldOut(own, _curve(method, features, decisions, results), halved=with_half)
+    test = partial(_test_fold, trainer, seed)
+    found = cross_validate(
+        test, features.info, folds.assigned, tick, answerable_only=True, run=on_all_cores
+    )
+    own, half = found.pop("own"), found.pop("half", None)
+    halved = half.decisions.decisions[0] if half and len(half.folds) == folds.n_folds else None
+    whole = {key[1]: each for key, each in found.items() if len(each.folds) == len(own.folds)}
+    curve, why_not = _curve(trainer, whole, own.folds[0].fold, seed) if whole else (None, "")
+    return models[0], HeldOut(own.decisions.decisions, curve, why_not, halved, own.decisions)
 
 
-def _run_fold(setting: Setting, held_out: Bools, seed: int) -> _Fold:
-    method, features, rows = setting.method, setting.features, np.flatnonzero(held_out)
-    train = features.take(~held_out)
-    if not isinstance(method, Subset):
-        return _Fold({0: _decisions(method.fit(train, seed), features, rows)}, {})
-    own, why_not = method.own_budget(features.derivation), ""
-    sets = channel_sets(method, Budget().budgets(method, features.derivation), train)
-    by_set = {sets[own]: _decisions(method.fit_on(train, sets[own], seed), features, rows)}
-    for channels in set(sets.values()) - {sets[own]}:
-        try:
-            by_set[channels] = _decisions(method.fit_on(train, channels, seed), features, rows)
-        except InputError as error:  # CSP needs two channels, and TFDF exactly two
-            why_not = error.cause
-    decided = {budget: by_set[each] for budget, each in sets.items() if each in by_set}
-    return _Fold(decided, sets, why_not)
-
-
-def _with_half(setting: Setting, held_out: Bools, seed: int) -> Ints | None:
-    """Trained on every other trial of each class; None if those are too few."""
-    features, labels = setting.features, setting.features.info.labels
-    by_class = [np.flatnonzero(~held_out & (labels == name))[::2] for name in set(labels.tolist())]
-    if min(map(len, by_class)) < FEWEST_TRIALS // 2:
-        return None
-    decoder = setting.method.fit(features.take(np.sort(np.concatenate(by_class))), seed)
-    return _decisions(decoder, features, np.flatnonzero(held_out))
-
-
-def _gathered(results: list[_Fold], masks: Bools) -> Ints | None:
-    decisions = np.empty(masks.shape[1], dtype=int)
-    for result, mask in zip(results, masks, strict=False):
-        if result.halved is None:
-            return None
-        decisions[mask] = result.halved
-    return decisions
-
-
-def _decisions(decoder: Decoder, features: Features, rows: Ints) -> Ints:
-    truth, decided = held_out_decisions(decoder, features, rows)
-    return np.where(np.isin(truth, steering_classes(decoder)), decided, NOT_SCORED)
+def _test_fold(trainer: Trainer, seed: int, fold: Fold) -> dict[Any, Tested]:
+    """The method as asked for ("own"), at each budget if it has one, and on half the trials."""
+    _, _, method, features = trainer.setting(trainer.window(~fold.held_out))
+    found: dict[Any, Tested] = {}
+    if isinstance(method, Subset):
+        own, budgets = (
+            method.own_budget(features.derivation),
+            Budget().budgets(method, features.derivation),
+        )
+        found |= within_budgets([method], budgets, features, seed, fold, set(budgets) - {own})
+        found["own"] = found[method.selector, own]
+    else:
+        found["own"] = tested(method.fit(features.take(~fold.held_out), seed), features, fold)
+    labels = features.info.labels
+    halves = [
+        np.flatnonzero(~fold.held_out & (labels == name))[::2] for name in set(labels.tolist())
+    ]
+    if not fold.repeat and min(map(len, halves)) >= FEWEST_TRIALS // 2:
+        decoder = method.fit(features.take(np.sort(np.concatenate(halves))), seed)
+        found["half"] = tested(decoder, features, fold)
+    return found
 
 
 def _curve(
-    method: Subset, features: Features, decisions: dict[int, Ints], results: list[_Fold]
-) -> Curve:
-    y, cap, budgets = encode_labels(features.info.labels)[1], features.derivation, tuple(decisions)
-    stacked = np.array(list(decisions.values()))  # (budgets, repeats, trials)
-    with np.errstate(invalid="ignore"):  # NaN for a trial that no fold scored
-        hits = (stacked == y).sum(axis=1) / (stacked != NOT_SCORED).sum(axis=1)
-    final = worn_electrodes(list(channel_sets(method, budgets, features).values()), cap)
-    by_fold = [worn_electrodes([each.channels[b] for b in budgets], cap) for each in results]
-    reference = -1
-    with suppress(ValueError):
-        reference = budgets.index(method.most_electrodes(cap))
-    return Curve(budgets, hits, final, np.mean(by_fold, axis=0), cap, reference)
+    trainer: Trainer, found: dict[int, Validated], fold: Fold, seed: int
+) -> tuple[Curve | None, str]:
+    """The curve over the budgets that every fold could fit, or why there is only one."""
+    _, _, method, features = trainer.final_setting()
+    assert isinstance(method, Subset)
+    try:
+        if len(found) < 2:
+            within_budgets(
+                [method], Budget().budgets(method, features.derivation), features, seed, fold
+            )
+    except InputError as error:
+        return None, error.cause
+    return Curve.of(method, features, found), ""
 
 
 def more_trials(y: Ints, held_out: HeldOut) -> dict[str, Any]:

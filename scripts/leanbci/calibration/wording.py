@@ -4,7 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from textwrap import fill
 from typing import Any
 
+from leanbci.recordings.exclusions import dropped_in_words as dropped_in_words
+
 _MOST_BANDS_LISTED = 4
+_USUAL_END = 3.9  # s; a task that seems to end sooner is worth a second look
 _INDENT, _WIDTH = 12, 100
 VERDICTS = {
     "likely": "likely: this looks like motor imagery",
@@ -73,6 +76,8 @@ def _window_in_words(summary: Mapping[str, Any]) -> str:
     said = "{:g} to {:g} s after the cue".format(*summary["window"])
     if summary.get("window_sought"):
         return f"{said}, found within trials of {summary['epoch'][1]:g} s"
+    if summary.get("epoch") and (end := summary["epoch"][1]) < _USUAL_END:
+        return f"{said}; the trials end at {end:.2g} s (see --epoch)"
     return said
 
 
@@ -98,12 +103,26 @@ def _folds_in_words(cv: Mapping[str, Any]) -> str:
 
 
 def accuracy_in_words(scores: Mapping[str, Any]) -> str:
-    low, high = scores["interval"]
+    """Of the scorer's summary."""
+    interval = "95 % interval {:.2f} to {:.2f}".format
+    kappa = "undefined" if scores["kappa"] is None else f"{scores['kappa']:z.2f}"
+    said = f"{scores['accuracy']:.2f} ({interval(*scores['interval'])}, kappa {kappa})"
+    if scores.get("undecided"):
+        said += f", with {scores['undecided']} of the trials undecided"
+    if scores.get("unequal_classes"):
+        balanced = f"{scores['balanced_accuracy']:.2f} ({interval(*scores['balanced_interval'])})"
+        said += f"; the classes are unequal, and the balanced accuracy is {balanced}"
+    return f"{said}; {chance_in_words(scores)}"
+
+
+def chance_in_words(scores: Mapping[str, Any], form: str = ".2f") -> str:
+    if scores.get("worse_than_chance"):
+        return "WORSE than chance"
+    reach = scores[
+        "balanced_chance_threshold" if scores.get("unequal_classes") else "chance_threshold"
+    ]
     verdict = "better than chance" if scores["beats_chance"] else "NOT shown to beat chance"
-    return (
-        f"{scores['accuracy']:.2f} (95 % interval {low:.2f} to {high:.2f}, "
-        f"kappa {scores['kappa']:.2f}); {verdict}, which can reach {scores['chance_threshold']:.2f}"
-    )
+    return f"{verdict}, which can reach {reach:{form}}"
 
 
 def origin_in_words(data: str, model: str = "real") -> str:
@@ -111,10 +130,6 @@ def origin_in_words(data: str, model: str = "real") -> str:
     said = [words[data]] if data in words else []
     said += [f"model trained on {words[model]}"] if model in words and model != data else []
     return f" ({'; '.join(said)})" if said else ""
-
-
-def dropped_in_words(dropped: Mapping[str, int]) -> list[str]:
-    return [f"dropped {count} trial(s): {reason}" for reason, count in dropped.items()]
 
 
 def _bands_in_words(bands: Sequence[Sequence[float]]) -> str:
@@ -128,7 +143,7 @@ def _fewest_in_words(budget: Mapping[str, Any], chance: float) -> str:
     smallest, sizes = budget["smallest"], list(budget["electrodes"])
     most = budget.get("compared_with", sizes[-1])
     all_of = f"all {most}" if most == sizes[-1] else f"all {most} sensorimotor ones"
-    if budget["accuracy"][sizes.index(most)] <= chance:
+    if not budget.get("beats_chance", budget["accuracy"][sizes.index(most)] > chance):
         return f"cannot be told, since {all_of} together do not beat chance"
     if len(smallest) == most:
         return f"{all_of}: every smaller set was measurably worse"

@@ -1,13 +1,14 @@
 """The `leanbci` command. A subcommand is a module with a `command`, imported only when run."""
 
 import os
+import warnings
 from importlib import import_module
 from typing import Any
 
 import click
 
 from leanbci import __version__
-from leanbci.errors import InputError
+from leanbci.errors import InputError, LeanbciWarning
 
 COMMANDS = {
     "Your own recordings": {
@@ -67,7 +68,8 @@ class _LazyGroup(click.Group):
         for variable in BLAS_THREADS:
             os.environ.setdefault(variable, "1")
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings(action="ignore", category=LeanbciWarning):
+                return super().invoke(ctx)
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise
         except Exception as error:

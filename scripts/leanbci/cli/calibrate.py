@@ -12,7 +12,6 @@ import click
 
 from leanbci.calibration.api import calibrate
 from leanbci.calibration.outputs import FILES
-from leanbci.calibration.wording import dropped_in_words
 from leanbci.cli.common import (
     FOLDER,
     cores_option,
@@ -74,7 +73,7 @@ def command(files: tuple[Path, ...], out: Path, reading: ReadOptions, **options:
       leanbci calibrate run1.edf run2.edf --classes left=T1,right=T2 --out calibration
     """
     result = calibrate(files, out, progress=progress, **options, **asdict(reading))
-    echo_notes([*dropped_in_words(result.dropped), *result.notes])
+    echo_notes(result.notes)
     click.echo(result)
     if not result.curve and len(result.model.inputs.electrodes) > _FEW_ELECTRODES:
         click.echo(f"\nTo see whether fewer will do, add --max-electrodes {_FEW_ELECTRODES}.")

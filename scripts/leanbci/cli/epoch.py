@@ -12,6 +12,7 @@ from leanbci.cli.common import FOLDER, out_option, settings_option
 from leanbci.datasets import SOURCES
 from leanbci.errors import blame
 from leanbci.options import build
+from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.trials import Identity
 
 
@@ -52,7 +53,5 @@ def command(
         f"{len(trials) - flagged} clean; {len(trials.channels)} channels, "
         f"{trials.tmin:g} to {trials.tmax:g} s"
     )
-    for reason, count in trials.dropped.items():
-        click.echo(f"Dropped {count}: {reason}", err=True)
-    for note in trials.notes:
+    for note in (*exclusions_in_words(trials.exclusions), *trials.notes):
         click.echo(f"Note: {note}", err=True)

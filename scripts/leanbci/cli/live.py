@@ -12,15 +12,18 @@ import click
 
 from leanbci import store
 from leanbci.amplifiers.stream import Note, Pause
+from leanbci.calibration.applying import not_scored
+from leanbci.calibration.wording import accuracy_in_words
 from leanbci.cli.common import FILE, F, names_option, settings_option
 from leanbci.cli.model_options import built_in_options, retrain_option
-from leanbci.cli.recording_options import classes_option
+from leanbci.cli.recording_options import classes_option, echo_notes
 from leanbci.csv_text import csv_line
 from leanbci.decoding.display import Display
 from leanbci.decoding.feedback import RULES
 from leanbci.decoding.session import Output, Session
 from leanbci.errors import InputError
 from leanbci.methods.live import steering_classes
+from leanbci.recordings.trials import TrialInfo
 
 _OPTIONS = (
     click.option(
@@ -92,12 +95,21 @@ def follow(
     return watcher.outputs, failure
 
 
-def echo_scores(session: Session, written: Sequence[Path | None], *, recorded: bool) -> None:
-    trials, games = session.trials, session.games
-    if labelled := trials["right"] + trials["wrong"]:
-        click.echo(f"Accuracy on {labelled} labelled trials: {trials['right'] / labelled:.2f}")
-    if trials["lost"]:
-        click.echo(f"Cues that got no decision: {trials['lost']}")
+def echo_scores(
+    session: Session,
+    written: Sequence[Path | None],
+    *,
+    recorded: bool,
+    info: TrialInfo | None = None,
+) -> None:
+    found, games = session.decisions(info), session.games
+    echo_notes([*not_scored(session.model, found), *found.cautions()])
+    if found.n_scored:
+        click.echo(
+            f"Accuracy on {found.n_scored} labelled trials: {accuracy_in_words(found.summary())}"
+        )
+    if session.trials["lost"]:
+        click.echo(f"Cues that got no decision: {session.trials['lost']}")
     if games["played"]:
         undecided = games["played"] - games["hit"] - games["miss"]
         loop = " (open loop: the person did not see this feedback)" if recorded else ""

@@ -2,18 +2,17 @@
 
 import shlex
 import sys
-from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
-from leanbci.amplifiers.files import file_stream, paced
+from leanbci.amplifiers.files import file_stream, in_turn, paced
 from leanbci.amplifiers.liblsl import pylsl
 from leanbci.amplifiers.stream import Marker
 from leanbci.calibration import applying
+from leanbci.calibration.arguments import runs_of
 from leanbci.calibration.built_in import model_named
 from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
@@ -25,19 +24,19 @@ from leanbci.errors import InputError, blame
 from leanbci.methods.model import Model
 from leanbci.options import require
 from leanbci.recordings.cutting import event_counts
-from leanbci.recordings.events import Classes, doubled
+from leanbci.recordings.events import Classes
+from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.formats import FileRecording, ReadOptions
 from leanbci.recordings.formats.companions import recordings_in
 from leanbci.recordings.origin import origin_of
-from leanbci.recordings.recording import Event
 from leanbci.recordings.runs import read_signals
-from leanbci.recordings.trials import TrialInfo, Trials
+from leanbci.recordings.trials import TrialInfo, Trials, least_real_origin
 from leanbci.records import Window
 from leanbci.session.disk.folder import Folder
 
 
 @click.command("replay")
-@click.argument("files", metavar="[MODEL] FILE", nargs=-1, required=True, type=RECORDING)
+@click.argument("files", metavar="[MODEL] FILE...", nargs=-1, required=True, type=RECORDING)
 @live.live_options
 @click.option("--ignore-cues", is_flag=True, help="Let the feedback run freely, as without events.")
 @click.option(
@@ -60,9 +59,9 @@ def command(
 ) -> None:
     """Run MODEL over FILE chunk by chunk, as if it were live.
 
-    It gives probabilities every 40 ms, and after each cue the decision that `predict` gives. With
-    --publish, FILE stands in for an amplifier, for `leanbci online` to read; MODEL is not needed.
-    MODEL may be `starter`, which needs no calibration.
+    It gives probabilities every 40 ms, and after each cue the decision that `predict` gives.
+    Several files are one session. With --publish, FILE stands in for an amplifier, for `leanbci
+    online` to read; MODEL is not needed. MODEL may be `starter`, which needs no calibration.
 
     Given only the folder of a session, it plays that session's paradigm again on the saved samples,
     and checks every cursor position and outcome against what was shown.
@@ -76,17 +75,16 @@ def command(
     if len(files) == 1 and not publish and Folder(files[0]).journal.is_file():
         _repeat(files[0], decoding["out"])
         return
-    if len(files) != 2 and not (publish and len(files) == 1):
+    if len(files) > 2 if publish else len(files) < 2:
         raise click.UsageError("Give MODEL and FILE, or FILE and --publish, or a session's folder.")
     require(speed is None or 0 <= speed < 1e6, "--speed", speed, "0, or a positive number")
-    files = (*files[:-1], _one_recording(files[-1]))
     if not publish:
-        _decode(files[0], files[-1], speed, chunk, reading, **decoding)
+        _decode(files[0], [*map(_one_recording, files[1:])], speed, chunk, reading, **decoding)
         return
     if decoding.pop("feedback") != "none" or any(decoding.values()):
         raise click.UsageError("--publish decodes nothing: give those options to `leanbci online`.")
     require(speed != 0, "--speed", speed, "a positive number with --publish")
-    _publish(files, name, speed or 1.0, chunk, reading)
+    _publish((*files[:-1], _one_recording(files[-1])), name, speed or 1.0, chunk, reading)
 
 
 def _repeat(folder: Path, out: Path | None) -> None:
@@ -112,7 +110,7 @@ def _one_recording(path: Path) -> Path:
 
 def _decode(
     model_file: Path,
-    file: Path,
+    files: list[Path],
     speed: float | None,
     chunk: int | None,
     reading: ReadOptions,
@@ -127,28 +125,34 @@ def _decode(
     channels: tuple[str, ...],
     window: Window | None,
 ) -> None:
-    live.check_targets(out, retrain, [file, *filter(None, [reading.events])])
-    rule = make_rule(feedback, settings)
+    live.check_targets(out, retrain, [*files, *filter(None, [reading.events])])
+    rule, runs = make_rule(feedback, settings), runs_of(files, reading)
     given = model_named(model_file, classes, retrain is not None, channels, window)
-    content = read_signals(file, reading)
-    echo_notes(content.notes)
-    with blame(file):
-        model = given if isinstance(given, Model) else given.for_recording(content)
-        applying.check_electrodes(model, content.channels)
-        labels = {} if ignore_cues else _labels(model, content, classes, cues)
-    session = Session(model, rule, cued=bool(labels), learns=retrain is not None)
-    stream = file_stream(_with_cues(content, labels), model.inputs.electrodes, chunk)
-    if not labels:
+    contents, infos = [], []
+    for run in runs:
+        content = read_signals(run.path, reading)
+        with blame(run.path):
+            given = model = given if isinstance(given, Model) else given.for_recording(content)
+            applying.check_electrodes(model, content.channels)
+            labels = {} if ignore_cues else _labels(model, content, classes, cues)
+            played, trials = applying.as_played(model, content, labels)
+        echo_notes([*exclusions_in_words(trials.of_run(run.path.name).exclusions), *trials.notes])
+        contents.append(played)
+        infos.append(trials.info)
+    info = TrialInfo.joined(infos)
+    session = Session(model, rule, cued=len(info) > 0, learns=retrain is not None)
+    stream = in_turn(contents, model.inputs.electrodes, chunk)
+    if not len(info):
         stream = (item for item in stream if not isinstance(item, Marker))
     stream = paced(stream, float(sys.stderr.isatty() and not out) if speed is None else speed)
     events = session.run(stream, unit_given=reading.unit is not None)
-    with blame(file):
+    with blame(", ".join(map(str, files))):
         count, failure = live.follow(session, events, out, retrain)
         if failure:
             raise failure
-    origin = origin_in_words(origin_of(file), model.identity.origin)
-    click.echo(f"Replayed {file.name}{origin}: {count} outputs.")
-    live.echo_scores(session, [out, retrain], recorded=True)
+    origin = origin_in_words(least_real_origin(map(origin_of, files)), model.identity.origin)
+    click.echo(f"Replayed {', '.join(file.name for file in files)}{origin}: {count} outputs.")
+    live.echo_scores(session, [out, retrain], recorded=True, info=info)
 
 
 def _labels(
@@ -162,18 +166,6 @@ def _labels(
             raise
         echo_notes(["no event cues a class of the model, so the feedback runs freely"])
         return {}
-
-
-def _with_cues(
-    content: FileRecording | Trials, labels: Mapping[str, str]
-) -> FileRecording | Trials:
-    """The events renamed to their classes, and the others left out."""
-    if isinstance(content, Trials):
-        names = [labels.get(name, "") for name in content.info.labels.tolist()]
-        return replace(content, info=TrialInfo.of(names))
-    cues = [Event(sample, labels[name]) for sample, name in content.events if name in labels]
-    repeats = doubled(cues, content.sfreq)
-    return replace(content, events=tuple(cue for at, cue in enumerate(cues) if at not in repeats))
 
 
 def _publish(

@@ -15,7 +15,7 @@ from leanbci.report.notes import NOTES_TEXT, notes_text
 from leanbci.report.results import Results, load_results
 from leanbci.report.tables.build import build_tables
 from leanbci.report.tables.findings import FINDINGS_TEXT, findings_text
-from leanbci.report.tables.formats import write_scores, write_table
+from leanbci.report.tables.formats import write_frame, write_scores, write_table
 
 files_argument = click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
 table_option = settings_option(
@@ -34,7 +34,11 @@ published_option = click.option(
 @table_option
 @claim_option
 @published_option
-@names_option("--only", help="Write only these tables; `scores` stands for scores.csv.")
+@names_option(
+    "--only",
+    help="Write only these tables; `scores` stands for scores.csv, "
+    "and `decisions` for decisions.csv, a row for each held-out decision.",
+)
 @out_option("The folder for scores.csv and tables/.", FOLDER)
 def command(
     files: tuple[Path, ...],
@@ -55,13 +59,16 @@ def command(
     results = load_results(files)
     findings = findings_of(results, claims, published)
     tables = build_tables(results, wanted, published, findings)
-    if strangers := [name for name in only if name not in (*tables, "scores")]:
-        raise unknown("table", strangers[0], (*tables, "scores"))
+    if strangers := [name for name in only if name not in (*tables, "scores", "decisions")]:
+        raise unknown("table", strangers[0], (*tables, "scores", "decisions"))
     for name in only or ("scores", *tables):
         if name == "scores":
             write_scores(results, out / "scores.csv")
             store.write_text(out / NOTES_TEXT, notes_text(results))
             click.echo(out / "scores.csv")
+        elif name == "decisions":
+            write_frame(results.decisions(), out / "decisions.csv")
+            click.echo(out / "decisions.csv")
         else:
             write_table(tables[name], out / "tables" / name)
             click.echo(out / "tables" / f"{name}.md")

@@ -7,7 +7,7 @@ from pathlib import Path
 from leanbci.datasets.base import Source
 from leanbci.errors import blame, unknown
 from leanbci.recordings.formats import ReadOptions
-from leanbci.recordings.quality import by_kind, channel_problems
+from leanbci.recordings.quality import without_dead_channels
 from leanbci.recordings.runs import Run, RunReader
 from leanbci.recordings.trials import Identity, Origin, Trials, least_real_origin
 from leanbci.records import Window
@@ -57,11 +57,9 @@ class OwnFiles(Source):
                 raise unknown("subject", subject, runs)
             for run in runs[subject]:
                 reader.add(run)
-            trials = reader.joined()
+            trials = without_dead_channels(reader.joined())
         origin = least_real_origin([self.origin, trials.identity.origin])
-        problems = by_kind(channel_problems(trials.data, trials.sfreq, trials.channels))
-        notes = (*trials.notes, *(f"channels kept, though {line}" for line in problems))
-        return replace(trials, identity=Identity("", subject, origin), notes=notes)
+        return replace(trials, identity=Identity("", subject, origin))
 
 
 def is_test(role: str) -> bool:

@@ -13,11 +13,13 @@ from leanbci.amplifiers.stream import Chunk, Marker, Note, Pause, Stream
 from leanbci.decoding.decoder import SETTLING, IsDone, StreamDecoder, Update
 from leanbci.decoding.feedback import MIDDLE, ROUNDING, Move, Rule
 from leanbci.errors import InputError
+from leanbci.evaluation.scoring import Decisions
 from leanbci.methods.auto.retraining import retrainable
 from leanbci.methods.base import Decoder
 from leanbci.methods.classifiers import probabilities
 from leanbci.methods.live import live_pace, steering_classes
 from leanbci.methods.model import Model
+from leanbci.recordings.trials import TrialInfo
 from leanbci.records import Floats, Window
 
 MIDDLE_NAME = "middle"
@@ -73,6 +75,8 @@ class Session:
         self._cues: deque[Marker] = deque()
         self._game: Marker | None = None
         self._cursor = 0.0
+        self._labels: list[str] = []  # of each cue so far
+        self._scores: list[Floats] = []  # likewise; NaN where it got no decision
 
     def run(self, stream: Stream, *, unit_given: bool = False) -> Iterator[Output | Pause | Note]:
         """`stream` holds the model's electrodes, and markers named by class ("" if not known)."""
@@ -93,6 +97,14 @@ class Session:
                     self._cursor = 0.0
                 yield item
 
+    def decisions(self, info: TrialInfo | None = None) -> Decisions:
+        """On the cues so far. `info` describes them, where a file tells more than their class."""
+        count, decoder = len(self._labels), self.model.decoder
+        info = TrialInfo.of(self._labels) if info is None else info.take(np.arange(count))
+        return Decisions.in_use(
+            decoder, np.reshape(self._scores, (count, len(decoder.classes))), info
+        )
+
     def retrained(self) -> Model | None:
         """The model with what it has learnt; None if it was told no trial's class."""
         learnt = self.trials["right"] + self.trials["wrong"]
@@ -102,10 +114,16 @@ class Session:
         return replace(self.model, decoder=decoder, n_trials=self.model.n_trials + learnt)
 
     def _answer(self, update: Update) -> Output | Note:
+        classes = self.model.decoder.classes
+        if update.cue:
+            self._labels.append(update.cue.name)
+            self._scores.append(
+                np.full(len(classes), np.nan) if update.scores is None else update.scores
+            )
         if update.scores is None:
             self.trials["lost"] += 1
             return Note("a cue got no decision, since its window was not wholly received in time")
-        classes, steering = self.model.decoder.classes, update.scores[self._steering]
+        steering = update.scores[self._steering]
         predicted = classes[int(update.scores.argmax())]
         if update.cue:
             label = update.cue.name

@@ -25,10 +25,6 @@ class AutoDecoder(MethodEstimator):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
-    >>> y = np.array(["left", "right"] * 20)
-    >>> X[y == "left", 0] *= 3
     >>> decoder = AutoDecoder(sfreq=100, tmin=-1).fit(X[:30], y[:30])
     >>> decoder.score(X[30:], y[30:])
     1.0

@@ -21,10 +21,6 @@ class FBCSP(MethodEstimator):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
-    >>> y = np.array(["left", "right"] * 20)
-    >>> X[y == "left", 0] *= 3
     >>> decoder = FBCSP(sfreq=100, tmin=-1).fit(X[:30], y[:30])
     >>> decoder.score(X[30:], y[30:])
     1.0
@@ -55,10 +51,6 @@ class TangentSpaceLR(MethodEstimator):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
-    >>> y = np.array(["left", "right"] * 20)
-    >>> X[y == "left", 0] *= 3
     >>> decoder = TangentSpaceLR(sfreq=100, tmin=-1).fit(X[:30], y[:30])
     >>> decoder.score(X[30:], y[30:])
     1.0

@@ -39,16 +39,22 @@ classes_ : array of (classes,)
 model_ : Model
     The model that the commands would store.
 """
+_EXAMPLE_DATA = """\
+>>> import numpy as np
+>>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
+>>> y = np.array(["left", "right"] * 20)
+>>> X[y == "left", 0] *= 3
+"""
 
 
 def documented(cls: _Class) -> _Class:
-    """The docstring has a summary, perhaps `Attributes` of its own, and then `Examples`."""
+    """The docstring has a summary, perhaps `Attributes` of its own, and `Examples` on X and y."""
     text = inspect.cleandoc(cls.__doc__ or "")  # there is none under `python -OO`
     head, title, examples = text.partition("Examples\n--------\n")
     summary, _, attributes = head.partition("Attributes\n----------\n")
     parameters = "".join(map(_entry, inspect.signature(cls).parameters.values()))
     sections = [summary, f"Parameters\n----------\n{parameters}", _ATTRIBUTES + attributes]
-    cls.__doc__ = "\n\n".join([*map(str.rstrip, sections), title + examples])
+    cls.__doc__ = "\n\n".join([*map(str.rstrip, sections), title + _EXAMPLE_DATA + examples])
     return cls
 
 

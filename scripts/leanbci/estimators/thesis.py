@@ -50,10 +50,7 @@ class TimeFrequencyLDA(_GridEstimator):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> X = np.random.default_rng(0).normal(size=(40, 2, 500))
-    >>> y = np.array(["left", "right"] * 20)
-    >>> X[y == "left", 0] *= 3
+    >>> X = X[:, :2]
     >>> decoder = TimeFrequencyLDA(sfreq=100, tmin=-1).fit(X[:30], y[:30])
     >>> decoder.score(X[30:], y[30:])
     1.0
@@ -104,10 +101,6 @@ class MFTFS(_GridEstimator):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
-    >>> y = np.array(["left", "right"] * 20)
-    >>> X[y == "left", 0] *= 3
     >>> decoder = MFTFS(sfreq=100, tmin=-1).fit(X[:30], y[:30])
     >>> decoder.score(X[30:], y[30:])
     1.0
@@ -137,10 +130,6 @@ class CSTI(_ChannelEstimator):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
-    >>> y = np.array(["left", "right"] * 20)
-    >>> X[y == "left", 0] *= 3
     >>> decoder = CSTI(sfreq=100, tmin=-1).fit(X[:30], y[:30])
     >>> int(decoder.channels_[0])
     0
@@ -175,10 +164,6 @@ class CSL(_ChannelEstimator):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
-    >>> y = np.array(["left", "right"] * 20)
-    >>> X[y == "left", 0] *= 3
     >>> decoder = CSL(sfreq=100, tmin=-1).fit(X[:30], y[:30])
     >>> int(decoder.channels_[0])
     0
@@ -215,10 +200,6 @@ class CSP(TransformerMixin, MethodEstimator):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
-    >>> y = np.array(["left", "right"] * 20)
-    >>> X[y == "left", 0] *= 3
     >>> decoder = CSP(sfreq=100, tmin=-1, pairs=2).fit(X[:30], y[:30])
     >>> decoder.score(X[30:], y[30:]), decoder.transform(X).shape
     (1.0, (40, 4))
@@ -269,10 +250,6 @@ class AutoCSP(CSP):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> X = np.random.default_rng(0).normal(size=(40, 4, 500))
-    >>> y = np.array(["left", "right"] * 20)
-    >>> X[y == "left", 0] *= 3
     >>> decoder = AutoCSP(sfreq=100, tmin=-1, repeats=3).fit(X[:30], y[:30])
     >>> decoder.score(X[30:], y[30:])
     1.0

@@ -1,15 +1,16 @@
 """What a protocol is given, and what it returns."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from leanbci.evaluation.scoring import Decisions
 from leanbci.evaluation.splits import Split
 from leanbci.features.extraction import Features
 from leanbci.methods.base import Decoder, Method
-from leanbci.methods.metrics import accuracy, kappa
 from leanbci.methods.model import Model
 from leanbci.recordings.trials import Identity, Trials
 from leanbci.records import Ints, Names, Record
@@ -31,6 +32,13 @@ class Outcome(Record):
     scores: tuple[Score, ...]
     details: dict[str, Any] = field(default_factory=dict)  # curves and counts, for figures
     notes: tuple[str, ...] = ()  # warnings for the reader
+    decisions: dict[str, Decisions] = field(default_factory=dict)  # by training session, or "all"
+
+    @classmethod
+    def of(cls, decisions: Mapping[str, Decisions], *scores: Score, **details: Any) -> Self:
+        """With what the scorer has to say of those decisions."""
+        notes = dict.fromkeys(note for each in decisions.values() for note in each.cautions())
+        return cls(scores, details, tuple(notes), dict(decisions))
 
 
 @dataclass(frozen=True)
@@ -86,10 +94,18 @@ def held_out_decisions(decoder: Decoder, features: Features, rows: Ints) -> tupl
 def agreement(
     truth: Ints, decisions: Ints, session: str = "all", optimistic: bool = False
 ) -> tuple[Score, ...]:
-    """Accuracy and kappa of (..., trials), averaged over the leading axes."""
-    return tuple(
-        Score(
-            metric.__name__, float(metric(truth, decisions).mean()), len(truth), session, optimistic
-        )
-        for metric in (accuracy, kappa)
+    """`scores_of` for plain class indices, of (..., trials)."""
+    classes = tuple(map(str, range(truth.max() + 1)))
+    return scores_of(
+        Decisions(classes, truth, decisions.reshape(-1, len(truth))), session, optimistic
     )
+
+
+def scores_of(
+    found: Decisions, session: str = "all", optimistic: bool = False
+) -> tuple[Score, ...]:
+    """Accuracy and kappa; and the balanced accuracy, where the classes are unequal."""
+    values = {"accuracy": found.accuracy(), "kappa": found.kappa()}
+    if found.has_unequal_classes:
+        values["balanced_accuracy"] = found.accuracy(balanced=True)
+    return tuple(Score(*each, found.n_scored, session, optimistic) for each in values.items())

@@ -10,25 +10,28 @@ A model within a budget is an ordinary method, so training and cross-validation 
     curve = curves(outcome)["forward"]  # curve.smallest, curve.electrodes_at(curve.smallest), ...
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from functools import partial
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from leanbci.errors import InputError
-from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, held_out_decisions
-from leanbci.evaluation.crossval import BLOCK_WARNING, NestedCv
+from leanbci.evaluation.base import FeatureProtocol, Outcome, Score
+from leanbci.evaluation.crossval import NestedCv
+from leanbci.evaluation.outer_loop import Fold, Tested, Validated, cross_validate, tested
+from leanbci.evaluation.scoring import Decisions, from_totals
 from leanbci.evaluation.splits import Split
-from leanbci.evaluation.statistics import accuracy_interval, independent_trials, labels_in_blocks
+from leanbci.evaluation.statistics import accuracy_interval, independent_trials
 from leanbci.features.derivations import Derivation
 from leanbci.features.extraction import Features
-from leanbci.methods.base import Method, encode_labels
-from leanbci.methods.folds import check_folds, held_out_masks
+from leanbci.methods.base import Method
+from leanbci.methods.folds import check_folds
 from leanbci.methods.selection.selectors import SelectorName
 from leanbci.methods.selection.subset import Subset, afford
 from leanbci.options import require
-from leanbci.records import Bools, Floats, Ints, Record
+from leanbci.records import Bools, Floats, Record
 
 
 def within_budget(
@@ -57,19 +60,40 @@ class Curve(Record):
     stability: Floats  # (budgets, electrodes): the share of folds that chose each
     cap: Derivation  # names the electrodes, and has their positions where names do not tell
     reference: int = -1  # the index of the budget that the others are compared with
+    decisions: tuple[Decisions, ...] = ()  # at each budget; earlier releases stored none
+
+    @classmethod
+    def of(cls, method: Subset, features: Features, found: Mapping[int, Validated]) -> Self:
+        """From the folds at each budget, whose `channels` are those that the budget allowed."""
+        cap, budgets = features.derivation, tuple(sorted(found))
+        decisions = tuple(found[budget].decisions for budget in budgets)
+        hits = np.array([it.hits / np.where(it.counts, it.counts, np.nan) for it in decisions])
+        final = worn_electrodes(list(channel_sets(method, budgets, features).values()), cap)
+        by_fold = [worn_electrodes([it.channels for it in found[n].folds], cap) for n in budgets]
+        most = method.most_electrodes(cap)
+        reference = budgets.index(most) if most in budgets else -1
+        return cls(budgets, hits, final, np.mean(by_fold, axis=1), cap, reference, decisions)
 
     @property
     def accuracy(self) -> Floats:
-        return np.nanmean(self.hits, axis=1)
+        return np.array([it.accuracy() for it in self.decisions] or np.nanmean(self.hits, axis=1))
 
     @property
     def independent(self) -> int:
+        if self.decisions:
+            return self.decisions[-1].independent()
         return independent_trials(self.hits.shape[1], cross_validated=True)
 
     @property
     def intervals(self) -> Floats:
         """(budgets, 2): the 95 % interval of each accuracy."""
         return np.array([accuracy_interval(each, self.independent) for each in self.accuracy])
+
+    def summary(self, n_classes: int, at: int = -1) -> dict[str, Any]:
+        """The scorer's, at the budget of that index."""
+        if self.decisions:
+            return self.decisions[at].summary()
+        return from_totals(self.accuracy[at], self.independent, 1 / n_classes)
 
     @property
     def losses(self) -> tuple[Floats, Floats]:
@@ -122,25 +146,17 @@ class Budget(FeatureProtocol):
             raise InputError("the protocol 'budget' needs a method that selects electrodes", fix)
         train = features.take(split.train_rows(features.info))
         budgets = self.budgets(method, train.derivation)
-        names = tuple(dict.fromkeys(self.selectors or (method.selector,)))
+        names = dict.fromkeys(self.selectors or (method.selector,))
+        methods = [replace(method, selector=name) for name in names]
         assigned = NestedCv(self.folds, self.repeats, self.order).assign(train, seed)
-        hits = np.zeros((len(names), len(budgets), len(train)))
-        worn = []
-        for held_out in held_out_masks(assigned):
-            fold, rows = train.take(~held_out), np.flatnonzero(held_out)
-            sets = _choose(method, names, budgets, fold)
-            right = {
-                each: _right(method, each, fold, train, rows, seed) for each in set().union(*sets)
-            }
-            hits[..., rows] += np.array([[right[each] for each in row] for row in sets])
-            worn.append(_worn(sets, train.derivation))
-            progress()
-        final = _worn(_choose(method, names, budgets, train), train.derivation)
-        parts = zip(names, hits / len(assigned), final, np.mean(worn, axis=0), strict=True)
-        shared = train.derivation, budgets.index(method.most_electrodes(train.derivation))
-        found = {name: Curve(budgets, a, b, c, *shared) for name, a, b, c in parts}
-        notes = (BLOCK_WARNING,) if labels_in_blocks(encode_labels(train.info.labels)[1]) else ()
-        return Outcome(tuple(_scores(found)), {"curves": found}, notes)
+        test = partial(within_budgets, methods, budgets, train, seed)
+        found = cross_validate(test, train.info, assigned, progress)
+        drawn = {
+            each.selector: Curve.of(each, train, {n: found[each.selector, n] for n in budgets})
+            for each in methods
+        }
+        notes = tuple(found[methods[0].selector, budgets[-1]].decisions.cautions())
+        return Outcome(tuple(_scores(drawn)), {"curves": drawn}, notes)
 
     def budgets(self, method: Subset, cap: Derivation) -> tuple[int, ...]:
         """Those asked for that the method can fill, then all that it may use, then the full cap."""
@@ -167,28 +183,26 @@ def worn_electrodes(sets: Sequence[tuple[int, ...]], cap: Derivation) -> Bools:
     return np.array([cap.weights[list(each)].any(axis=0) for each in sets])
 
 
-def _choose(
-    method: Subset, names: tuple[SelectorName, ...], budgets: tuple[int, ...], features: Features
-) -> list[list[tuple[int, ...]]]:
-    """The channels of each selector at each budget."""
-    methods = (replace(method, selector=name) for name in names)
-    return [list(channel_sets(each, budgets, features).values()) for each in methods]
-
-
-def _right(
-    method: Subset,
-    channels: tuple[int, ...],
-    fold: Features,
-    train: Features,
-    rows: Ints,
+def within_budgets(
+    methods: Sequence[Subset],
+    budgets: Sequence[int],
+    features: Features,
     seed: int,
-) -> Bools:
-    return np.equal(*held_out_decisions(method.fit_on(fold, channels, seed), train, rows))
-
-
-def _worn(sets: list[list[tuple[int, ...]]], cap: Derivation) -> Bools:
-    """(selectors, budgets, electrodes)."""
-    return np.array([worn_electrodes(row, cap) for row in sets])
+    fold: Fold,
+    optional: Collection[int] = (),
+) -> dict[tuple[SelectorName, int], Tested]:
+    """One fold, by selector and budget. An `optional` budget that cannot be fitted is missing."""
+    train, found, by_set = features.take(~fold.held_out), {}, {}
+    for method in methods:
+        for budget, channels in channel_sets(method, budgets, train).items():
+            try:
+                if channels not in by_set:
+                    by_set[channels] = tested(method.fit_on(train, channels, seed), features, fold)
+                found[method.selector, budget] = by_set[channels]._replace(channels=channels)
+            except InputError:  # CSP needs two channels, and TFDF exactly two
+                if budget not in optional:
+                    raise
+    return found
 
 
 def _scores(found: Mapping[SelectorName, Curve]) -> Iterator[Score]:

@@ -1,6 +1,5 @@
-"""Cross-validation on the training trials: as published, and with selection inside the folds."""
+"""Cross-validation on the training trials: with selection inside the folds, and as published."""
 
-from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -9,57 +8,96 @@ from typing import ClassVar, Literal, TypeAlias
 import numpy as np
 
 from leanbci.errors import InputError
-from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, agreement, held_out_decisions
-from leanbci.evaluation.splits import Split
-from leanbci.evaluation.statistics import labels_in_blocks
+from leanbci.evaluation.base import FeatureProtocol, Outcome, scores_of
+from leanbci.evaluation.outer_loop import Fold, Tested, cross_validate, tested
+from leanbci.evaluation.scoring import BLOCK_WARNING as BLOCK_WARNING
+from leanbci.evaluation.scoring import Decisions
+from leanbci.evaluation.splits import Split, on_shared_folds
+from leanbci.evaluation.statistics import blocks_of, units_of
 from leanbci.features.extraction import Features
 from leanbci.methods.base import Decoder, Method, encode_labels
-from leanbci.methods.folds import assign_folds, check_folds, time_ordered_folds
+from leanbci.methods.folds import assign_folds, check_folds, held_out_masks, time_ordered_folds
 from leanbci.records import Ints
 
 _Trainer: TypeAlias = Callable[[Features], Decoder]
 FEWEST_TRIALS = 6  # of a class: even two folds then leave enough to fit
-BLOCK_WARNING = (
-    "The classes come in blocks, so slow drift is confounded with class and can pass for decoding."
-    " Time-ordered folds (order: time) lessen that; only interleaved cues remove it."
-)
 
 
 @dataclass(frozen=True)
 class CrossValidation(FeatureProtocol):
+    """Unbiased: selection and training see only the training part of each fold."""
+
     folds: int = 10
     repeats: int = 10
     order: Literal["shuffled", "time"] = "shuffled"  # time: consecutive trials, and one repeat
 
-    keeps_selection: ClassVar[bool] = False
+    # Options that a study cannot set, since they decide what a protocol's name means:
+    keeps_selection: ClassVar[bool] = False  # select once on all trials, and only train in folds
+    shares_folds: ClassVar[bool] = False  # test flagged trials even where they do not train
 
     def __post_init__(self) -> None:
         check_folds(self.folds, self.repeats)
 
-    @abstractmethod
-    def trainer(self, method: Method, features: Features, seed: int) -> _Trainer:
-        """What is done with the training part of each fold of `features`."""
-
     def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
-        optimistic = self.keeps_selection and method.selects
-        scores: list[Score] = []
-        notes = set()
-        for session, rows in split.train_groups(features.info).items():
-            truth, decisions = self.decisions(method, features.take(rows), seed)
-            scores += agreement(truth, decisions, session, optimistic)
-            if labels_in_blocks(truth):
-                notes.add(BLOCK_WARNING)
-        return Outcome(tuple(scores), notes=tuple(notes))
+        if self.shares_folds:
+            method, split = on_shared_folds(method, split)
+        optimistic, groups = (
+            self.keeps_selection and method.selects,
+            split.train_groups(features.info),
+        )
+        found = {
+            key: self.validate(method, features.take(rows), seed) for key, rows in groups.items()
+        }
+        return Outcome.of(
+            found, *(it for key in found for it in scores_of(found[key], key, optimistic))
+        )
 
     def assign(self, features: Features, seed: int) -> Ints:
-        """(repeats, trials): the fold that tests each trial; the same for every method."""
-        classes, y = encode_labels(features.info.labels)
+        """(repeats, trials): the fold that tests each trial; the same for every method.
+
+        Trials that share samples stay together, and so does a block of one class where it can.
+        """
+        (classes, y), groups = encode_labels(features.info.labels), features.info.groups
         if (counts := np.bincount(y)).min() < FEWEST_TRIALS:
             cause = f"too few trials: class '{classes[counts.argmin()]}' has {counts.min()}"
             raise InputError(cause, f"Record more; cross-validation needs {FEWEST_TRIALS} a class.")
-        if self.order == "time":
-            return time_ordered_folds(y, self.folds)
-        return assign_folds(y, self.folds, self.repeats, seed)
+        for units in (units_of(groups, blocks_of(y)), units_of(groups)):
+            labels = y[np.unique(units, return_index=True)[1]]
+            if self.order == "time":
+                assigned = time_ordered_folds(labels, self.folds)[:, units]
+            else:
+                assigned = assign_folds(labels, self.folds, self.repeats, seed)[:, units]
+            if leaves_enough(y, assigned):
+                return assigned
+        cause = "the trials overlap so much that none can be held out from the others"
+        raise InputError(cause, "Give an epoch that ends before the next trial's cue.")
+
+    def trainer(self, method: Method, features: Features, seed: int) -> _Trainer:
+        """What is done with the training part of each fold of `features`."""
+        if self.keeps_selection:
+            return partial(method.refit, method.fit(features, seed), seed=seed)
+        return partial(method.fit, seed=seed)
+
+    def validate(
+        self,
+        method: Method,
+        features: Features,
+        seed: int,
+        progress: Callable[[], object] = lambda: None,
+        answerable_only: bool = False,
+    ) -> Decisions:
+        """`progress` ticks once a fold; `answerable_only` is as in `cross_validate`."""
+        assigned, train = self.assign(features, seed), self.trainer(method, features, seed)
+        if isinstance(train, partial) and train.func == method.refit:  # each fold then copies less
+            features = method.for_refit(train.args[0], features)
+
+        def test(fold: Fold) -> dict[None, Tested]:
+            return {None: tested(train(features.take(~fold.held_out)), features, fold)}
+
+        found = cross_validate(
+            test, features.info, assigned, progress, answerable_only=answerable_only
+        )
+        return found[None].decisions
 
     def decisions(
         self,
@@ -68,42 +106,21 @@ class CrossValidation(FeatureProtocol):
         seed: int,
         progress: Callable[[], object] = lambda: None,
     ) -> tuple[Ints, Ints]:
-        """The truth (trials,) and held-out decisions (repeats, trials); `progress` ticks a fold."""
-        assigned = self.assign(features, seed)
-        train, features = self._prepared(method, features, seed)
-        decisions = np.empty_like(assigned)
-        for repeat, folds in enumerate(assigned):
-            for fold in np.unique(folds):
-                rows = np.flatnonzero(folds == fold)
-                decoder = train(features.take(folds != fold))
-                decisions[repeat, rows] = held_out_decisions(decoder, features, rows)[1]
-                progress()
-        return encode_labels(features.info.labels)[1], decisions
-
-    def _prepared(self, method: Method, features: Features, seed: int) -> tuple[_Trainer, Features]:
-        """The trainer, and the part of `features` that the folds need."""
-        return self.trainer(method, features, seed), features
+        """Of `validate`, only the truth (trials,) and the decisions (repeats, trials)."""
+        found = self.validate(method, features, seed, progress)
+        return found.truth, found.decisions
 
 
-@dataclass(frozen=True)
+NestedCv = CrossValidation
+
+
 class PublishedCv(CrossValidation):
     """Thesis 6.5.1. Optimistic: selection sees every trial, and only training is repeated."""
 
-    keeps_selection: ClassVar[bool] = True
-
-    def trainer(self, method: Method, features: Features, seed: int) -> _Trainer:
-        return partial(method.refit, method.fit(features, seed), seed=seed)
-
-    def _prepared(self, method: Method, features: Features, seed: int) -> tuple[_Trainer, Features]:
-        if type(self).trainer is not PublishedCv.trainer:  # a subclass has its own
-            return super()._prepared(method, features, seed)
-        decoder = method.fit(features, seed)
-        return partial(method.refit, decoder, seed=seed), method.for_refit(decoder, features)
+    keeps_selection = True
 
 
-@dataclass(frozen=True)
-class NestedCv(CrossValidation):
-    """Unbiased: selection and training see only the training part of each fold."""
-
-    def trainer(self, method: Method, features: Features, seed: int) -> _Trainer:
-        return partial(method.fit, seed=seed)
+def leaves_enough(y: Ints, assigned: Ints) -> bool:
+    """Whether every fold has enough training trials of each class."""
+    left = (np.bincount(y[~mask], minlength=y.max() + 1) for mask in held_out_masks(assigned))
+    return min(each.min() for each in left) >= FEWEST_TRIALS // 2

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leanbci.evaluation.statistics import blocks_of
 from leanbci.methods.linear.lda import membership
 from leanbci.records import Bools, Floats, Ints
 
 _FARTHEST = 5.0  # median absolute deviations; a wild trial counts as one this far out
+UNEVEN = 0.002  # the p-value below which the classes are not spread evenly over time
 _TREND_DEGREE = 3
 
 
@@ -80,6 +82,17 @@ def clock_accuracy(y: Ints) -> tuple[float, float]:
     p = fdtrc(*freedom, (gained / left).max() * freedom[1] / freedom[0])
     tests = members.shape[1] if members.shape[1] > 2 else 1
     return float(np.mean(fitted.argmax(axis=1) == y)), min(float(p) * tests, 1.0)
+
+
+def chance_allowing_for_drift(y: Ints, cross_validated: bool = False) -> tuple[int | None, float]:
+    """The most trials that can count as independent, and the accuracy that drift could give."""
+    y = np.unique(y, return_inverse=True)[1]
+    if not y.any() or len(y) <= _TREND_DEGREE + 1:
+        return None, 0.0
+    blocks, (accuracy, p) = blocks_of(y), clock_accuracy(y)
+    if cross_validated and blocks.any() and min(len(set(blocks[y == it])) for it in set(y)) < 2:
+        return int(blocks[-1]), 1.0  # a class's only block both trains and tests
+    return int(blocks[-1]) or None, accuracy if p < UNEVEN else 0.0
 
 
 def _residual_squares(x: Floats, design: Floats) -> tuple[Floats, int]:

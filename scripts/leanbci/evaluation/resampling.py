@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, held_out_decisions
-from leanbci.evaluation.splits import Split
-from leanbci.evaluation.training import on_shared_folds
+from leanbci.evaluation.crossval import CrossValidation
+from leanbci.evaluation.outer_loop import Fold, Tested, cross_validate, tested
+from leanbci.evaluation.splits import Split, on_shared_folds
 from leanbci.features.extraction import Features
-from leanbci.methods.base import Method, encode_labels
-from leanbci.methods.folds import assign_folds, check_folds
-from leanbci.methods.metrics import accuracy, kappa
+from leanbci.methods.base import Method
+from leanbci.methods.folds import check_folds
+from leanbci.methods.metrics import kappa
 from leanbci.options import require
 
 
@@ -26,21 +27,24 @@ class RandomSplits(FeatureProtocol):
 
     def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
         method, _ = on_shared_folds(method, split)
-        halves = assign_folds(encode_labels(features.info.labels)[1], 2, self.repeats, seed)
-        chosen = np.zeros((self.repeats, len(features.channels)), dtype=bool)
-        accuracies, windows = np.empty(self.repeats), np.empty((self.repeats, 2))
-        for repeat, half in enumerate(halves):
-            decoder = method.fit(features.take(half == 0), seed)
-            decided = held_out_decisions(decoder, features, np.flatnonzero(half))
-            accuracies[repeat], windows[repeat] = accuracy(*decided), decoder.window
-            chosen[repeat, list(decoder.channels)] = True
-        n_test = int(halves[0].sum())
-        scores = (
-            Score("accuracy", accuracies.mean(), n_test),
-            Score("accuracy_sd", accuracies.std(ddof=1), n_test),
+        halves = CrossValidation(2, self.repeats).assign(features, seed)
+
+        def test(fold: Fold) -> dict[None, Tested]:
+            return {None: tested(method.fit(features.take(~fold.held_out), seed), features, fold)}
+
+        found, folds = cross_validate(test, features.info, halves - 1)[
+            None
+        ]  # the second half tests
+        accuracies = (found.decisions == found.truth).sum(axis=1) / halves.sum(axis=1)
+        return Outcome.of(
+            {"all": found},
+            Score("accuracy", found.accuracy(), found.n_scored),
+            Score("accuracy_sd", accuracies.std(ddof=1), found.n_scored),
+            accuracy=accuracies,
+            windows=np.array([fold.window for fold in folds]),
+            chosen=np.array([np.isin(range(len(features.channels)), it.channels) for it in folds]),
+            channels=features.channels,
         )
-        details = {"accuracy": accuracies, "windows": windows, "chosen": chosen}
-        return Outcome(scores, details | {"channels": features.channels})
 
 
 @dataclass(frozen=True)

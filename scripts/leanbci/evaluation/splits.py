@@ -1,11 +1,14 @@
 """Which trials train and which are held out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.features.extraction import Features
+from leanbci.features.recipes import Recipe
+from leanbci.methods.base import Decoder, Method
 from leanbci.methods.model import Model
 from leanbci.options import build
 from leanbci.recordings.trials import TrialInfo
@@ -36,6 +39,12 @@ class Split:
         if len(rows) == 0:
             fix = "Give a recording the role 'test', or set the split's hold_out to second_half."
             raise InputError("no trial is held out for testing", fix)
+        seen = info.groups[~self.held_out(info) & (info.groups > 0)]
+        if len(rows := rows[~np.isin(info.groups[rows], seen)]) == 0:
+            cause = "every test trial shares its samples with a training trial"
+            raise InputError(
+                cause, "Test on another recording, not on a copy or on overlapping epochs."
+            )
         return rows
 
     def train_groups(self, info: TrialInfo) -> dict[str, Ints]:
@@ -57,6 +66,40 @@ class Split:
                 rows = np.flatnonzero(info.labels == name)
                 held_out[rows[(len(rows) + 1) // 2 :]] = True
         return held_out
+
+
+@dataclass(frozen=True)
+class CleanTraining(Method):
+    """`method`, which never sees the flagged ones among its training trials."""
+
+    method: Method
+
+    @property
+    def selects(self) -> bool:  # type: ignore[override]
+        return self.method.selects
+
+    def recipes(self) -> dict[str, Recipe]:
+        return self.method.recipes()
+
+    def fit(self, features: Features, seed: int = 0) -> Decoder:
+        return self.method.fit(features.take(~features.info.artefact), seed)
+
+    def refit(self, decoder: Decoder, features: Features, seed: int = 0) -> Decoder:
+        return self.method.refit(decoder, features.take(~features.info.artefact), seed)
+
+    def for_refit(self, decoder: Decoder, features: Features) -> Features:
+        return self.method.for_refit(decoder, features)
+
+
+def on_shared_folds(method: Method, split: Split) -> tuple[Method, Split]:
+    """The method and split with which to draw folds from all trials, and train as `split` says.
+
+    Flagged trials are harder to decide. Were they dropped before the folds are drawn, "clean"
+    would be scored on an easier test than "all".
+    """
+    if split.train_trials == "all":
+        return method, split
+    return CleanTraining(method), replace(split, train_trials="all")
 
 
 def _usable(info: TrialInfo, which: str) -> Bools:

@@ -73,3 +73,18 @@ def labels_in_blocks(y: Ints) -> bool:
     rate = 1 - (shares**2).sum()
     expected, spread = (len(y) - 1) * rate, np.sqrt((len(y) - 1) * rate * (1 - rate))
     return bool(np.count_nonzero(np.diff(y)) < min(0.6 * expected, expected - 2.5 * spread))
+
+
+def blocks_of(y: Ints) -> Ints:
+    """(trials,): the number of each trial's block, from 1; all 0 where the classes are mixed."""
+    return np.cumsum(np.diff(y, prepend=-1) != 0) * labels_in_blocks(y)
+
+
+def units_of(*groupings: Ints) -> Ints:
+    """(trials,): numbers from 0, shared by trials that any of `groupings` ties; 0 ties nothing."""
+    units = np.arange(len(groupings[0]))
+    for groups in groupings:
+        for name in np.unique(groups[groups > 0]):
+            tied = np.isin(units, units[groups == name])
+            units[tied] = units[tied].min()
+    return np.unique(units, return_inverse=True)[1]

@@ -1,18 +1,17 @@
 """From features to a model, on the training trials alone, in folds too."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict
 from typing import Any
 
 from leanbci.errors import InputError
-from leanbci.evaluation.base import Outcome
-from leanbci.evaluation.crossval import CrossValidation, NestedCv, PublishedCv
+from leanbci.evaluation.crossval import CrossValidation, PublishedCv
+from leanbci.evaluation.splits import CleanTraining as CleanTraining
 from leanbci.evaluation.splits import Split
+from leanbci.evaluation.splits import on_shared_folds as on_shared_folds
 from leanbci.features.extraction import Features
-from leanbci.features.recipes import Recipe
 from leanbci.methods import make_method
-from leanbci.methods.base import Decoder, Method
-from leanbci.methods.metrics import accuracy
+from leanbci.methods.base import Method
 from leanbci.methods.model import Model
 
 
@@ -40,7 +39,7 @@ def train_model(
     decoders = {session: method.fit(group, seed) for session, group in groups.items()}
 
     def cv_accuracy(session: str) -> float:
-        return float(accuracy(*PublishedCv().decisions(method, groups[session], seed)).mean())
+        return PublishedCv().validate(method, groups[session], seed).accuracy()
 
     best = max(groups, key=cv_accuracy) if len(groups) > 1 else next(iter(groups))
     return Model(
@@ -59,52 +58,13 @@ def train_model(
     )
 
 
-@dataclass(frozen=True)
-class CleanTraining(Method):
-    """`method`, which never sees the flagged ones among its training trials."""
-
-    method: Method
-
-    @property
-    def selects(self) -> bool:  # type: ignore[override]
-        return self.method.selects
-
-    def recipes(self) -> dict[str, Recipe]:
-        return self.method.recipes()
-
-    def fit(self, features: Features, seed: int = 0) -> Decoder:
-        return self.method.fit(features.take(~features.info.artefact), seed)
-
-    def refit(self, decoder: Decoder, features: Features, seed: int = 0) -> Decoder:
-        return self.method.refit(decoder, features.take(~features.info.artefact), seed)
-
-    def for_refit(self, decoder: Decoder, features: Features) -> Features:
-        return self.method.for_refit(decoder, features)
-
-
-def on_shared_folds(method: Method, split: Split) -> tuple[Method, Split]:
-    """The method and split with which to draw folds from all trials, and train as `split` says.
-
-    Flagged trials are harder to decide. Were they dropped before the folds are drawn, "clean"
-    would be scored on an easier test than "all".
-    """
-    if split.train_trials == "all":
-        return method, split
-    return CleanTraining(method), replace(split, train_trials="all")
-
-
-@dataclass(frozen=True)
-class _SharedFolds(CrossValidation):
-    def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
-        method, split = on_shared_folds(method, split)
-        return super().run(method, features, split, seed)
-
-
-@dataclass(frozen=True)
-class CvProtocol(_SharedFolds, PublishedCv):
+class CvProtocol(PublishedCv):
     """The protocol `cv`."""
 
+    shares_folds = True
 
-@dataclass(frozen=True)
-class NestedCvProtocol(_SharedFolds, NestedCv):
+
+class NestedCvProtocol(CrossValidation):
     """The protocol `nested_cv`."""
+
+    shares_folds = True

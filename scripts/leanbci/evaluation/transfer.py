@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leanbci.evaluation.base import Outcome, Score, SignalProtocol, agreement, class_indices
+from leanbci.evaluation.base import Outcome, Score, SignalProtocol, class_indices, scores_of
+from leanbci.evaluation.scoring import Decisions
 from leanbci.evaluation.splits import Split
 from leanbci.features.recipes import span_of
 from leanbci.methods.metrics import accuracy, kappa
 from leanbci.methods.model import Model
 from leanbci.options import require
+from leanbci.recordings.shared_samples import regrouped
 from leanbci.recordings.trials import Trials
 from leanbci.records import Ints
 
@@ -27,8 +29,9 @@ class Transfer(SignalProtocol):
         test, scored = held_out_trials(model, trials)
         truth = class_indices(test.info.labels, model.decoder.classes)[scored]
         shifts = self._shifts(model, test)
-        decisions = model.shifted_scores(test, shifts).argmax(axis=-1)[:, scored]
-        at_trained_window = decisions[shifts.index(0)]
+        scores, is_scored = model.shifted_scores(test, shifts), np.isin(range(len(test)), scored)
+        found = Decisions.of(model.decoder.classes, scores[shifts.index(0)], test.info, is_scored)
+        decisions = scores.argmax(axis=-1)[:, scored]
         courses = {"accuracy": accuracy(truth, decisions), "kappa": kappa(truth, decisions)}
         peaks = [
             Score(f"{metric}_peak", float(course.max()), len(truth), optimistic=True)
@@ -41,11 +44,11 @@ class Transfer(SignalProtocol):
         details = courses | {
             "times": model.decoder.window[1] + np.array(shifts) / model.sfreq,  # window ends
             "truth": truth,
-            "decisions": at_trained_window,
+            "decisions": found.decisions[0, scored],
             "alternatives": {name: accuracy(truth, each) for name, each in alternatives.items()},
             "flagged_left_out": len(test) - len(truth),
         }
-        return Outcome((*agreement(truth, at_trained_window), *peaks), details)
+        return replace(Outcome.of({"all": found}, *scores_of(found), *peaks), details=details)
 
     def _shifts(self, model: Model, test: Trials) -> list[int]:
         """In samples from the trained window: all that fit the epoch and end after the cue."""
@@ -60,6 +63,6 @@ class Transfer(SignalProtocol):
 
 def held_out_trials(model: Model, trials: Trials) -> tuple[Trials, Ints]:
     """Every held-out trial, since a live decoder knows no flags, and the rows that are scored."""
-    split = Split.of(model)
+    split, trials = Split.of(model), regrouped(trials, model.decoder.window)
     held_out = np.flatnonzero(split.held_out(trials.info))
     return trials.take(held_out), np.searchsorted(held_out, split.test_rows(trials.info))

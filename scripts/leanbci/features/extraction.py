@@ -11,6 +11,7 @@ from leanbci.features.derivations import Derivation
 from leanbci.features.filters import band_pass, time_major
 from leanbci.features.recipes import Recipe, span_of
 from leanbci.parallel import in_threads
+from leanbci.recordings.shared_samples import regrouped
 from leanbci.recordings.trials import Identity, TrialInfo, Trials
 from leanbci.records import Band, Bools, Floats, Ints, Record, Window
 
@@ -86,7 +87,9 @@ def extract(trials: Trials, derivation: Derivation, recipes: Mapping[str, Recipe
     if len(trials) == 0:
         raise InputError("there are no trials", "Check the classes and the epoch.")
     blocks = {name: _block(trials, derivation, recipe) for name, recipe in recipes.items()}
-    return Features(blocks, trials.info, derivation, trials.sfreq, trials.identity)
+    times = [time for block in blocks.values() for window in block.windows for time in window]
+    info = regrouped(trials, (min(times, default=0), max(times, default=0))).info
+    return Features(blocks, info, derivation, trials.sfreq, trials.identity)
 
 
 def fits(window: Window, trials: Trials) -> bool:

@@ -101,6 +101,7 @@ class Method(ABC):
         self, trials: Trials, derivation: str = "none", channels: Sequence[str] = ()
     ) -> Features:
         """Derive the channels and compute what `fit` needs."""
+        trials.check_kept(channels)
         derived = derive(trials, derivation, channels or self.usual_channels(trials))
         return extract(trials, derived, self.recipes())
 

@@ -12,9 +12,9 @@ def accuracy(truth: Ints, decisions: Ints) -> Floats:
 
 
 def kappa(truth: Ints, decisions: Ints) -> Floats:
-    """Eqs. 2.2-2.3 over the last axis; 0 where chance alone already agrees on every trial."""
+    """Eqs. 2.2-2.3 over the last axis; NaN where the trials are all of one class."""
     chance = sum((truth == label).mean() * (decisions == label).mean(-1) for label in set(truth))
-    return (accuracy(truth, decisions) - chance) / np.where(chance < 1, 1 - chance, 1)
+    return (accuracy(truth, decisions) - chance) / (1 - chance if len(set(truth)) > 1 else np.nan)
 
 
 def paired_t_test(first: ArrayLike, second: ArrayLike) -> float:

@@ -195,8 +195,9 @@ class Stage:
         self.status = self.score_in_words()
 
     def score_in_words(self) -> str:
-        hits, misses = self.results["hit"], self.results["miss"]
-        return f"{hits} hit, {misses} missed" if hits + misses else ""
+        hits, misses, undecided = (self.results[it] for it in ("hit", "miss", "undecided"))
+        said = f"{hits} hit, {misses} missed" + (f", {undecided} undecided" if undecided else "")
+        return said if hits + misses + undecided else ""
 
     def conclude(self, result: Result, predicted: str = "") -> None:
         self.results[result] += 1

@@ -10,7 +10,7 @@ import numpy as np
 from leanbci.errors import InputError
 from leanbci.memory import discard
 from leanbci.recordings.channels import channel_indices, find_channel
-from leanbci.recordings.epoching import Cue, cut_trials, drop_reason
+from leanbci.recordings.epoching import Cue, cut_trials
 from leanbci.recordings.events import (
     artefact_flags,
     cued_class,
@@ -18,6 +18,7 @@ from leanbci.recordings.events import (
     obvious_classes,
     tagged_class,
 )
+from leanbci.recordings.exclusions import excluded
 from leanbci.recordings.formats import FileRecording, not_eeg_in
 from leanbci.recordings.not_eeg import is_electrode
 from leanbci.recordings.recording import Event, Recording
@@ -129,8 +130,7 @@ def _cut_recording(recording: Recording, labels: Mapping[str, str], epoch: Windo
     flags = artefact_flags(recording.events, samples.tolist())
     cues = [Cue(*event, artefact=flag) for event, flag in zip(events, flags, strict=True)]
     trials = cut_trials(recording, cues, epoch)
-    kept = np.flatnonzero([drop_reason(recording, cue.sample, epoch) is None for cue in cues])
-    notes = trials.notes + doubling_notes(marked, sfreq)
+    kept, notes = trials.info.numbers - 1, doubling_notes(marked, sfreq)
     spans = (recording.data[:, max(at, 0) : at + round(epoch[1] * sfreq)] for at in samples[kept])
     if bridged := sum(not np.isfinite(span).all() for span in spans):
         notes += (f"{bridged} trials have a few NaN samples, filled with the value before them",)
@@ -139,7 +139,12 @@ def _cut_recording(recording: Recording, labels: Mapping[str, str], epoch: Windo
             f"{overlaps} trials run into the next cue, so trials share signal; "
             f"give an epoch that ends before {np.diff(samples).min() / sfreq:.2g} s",
         )
-    return Cut(replace(trials, notes=notes), kept + 1, samples[kept] / sfreq)
+    unused = {name: "no cue of a class" for name in recording.event_counts() if name not in labels}
+    return Cut(
+        trials.noting(excluded("event", unused, routine=True), notes),
+        kept + 1,
+        samples[kept] / sfreq,
+    )
 
 
 def _check_size(epoch: Window, values_a_second: float) -> None:
@@ -157,7 +162,8 @@ def _relabel(
 ) -> Cut:
     names = trials.info.labels.tolist()
     rows = np.flatnonzero([name in labels for name in names])
-    data, others = trials.data, len(names) - len(rows)
+    data, numbered = trials.data, enumerate(names, 1)
+    others = {f"#{at}": "of another class, or of none" for at, it in numbered if it not in labels}
     if others or len(picks) < data.shape[1]:
         data = data[rows[:, None], picks]
     if sfreq != trials.sfreq:
@@ -167,9 +173,8 @@ def _relabel(
         data=data,
         sfreq=sfreq,
         channels=tuple(trials.channels[pick] for pick in picks),
-        info=TrialInfo.of([labels[names[row]] for row in rows]),
-        dropped=trials.dropped | ({"of another class, or of none": others} if others else {}),
-    )
+        info=replace(TrialInfo.of([labels[names[row]] for row in rows]), numbers=rows + 1),
+    ).noting(excluded("trial", others))
     return Cut(cropped(trials, epoch) if epoch else trials, rows + 1, np.full(len(rows), np.nan))
 
 

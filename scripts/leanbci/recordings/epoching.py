@@ -1,12 +1,13 @@
 """Cutting a recording into trials, with time zero at the cue."""
 
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from leanbci.errors import InputError
+from leanbci.recordings.exclusions import excluded
 from leanbci.recordings.recording import Recording
 from leanbci.recordings.trials import TrialInfo, Trials
 from leanbci.records import Bools, Floats, Window
@@ -24,7 +25,7 @@ class Cue(NamedTuple):
 def cut_trials(
     recording: Recording, cues: Sequence[Cue], epoch: Window, session: str = "1"
 ) -> Trials:
-    """A trial for each usable cue; the others are counted by reason in `Trials.dropped`.
+    """A trial for each usable cue; the others are among `Trials.exclusions`.
 
     Signal before the cue only lets the filters settle, so where it is missing it is held flat.
     """
@@ -40,15 +41,10 @@ def cut_trials(
         [cue.is_test for cue in kept],
         [cue.artefact for cue in kept],
     )
-    return Trials(
-        data,
-        recording.sfreq,
-        first / recording.sfreq,
-        recording.channels,
-        info,
-        dropped=dict(Counter(filter(None, reasons))),
-        notes=recording.notes,
-    )
+    info = replace(info, numbers=np.flatnonzero([why is None for why in reasons]) + 1)
+    trials = Trials(data, recording.sfreq, first / recording.sfreq, recording.channels, info)
+    dropped = {f"#{number}": why for number, why in enumerate(reasons, 1) if why}
+    return trials.noting(excluded("trial", dropped), recording.notes)
 
 
 def drop_reason(recording: Recording, cue: int, epoch: Window) -> str | None:

@@ -19,6 +19,7 @@ from leanbci.recordings.cutting import (
 )
 from leanbci.recordings.epoching import drop_reason
 from leanbci.recordings.events import GDF_NOT_CUES, doubled, list_events
+from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.quality import channel_problems
 from leanbci.recordings.recording import Event
@@ -45,7 +46,7 @@ def describe(content: FileRecording | Trials) -> dict[str, Any]:
         "amplitude": typical(amplitudes(content.data, content.sfreq)[eeg]),
         "events": event_counts(content),
         "classes": classes if len(classes) > 1 else {},
-        "notes": list(content.notes),
+        "notes": [*exclusions_in_words(getattr(content, "exclusions", ())), *content.notes],
     }
     if isinstance(content, Trials):
         return facts | {"n_trials": len(content), "tmin": content.tmin}

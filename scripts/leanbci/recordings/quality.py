@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leanbci.errors import InputError
 from leanbci.parallel import in_threads
+from leanbci.recordings.exclusions import excluded
+from leanbci.recordings.trials import Trials
 from leanbci.recordings.units import amplitudes, typical
 from leanbci.records import Floats
 
@@ -50,6 +53,18 @@ def by_kind(problems: dict[str, Problem]) -> list[str]:
     for name, problem in problems.items():
         lines.setdefault(problem.kind, []).append(name)
     return [f"{kind}: {', '.join(names)}" for kind, names in lines.items()]
+
+
+def without_dead_channels(trials: Trials) -> Trials:
+    """Flat and railed channels are left out; other doubtful ones get a note."""
+    problems = channel_problems(trials.data, trials.sfreq, trials.channels)
+    dead = {name: problem.kind for name, problem in problems.items() if problem.is_dead}
+    kept = [at for at, name in enumerate(trials.channels) if name not in dead]
+    if not kept:
+        raise InputError("every channel is flat or railed", "Check the amplifier and the export.")
+    doubtful = by_kind({name: problem for name, problem in problems.items() if name not in dead})
+    notes = (f"channels kept, though {line}" for line in doubtful)
+    return trials.on_channels(kept).noting(excluded("channel", dead), notes)
 
 
 def blank_flat_gaps(eeg: Floats) -> None:

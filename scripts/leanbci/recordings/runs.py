@@ -20,12 +20,14 @@ from leanbci.recordings.cutting import (
     usual_channels,
 )
 from leanbci.recordings.events import Classes, class_of_event, list_events
+from leanbci.recordings.exclusions import Exclusion, excluded
 from leanbci.recordings.formats import FileRecording, ReadOptions, read_file, read_mne
 from leanbci.recordings.formats.companions import companions, files_of
 from leanbci.recordings.formats.file_names import as_trials, class_of_file, number_in
 from leanbci.recordings.origin import origin_of
 from leanbci.recordings.quality import blank_flat_gaps
-from leanbci.recordings.trials import Identity, TrialInfo, Trials, concatenate
+from leanbci.recordings.shared_samples import with_groups
+from leanbci.recordings.trials import Identity, Trials, concatenate
 from leanbci.recordings.units import amplitudes, match_amplitude, typical
 from leanbci.records import Floats, Window
 
@@ -96,6 +98,7 @@ class RunReader:
     sizes: list[int] = field(default_factory=list)  # filled: the trials of each run that has any
     _by_name: set[Run] = field(default_factory=set)  # the runs whose class is in their name
     with_all_eeg: bool = False  # besides `channels`, for a derivation to draw on
+    _skipped: list[Exclusion] = field(default_factory=list)
 
     def add(self, run: Run) -> None:
         if any(map(run.repeats, self._parts)):
@@ -115,6 +118,9 @@ class RunReader:
                 self.cues |= labels
                 self._parts[run] = self._trials(run, content, labels)
                 self.sizes.append(len(self._parts[run]))
+            else:
+                why = f"no cue of the classes; its events are {list_events(counts)}"
+                self._skipped.append(Exclusion("file", run.path.name, why))
 
     def classes_found(self) -> dict[str, tuple[str, ...]]:
         """Each class with its events, as the files spell them."""
@@ -146,9 +152,10 @@ class RunReader:
             notes = part.notes + self._matched(run, part, reference, first_run.path.name)
             prefix = f"{run.path.name}: " if len(parts) > 1 else ""
             named = (f"each file: {note}" if note in common else prefix + note for note in notes)
-            parts[run] = replace(part, notes=tuple(named))
+            parts[run] = replace(part, notes=tuple(named)).of_run(run.path.name)
         self._parts = {}
-        return concatenate(list(parts.values())) if len(parts) > 1 else parts[first_run]
+        trials = concatenate(list(parts.values())) if len(parts) > 1 else parts[first_run]
+        return with_groups(trials.noting(self._skipped))
 
     def _matched(self, run: Run, part: Trials, reference: Floats, whose: str) -> tuple[str, ...]:
         """Rescale `part` in place if it has another unit than the first run."""
@@ -186,12 +193,10 @@ class RunReader:
             epoch = self.find_epoch(content, labels)
         wanted = [*channels, *extras]
         trials = cut_run(run.file, content, labels, epoch, wanted, sfreq, frees=True).trials
-        info = TrialInfo.of(trials.info.labels, run.session, run.is_test, trials.info.artefact)
-        left_out = ", ".join(f"{name} ({why.partition(' (')[0]})" for name, why in aside.items())
-        notes = trials.notes + ((f"channels left out: {left_out}",) if aside else ())
-        if has_no_eeg:
-            notes += ("no channel is usable EEG, so its other electrodes are used",)
-        return replace(trials, info=info, notes=notes)
+        info = replace(trials.info, sessions=np.array(run.session), is_test=np.array(run.is_test))
+        reasons = {name: why.partition(" (")[0] for name, why in aside.items()}
+        notes = ["no channel is usable EEG, so its other electrodes are used"] if has_no_eeg else []
+        return replace(trials, info=info).noting(excluded("channel", reasons), notes)
 
     def _no_cues(self, counts: Mapping[str, int]) -> InputError:
         if not counts:
@@ -265,10 +270,7 @@ def _on_shared_channels(parts: Sequence[Trials]) -> list[Trials]:
     aligned = []
     for part in parts:
         picks = [find_channel(name, part.channels) or 0 for name in shared]
-        lost = [name for at, name in enumerate(part.channels) if at not in picks]
-        data = part.data if part.channels == shared else part.data[:, picks]
-        notes = part.notes
-        if lost:
-            notes += (f"channels left out, since another file lacks them: {', '.join(lost)}",)
-        aligned.append(replace(part, data=data, channels=shared, notes=notes))
+        lost = {it: "not in every file" for at, it in enumerate(part.channels) if at not in picks}
+        part = part.on_channels(picks).noting(excluded("channel", lost))
+        aligned.append(replace(part, channels=shared))
     return aligned

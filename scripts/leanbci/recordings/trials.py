@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from leanbci.errors import InputError, unknown
+from leanbci.recordings.channels import find_channel
+from leanbci.recordings.exclusions import Exclusion
 from leanbci.records import Bools, Floats, Ints, Names, Record
 
 Origin: TypeAlias = Literal["real", "excerpt", "simulated"]
@@ -23,6 +25,18 @@ class TrialInfo(Record):
     sessions: Names  # a session is one day with the cap on
     is_test: Bools  # held out by the dataset's own split
     artefact: Bools  # flagged by the dataset's authors
+    runs: Names = field(default_factory=lambda: np.array(""))  # the file or run, where it is known
+    numbers: Ints = field(default_factory=lambda: np.array(0))  # among its run's cues, from 1
+    # Trials that share samples have the same number here; one that shares none has 0.
+    groups: Ints = field(default_factory=lambda: np.array(0))
+
+    def __post_init__(self) -> None:
+        """A single value stands for every trial, and trials without numbers are counted."""
+        if not np.ndim(self.numbers):
+            object.__setattr__(self, "numbers", np.arange(len(self)) + 1)
+        for key in fields(self):
+            if not np.ndim(value := getattr(self, key.name)):
+                object.__setattr__(self, key.name, np.full(len(self), value))
 
     @classmethod
     def of(
@@ -33,12 +47,18 @@ class TrialInfo(Record):
         artefact: ArrayLike = False,
     ) -> Self:
         """Build from lists; a single value stands for every trial."""
-        names = np.asarray(labels, dtype=str)
+        names = (np.array(each, dtype=str) for each in (labels, sessions))
+        return cls(*names, *(np.array(each, dtype=bool) for each in (is_test, artefact)))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        offsets = np.cumsum([0, *(part.groups.max(initial=0) for part in parts)])
+        apart = [
+            replace(it, groups=it.groups + (it.groups > 0) * at)
+            for it, at in zip(parts, offsets, strict=False)
+        ]
         return cls(
-            names,
-            np.broadcast_to(np.asarray(sessions, dtype=str), names.shape).copy(),
-            np.broadcast_to(np.asarray(is_test, dtype=bool), names.shape).copy(),
-            np.broadcast_to(np.asarray(artefact, dtype=bool), names.shape).copy(),
+            *(np.concatenate([getattr(it, key.name) for it in apart]) for key in fields(cls))
         )
 
     def __len__(self) -> int:
@@ -75,6 +95,7 @@ class Trials(Record):
     # For caps whose names do not say where the electrodes are; both are (channels, 2).
     positions: Floats | None = None  # to the right and to the nose; the head's radius is 1
     grid: Ints | None = None  # row from the front, column from the left
+    exclusions: tuple[Exclusion, ...] = ()  # `dropped` counts the trials among them
 
     def __len__(self) -> int:
         return len(self.data)
@@ -86,6 +107,35 @@ class Trials(Record):
 
     def take(self, rows: Ints | Bools) -> Self:
         return replace(self, data=self.data[rows], info=self.info.take(rows))
+
+    def on_channels(self, rows: Sequence[int]) -> Self:
+        if list(rows) == list(range(len(self.channels))):
+            return self
+        names = tuple(self.channels[row] for row in rows)
+        return replace(self, data=self.data[:, list(rows)], channels=names)
+
+    def check_kept(self, channels: Sequence[str]) -> None:
+        """Refuse a channel that is asked for but was left out, with the reason."""
+        gone = {each.name: each.reason for each in self.exclusions if each.kind == "channel"}
+        for name in channels:
+            if (at := find_channel(name, [*self.channels, *gone]) or 0) >= len(self.channels):
+                cause = f"channel {name} is {[*gone.values()][at - len(self.channels)]}"
+                raise InputError(cause, "Leave it out of --channels, or of 'channels' in a study.")
+
+    def noting(self, exclusions: Sequence[Exclusion] = (), notes: Iterable[str] = ()) -> Self:
+        """With more that was left out, and more that the user should know."""
+        dropped = Counter(self.dropped) + Counter(e.reason for e in exclusions if e.kind == "trial")
+        more = (*self.exclusions, *exclusions), (*self.notes, *notes)
+        return replace(self, dropped=dict(dropped), exclusions=more[0], notes=more[1])
+
+    def of_run(self, name: str) -> Self:
+        """The trials, kept or dropped, say which run they are from, unless they do already."""
+        if any(self.info.runs):
+            return self
+        named = (
+            replace(e, name=f"{name} {e.name}") if e.kind == "trial" else e for e in self.exclusions
+        )
+        return replace(self, info=replace(self.info, runs=np.array(name)), exclusions=tuple(named))
 
     def of_classes(self, classes: Sequence[str]) -> Self:
         for name in classes:
@@ -105,18 +155,16 @@ def concatenate(parts: Sequence[Trials]) -> Trials:
     first = parts[0]
     for part in parts[1:]:
         _check_alike(first, part)
-    columns = [
-        np.concatenate([getattr(part.info, key.name) for part in parts])
-        for key in fields(TrialInfo)
-    ]
+    parts = [part.of_run(f"run {number}") for number, part in enumerate(parts, 1)]
     origin = least_real_origin(part.identity.origin for part in parts)
     return replace(
         first,
         data=np.concatenate([part.data for part in parts]),
-        info=TrialInfo(*columns),
+        info=TrialInfo.joined([part.info for part in parts]),
         identity=replace(first.identity, origin=origin),
         dropped=dict(sum((Counter(part.dropped) for part in parts), Counter())),
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        exclusions=tuple(dict.fromkeys(each for part in parts for each in part.exclusions)),
     )
 
 

@@ -74,6 +74,27 @@ class Results:
         rows = [row for run in self.runs() for row in _score_rows(run)]
         return pd.DataFrame(rows, columns=_COLUMNS.split())
 
+    def decisions(self) -> "pd.DataFrame":
+        """A row for each held-out decision, with its fold; docs/scoring.md lists the columns."""
+        import pandas as pd
+
+        tables = {
+            (
+                run.identity.dataset,
+                run.identity.subject,
+                study_name(run),
+                protocol,
+                session,
+            ): found.table()
+            for run in self.runs()
+            for protocol, outcome in run.outcomes.items()
+            for session, found in outcome.decisions.items()
+        }
+        if not tables:
+            raise InputError("these results hold no decisions", "Rerun crossval or transfer.")
+        keys = ["dataset", "subject", "analysis", "protocol", "trained_on"]
+        return pd.concat(tables, names=keys).reset_index(keys).reset_index(drop=True)
+
 
 def load_results(paths: str | Path | Iterable[str | Path]) -> Results:
     """Read epochs, models and results, in any mixture. A folder stands for the files in it."""

@@ -24,7 +24,7 @@ from leanbci.session.scores import in_words, scores_of
 
 _SESSION = Section("The session", order=-1)
 _GUIDE = (
-    "Shares are of the trials that were decided, each before its class was learnt from. Bits a "
+    "Shares are of all trials, undecided ones too, each before its class was learnt from. Bits a "
     "minute are Wolpaw's, over the trials' whole time without breaks."
 )
 

@@ -1,13 +1,15 @@
 """How well the person did in a session, in numbers and in words."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from leanbci.calibration.wording import VERDICTS
+import numpy as np
+
+from leanbci.calibration.wording import VERDICTS, chance_in_words
 from leanbci.evaluation.bit_rate import wolpaw_bits
-from leanbci.evaluation.statistics import chance_threshold
-from leanbci.session.disk.journal import INTERRUPTED, Journal, Part
+from leanbci.evaluation.scoring import UNDECIDED, Decisions
+from leanbci.session.disk.journal import INTERRUPTED, Journal, Part, Trial
 
 _CAVEATS = {
     "virtual": "; simulated data, which says nothing about people",
@@ -17,11 +19,11 @@ _CAVEATS = {
 
 def scores_of(journal: Journal) -> dict[str, Any]:
     """The session's own part of `summary.json`; docs/session.md lists the keys."""
-    header, parts = journal.header, {}
-    for name, part in journal.parts.items():
-        parts[name] = _part(
-            part, Counter(each.result for each in journal.trials if each.part == name)
-        )
+    header = journal.header
+    parts = {
+        name: _part(part, [each for each in journal.trials if each.part == name])
+        for name, part in journal.parts.items()
+    }
     total = Counter(trial.result for trial in journal.trials)
     decided = total["hit"] + total["miss"]
     ending = journal.latest.get("end", {"reason": "cut short", "notes": []})
@@ -34,7 +36,7 @@ def scores_of(journal: Journal) -> dict[str, Any]:
         "n_trials": sum(
             parts[name]["n_trials"] for name in parts if journal.parts[name].is_counted
         ),
-        "online_accuracy": total["hit"] / decided if decided else None,
+        "online_accuracy": total["hit"] / (decided + total["undecided"]) if decided else None,
         **_counts(total),
         "parts": parts,
         "seconds_lost": round(sum(duration for _, duration in journal.gaps), 3),
@@ -51,17 +53,31 @@ def _counts(results: Counter[str]) -> dict[str, int]:
     }
 
 
-def _part(part: Part, results: Counter[str]) -> dict[str, Any]:
+def decisions_of(trials: Sequence[Trial], choices: int) -> Decisions:
+    """Of the trials with feedback. A cue such as `target_left` is of the class that hits it."""
+    played = [each for each in trials if each.result in ("hit", "miss", "undecided")]
+    wanted = {each.name: each.predicted for each in played if each.result == "hit"}
+    pairs = [(wanted.get(each.name, each.name), each.predicted) for each in played]
+    classes = tuple(sorted({name for pair in pairs for name in pair} - {""}))
+    truth, decided = np.array(
+        [[classes.index(it) if it else UNDECIDED for it in pair] for pair in pairs]
+    ).T
+    return Decisions(classes, truth, decided[None], least_guess=1 / choices)
+
+
+def _part(part: Part, trials: Sequence[Trial]) -> dict[str, Any]:
     """An undecided trial takes time and carries no bits. One without feedback has neither."""
+    results = Counter(each.result for each in trials)
     n_trials, decided = results.total() - results[INTERRUPTED], results["hit"] + results["miss"]
     found: dict[str, Any] = {"n_trials": n_trials, **_counts(results), "choices": part.choices}
     found |= dict.fromkeys(("accuracy", "chance_threshold", "bits_per_minute"))
     if decided and part.seconds:
-        accuracy = results["hit"] / decided
         minutes = part.seconds / 60 * (decided + results["undecided"]) / n_trials
-        found["accuracy"] = accuracy
-        found["chance_threshold"] = chance_threshold(decided, 1 / part.choices)
-        found["bits_per_minute"] = decided * wolpaw_bits(accuracy, part.choices) / minutes
+        found |= decisions_of(trials, part.choices).summary()
+        found["bits_per_minute"] = (
+            decided * wolpaw_bits(results["hit"] / decided, part.choices) / minutes
+        )
+        del found["confusion"]  # its classes are not in the summary
     return found
 
 
@@ -95,8 +111,12 @@ def _part_in_words(part: Mapping[str, Any]) -> str:
     said = f"{part['hits']} hit, {part['misses']} missed"
     if part["undecided"]:
         said += f", {part['undecided']} undecided"
-    reach = f"which can reach {part['chance_threshold']:.0%}"
-    if part["accuracy"] <= part["chance_threshold"]:
-        return f"{said}: {part['accuracy']:.0%}, NOT shown to beat chance, {reach}"
-    rate = f"{part['bits_per_minute']:.1f} bits a minute"
-    return f"{said}: {part['accuracy']:.0%}, {rate}; better than chance, {reach}"
+    scores = {
+        "beats_chance": part["accuracy"] > part["chance_threshold"],
+        **part,
+    }  # for older files
+    said += f": {part['accuracy']:.0%}"
+    if part.get("unequal_classes"):
+        said += f", balanced {part['balanced_accuracy']:.0%}"
+    rate = f" {part['bits_per_minute']:.1f} bits a minute;" if scores["beats_chance"] else ""
+    return f"{said},{rate} {chance_in_words(scores, '.0%')}"

@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from leanbci.calibration.checks.findings import SUSPICIOUS, Finding, Signals, statistic
+from leanbci.calibration.checks.findings import (
+    FILTERED_AWAY,
+    SUSPICIOUS,
+    Finding,
+    Signals,
+    statistic,
+)
 from leanbci.evaluation.effects import class_effects, signed_t
 from leanbci.features.cap_zones import Zone
 from leanbci.features.recipes import span_of
@@ -19,6 +25,10 @@ _LOUD = np.log(1.6)  # 2 dB between the classes' powers
 _BEFORE_CUE: Window = (-2.0, 0.0)
 _GAZE: Window = (0.3, 2.0)  # s in which a look at the cue shows, before a high-pass ends it
 _ALTERNATING = 0.8  # the share of classes that the class before predicts
+SCALED = (
+    "Each trial was scaled to the same variance or range, which moves any difference into other "
+    "bands and times. Give the trials as they were recorded."
+)
 _TO_THE_STRIP = "To see what the sensorimotor cortex gives by itself, add --max-electrodes 8."
 _ZONES: dict[Zone, tuple[str, str, str]] = {
     "back": (
@@ -37,10 +47,7 @@ _ZONES: dict[Zone, tuple[str, str, str]] = {
 def check_zone(
     cap: Signals, zone: Zone, *, on_strip: bool, has_imagery: bool, has_muscles: bool
 ) -> Finding:
-    """Mu and beta off the strip. `on_strip` says that the model reads only the strip.
-
-    Such a model still hears the rest of the head, which matters if the strip shows no imagery.
-    """
+    """Mu and beta off the strip. `on_strip`, that the model reads only it, sets the advice."""
     (name, where, advice), inside = _ZONES[zone], cap.in_zone(zone)
     if not inside.any():
         return Finding(name, "not checked", f"There is no electrode {where}.")
@@ -54,7 +61,7 @@ def check_zone(
     if has_muscles and _is_broadband(cap, cap.n_rhythms, peak.at[1]):
         return Finding(name, "passed", f"{evidence} That is the muscles' noise, and no rhythm.")
     if on_strip and has_imagery:
-        return Finding(name, "passed", f"{evidence} The model reads no electrode there.")
+        advice = f"{advice} This model reads no electrode there, so it may well decode imagery."
     if not on_strip and cap.in_zone("sensorimotor").any():
         advice = f"{advice} {_TO_THE_STRIP}"
     return Finding(name, "failed", evidence, advice)
@@ -80,6 +87,8 @@ def check_gaze(cap: Signals, eog: Trials | None) -> Finding:
     x = np.stack(list(signals.values()), axis=1)
     shifts = x[..., span].mean(axis=-1) - x[..., : max(span.start - span.start // 8, 1)].mean(-1)
     peak = class_effects(shifts, cap.y, cap.trends).peak()
+    if peak.p >= SUSPICIOUS and _is_high_passed(x, cap.trials.sfreq):
+        return Finding(name, "not checked", "A filter has removed the slow potentials of the eyes.")
     if peak.p >= SUSPICIOUS:
         return Finding(
             name, "passed", f"The eyes do not clearly move with the class ({statistic(peak)})."
@@ -90,6 +99,17 @@ def check_gaze(cap: Signals, eog: Trials | None) -> Finding:
         return Finding(name, "unclear", f"{evidence} The sensorimotor effect is much stronger.")
     advice = "Keep the gaze on a central cross; with EOG channels, try --eog-regression."
     return Finding(name, "failed", evidence, advice)
+
+
+def _is_high_passed(x: Floats, sfreq: float) -> bool:
+    """Whether (trials, signals, samples) hold next to nothing below 2 Hz, where EEG is large."""
+    tapered = (x - x.mean(axis=-1, keepdims=True)) * np.hanning(x.shape[-1])
+    power = np.median(abs(np.fft.rfft(tapered)) ** 2, axis=0).max(axis=0)
+    frequencies = np.fft.rfftfreq(x.shape[-1], 1 / sfreq)
+    slow, rhythms = (
+        power[(low < frequencies) & (frequencies <= high)] for low, high in ((0, 2), (8, 30))
+    )
+    return bool(np.median(slow) < FILTERED_AWAY * rhythms.mean())
 
 
 def _eye_signals(cap: Signals, eog: Trials | None) -> dict[str, Floats]:
@@ -111,6 +131,8 @@ def check_muscles(worn: Signals) -> Finding:
     name, first, count = "muscles", worn.n_rhythms, worn.n_above
     if not count:
         return Finding(name, "not checked", "The recording holds no signal above 35 Hz.")
+    if worn.is_scaled:
+        return Finding(name, "not checked", SCALED)
     effects = class_effects(worn.logs[:, first : first + count], worn.y, worn.trends)
     peak = effects.peak()
     if peak.p >= SUSPICIOUS:
@@ -138,6 +160,8 @@ def check_before_cue(worn: Signals) -> Finding:
     name = "before the cue"
     if not worn.powers.covers(_BEFORE_CUE):
         return Finding(name, "not checked", "The trials hold no signal from before the cue.")
+    if worn.is_scaled:
+        return Finding(name, "not checked", SCALED)
     known, earlier = worn.trends, membership(np.roll(worn.y, 1)).T
     # The trial before leaves a trace, which only gives the class away if the cues take turns.
     if (membership(worn.y) @ earlier).max(axis=0).sum() < _ALTERNATING * len(worn.y):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from leanbci.calibration.checks.findings import Finding, Signals, p_in_words
+from leanbci.calibration.checks.findings import SUSPICIOUS, Finding, Signals, p_in_words
 
 _SIGNIFICANT = 0.05
 _ONE_SIDED = 0.02  # the p-value from which an asymmetry counts
@@ -30,15 +30,12 @@ def check_strip(cap: Signals) -> Finding:
 
 def check_sides(cap: Signals) -> Finding:
     """Imagining a hand lowers mu and beta over the opposite hemisphere."""
-    from scipy.special import stdtr
-
     name, t = "sides", cap.asymmetry
     if not {"left", "right"} <= set(cap.hands.tolist()):
         return Finding(name, "not checked", "The classes are not called left and right.")
     if t is None:
         return Finding(name, "not checked", "There is no electrode over each of the hand areas.")
-    n_trials = np.isin(cap.hands, ("left", "right")).sum()
-    p = float(stdtr(n_trials - cap.trends.shape[1] - 2, -abs(t)))
+    p = _p_of_sides(cap, abs(t))
     numbers = f"(t = {abs(t):.1f}, {p_in_words(p)})"
     if p >= _ONE_SIDED:
         return Finding(name, "unclear", f"Neither hemisphere clearly loses more power {numbers}.")
@@ -54,3 +51,17 @@ def check_sides(cap: Signals) -> Finding:
         "mirrored. The model works as long as both stay as they were."
     )
     return Finding(name, "failed", evidence, advice)
+
+
+def shows_imagery(cap: Signals) -> bool:
+    """Either check at p < 0.01, or both passed. Noise does that about 2 % of the time."""
+    strip = cap.rhythms.peak(cap.in_zone("sensorimotor")).p
+    sides = 1.0 if cap.asymmetry is None else _p_of_sides(cap, cap.asymmetry)
+    return min(strip, sides) < SUSPICIOUS or (strip < _SIGNIFICANT and sides < _ONE_SIDED)
+
+
+def _p_of_sides(cap: Signals, t: float) -> float:
+    from scipy.special import stdtr
+
+    n_trials = np.isin(cap.hands, ("left", "right")).sum()
+    return float(stdtr(n_trials - cap.trends.shape[1] - 2, -t))

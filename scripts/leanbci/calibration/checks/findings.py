@@ -16,7 +16,8 @@ from leanbci.records import Bools, Floats, Ints, Names, Window
 # A confound is named below this p-value. There are seven checks, and a clean recording should
 # seldom fail any of them.
 SUSPICIOUS = 0.01
-_FILTERED_AWAY = 0.04  # of beta's power: a band this weak holds mostly what leaks into it
+_ENOUGH_TRIALS = 12
+FILTERED_AWAY = 0.04  # of beta's power: a band this weak holds mostly what leaks into it
 
 
 class Finding(NamedTuple):
@@ -41,7 +42,7 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True)
 class Signals:
-    """Some electrodes' trials, and the window that the model looks at."""
+    """A recording's trials, and the window in which its rhythms differ most."""
 
     trials: Trials
     powers: LocalPowers
@@ -74,7 +75,7 @@ class Signals:
     def n_above(self) -> int:
         """The bands above beta that the amplifier has let through."""
         levels = self.powers.levels
-        is_there = levels[self.n_rhythms :] > _FILTERED_AWAY * levels[self.n_rhythms - 1]
+        is_there = levels[self.n_rhythms :] > FILTERED_AWAY * levels[self.n_rhythms - 1]
         return int(np.cumprod(is_there).sum())
 
     @cached_property
@@ -102,6 +103,13 @@ class Signals:
         """The sensorimotor cortex's strongest effect, which any other is weighed against."""
         on_strip = self.in_zone("sensorimotor")
         return max(self.rhythms.peak(on_strip).t, abs(self.asymmetry or 0)) if on_strip.any() else 0
+
+    @cached_property
+    def is_scaled(self) -> bool:
+        """Whether each trial was brought to one variance or range, on each channel or over all."""
+        data = self.trials.data[:_ENOUGH_TRIALS]
+        sizes = data.std(axis=2), np.ptp(data, axis=2), data.std(axis=(1, 2))
+        return any((np.ptp(each, axis=0) < 1e-3 * each.mean(axis=0)).all() for each in sizes)
 
     def in_words(self, peak: Peak, first_band: int = 0) -> str:
         band, channel = peak.at

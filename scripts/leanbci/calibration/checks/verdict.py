@@ -3,77 +3,91 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from leanbci.calibration.checks import confounds
-from leanbci.calibration.checks.cortex import check_sides, check_strip
+from leanbci.calibration.checks.cortex import check_sides, check_strip, shows_imagery
 from leanbci.calibration.checks.drift import check_drift
 from leanbci.calibration.checks.findings import Finding, Signals, Verdict
-from leanbci.calibration.eyes import on_channels
 from leanbci.calibration.preparing import Prepared
-from leanbci.evaluation.scoring import Agreement
+from leanbci.calibration.timing import USUAL_WINDOW, WindowSearch
+from leanbci.evaluation.effects import class_effects
+from leanbci.evaluation.scoring import Decisions
+from leanbci.evaluation.statistics import blocks_of, units_of
+from leanbci.features.cap_zones import places_of, zones_at
 from leanbci.features.local_powers import LocalPowers
+from leanbci.methods.linear.class_scatter import class_means
 from leanbci.methods.model import Model
-from leanbci.recordings.channels import channel_indices
+from leanbci.recordings.trials import Trials
 
-_SHORTEST_WINDOW = 2.0  # s that the checks look at, however little the model does
-_NO_SIGNAL = (
-    "The accuracy is not shown to beat chance, so there is no decision to explain. Record more "
-    "trials, and imagine how the movement feels rather than how it looks."
+_NO_SIGNAL = "Record more trials, and imagine how the movement feels rather than how it looks."
+_NOT_DECODED = (
+    "The recording shows imagery, but this model is not shown to decode it. Try another --method, "
+    "or record more trials."
 )
-_NO_PLACE = "It is not clear where on the head the decision comes from. More trials would tell."
+_SIGNIFICANT = 0.05  # a p-value
 
 
-def judge(prepared: Prepared, powers: LocalPowers, model: Model, held_out: Agreement) -> Verdict:
-    """Doubtful if any check fails; likely if the model beats chance by the sensorimotor cortex."""
+def judge(prepared: Prepared, powers: LocalPowers, model: Model, held_out: Decisions) -> Verdict:
+    """Doubtful if any check fails; likely if the sensorimotor rhythms tell the classes apart.
+
+    The word and the checks describe the recording. The model only bears on the advice.
+    """
     assert prepared.trials is not None
-    start, end = model.decoder.window
-    window = min(start, max(end - _SHORTEST_WINDOW, 0.5)), max(end, start + _SHORTEST_WINDOW)
-    beats_chance = held_out.summary()["beats_chance"]
-    drift = check_drift(held_out.truth, beats_chance)
-    if not powers.covers(window):
-        reason = "The trials are too short, or sampled too slowly, to measure mu and beta."
-        if drift.result == "failed":
+    rows = np.unique(units_of(prepared.trials.info.groups), return_index=True)[1]
+    trials, eog, y = prepared.trials, prepared.eog, held_out.truth[rows]
+    if len(rows) < len(trials):  # of trials that share samples, the first stands for all
+        trials, eog = trials.take(rows), eog and eog.take(rows)
+        powers = replace(powers, values=powers.values[rows])
+    search = WindowSearch.of(trials, powers)
+    window = search.best(np.arange(len(y)), y) if search else USUAL_WINDOW
+    if not powers.covers(window) or len(set(y.tolist())) < len(held_out.classes):
+        reason = (
+            "The trials are too short or too few, or sampled too slowly, to measure mu and beta."
+        )
+        if (drift := check_drift(held_out.truth, False)).result == "failed":
             return Verdict("doubtful", (str(drift),), (drift,))
         return Verdict("unknown", (reason,), (drift,))
-    cap = Signals(prepared.trials, powers, held_out.classes, held_out.truth, window)
-    worn = _on_electrodes(cap, model.inputs.electrodes)
+    cap = Signals(trials, powers, held_out.classes, y, (window[0], min(window[1], trials.tmax)))
     strip, sides = check_strip(cap), check_sides(cap)
-    has_imagery = "passed" in (strip.result, sides.result)
-    findings = (strip, sides, *_confounds(cap, worn, prepared, has_imagery), drift)
+    on_strip = set(zones_at(places_of(model.inputs.electrodes))) == {"sensorimotor"}
+    others = _confounds(cap, eog, on_strip, "passed" in (strip.result, sides.result))
+    findings = (strip, sides, *others, check_drift(y, _differs_between_blocks(cap)))
+    scaled = (confounds.SCALED,) if cap.is_scaled else ()
     if failed := [str(each) for each in findings if each.result == "failed"]:
-        return Verdict("doubtful", (*failed, *_beside(strip, sides)), findings, cap)
-    if not beats_chance:
-        hopeful = [each.evidence for each in (strip, sides) if each.result == "passed"]
-        return Verdict("unknown", (_NO_SIGNAL, *hopeful), findings, cap)
+        return Verdict("doubtful", (*failed, *_beside(strip, sides), *scaled), findings, cap)
     if strip.result == "not checked":
-        return Verdict("unknown", (str(strip),), findings, cap)
-    if not (has_imagery or worn.in_zone("sensorimotor").all()):
-        return Verdict("unknown", (strip.evidence, _NO_PLACE), findings, cap)
-    return Verdict("likely", tuple(_support(findings)), findings, cap)
+        return Verdict("unknown", (str(strip), *scaled), findings, cap)
+    if not shows_imagery(cap):
+        hopeful = [
+            each.evidence for each in (strip, sides) if each is strip or each.result == "passed"
+        ]
+        reasons = (*hopeful, f"That is too little to tell. {_NO_SIGNAL}", *scaled)
+        return Verdict("unknown", reasons, findings, cap)
+    undecoded = () if held_out.summary()["beats_chance"] else (_NOT_DECODED,)
+    return Verdict("likely", (*undecoded, *_support(findings), *scaled), findings, cap)
 
 
-def _on_electrodes(cap: Signals, electrodes: Sequence[str]) -> Signals:
-    """Whitened among themselves, so that they hold all that the model can hear."""
-    if len(electrodes) == len(cap.trials.channels):
-        return cap
-    trials = on_channels(cap.trials, channel_indices(electrodes, cap.trials.channels))
-    return replace(cap, trials=trials, powers=LocalPowers.of(trials, cap.powers.bands))
+def _differs_between_blocks(cap: Signals) -> bool:
+    """Whether mu and beta still tell the classes apart when each block counts as one trial."""
+    blocks = units_of(blocks_of(cap.y))
+    y = cap.y[np.unique(blocks, return_index=True)[1]]
+    means = class_means(cap.logs[:, : cap.n_rhythms].reshape(len(blocks), -1), blocks)
+    return len(y) > len(cap.classes) + 2 and class_effects(means, y).peak().p < _SIGNIFICANT
 
 
 def _confounds(
-    cap: Signals, worn: Signals, prepared: Prepared, has_imagery: bool
+    cap: Signals, eog: Trials | None, on_strip: bool, has_imagery: bool
 ) -> Iterator[Finding]:
-    muscles = confounds.check_muscles(worn)
-    for zone in ("back", "eyes"):
-        yield confounds.check_zone(
-            cap,
-            zone,
-            on_strip=bool(worn.in_zone("sensorimotor").all()),
-            has_imagery=has_imagery,
-            has_muscles=muscles.result == "failed",
-        )
-    yield confounds.check_gaze(cap, prepared.eog)
-    yield muscles
-    yield confounds.check_before_cue(worn)
+    muscles = confounds.check_muscles(cap)
+    known = {
+        "on_strip": on_strip,
+        "has_imagery": has_imagery,
+        "has_muscles": muscles.result == "failed",
+    }
+    yield confounds.check_zone(cap, "back", **known)
+    yield confounds.check_zone(cap, "eyes", **known)
+    yield from (confounds.check_gaze(cap, eog), muscles, confounds.check_before_cue(cap))
 
 
 def _beside(strip: Finding, sides: Finding) -> Iterator[str]:
@@ -88,8 +102,6 @@ def _support(findings: Sequence[Finding]) -> Iterator[str]:
     strip, sides, *others = findings
     if strip.result == "passed":
         yield strip.evidence
-    elif sides.result != "passed":
-        yield "The model beats chance, and reads only electrodes over the sensorimotor cortex."
     if sides.result == "passed":
         yield sides.evidence
     yield from (each.evidence for each in others if each.result == "unclear")

@@ -10,6 +10,7 @@ import numpy as np
 from leanbci.errors import InputError
 from leanbci.recordings.epoching import Cue, cut_trials
 from leanbci.recordings.events import cued_class
+from leanbci.recordings.exclusions import excluded
 from leanbci.recordings.formats.base import FileRecording, suffix_of
 from leanbci.recordings.text import natural_order
 from leanbci.recordings.trials import TrialInfo, Trials
@@ -81,8 +82,8 @@ def as_trials(content: FileRecording | Trials, label: str, tmin: float | None) -
     if not len(trials) or not rows:
         reason = ", ".join(trials.dropped) or "it has no EEG"
         raise InputError(f"no trial can be used ({reason})", "Leave this file out.")
-    left_out = [f"left out {name}: {content.set_aside[name]}" for name in stated]
-    return replace(trials, tmin=tmin or 0.0, notes=(*trials.notes, *left_out, said))
+    left_out = excluded("channel", {name: content.set_aside[name] for name in stated})
+    return replace(trials, tmin=tmin or 0.0).noting(left_out, [said])
 
 
 def _words(text: str) -> str:

@@ -20,6 +20,7 @@ from leanbci.recordings.events import (
     typical_durations,
     without_marker_types,
 )
+from leanbci.recordings.exclusions import excluded
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_size, suffix_of
 from leanbci.recordings.formats.makers.eeglab import locking_events
 from leanbci.recordings.formats.makers.opening import open_raw
@@ -143,7 +144,7 @@ def _trials(epochs: Any, options: ReadOptions, scale: float) -> Trials:
         float(epochs.tmin) if options.tmin is None else options.tmin,
         tuple(names),
         TrialInfo.of([labels[code] for code in epochs.events[:, 2]]),
-        notes=tuple(f"left out {name}: {why}" for name, why in aside.items()),
+        exclusions=excluded("channel", aside),
     )
 
 

@@ -10,10 +10,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from leanbci.evaluation.base import Score
-from leanbci.evaluation.splits import Split
+from leanbci.evaluation.scoring import Decisions, from_totals
 from leanbci.evaluation.statistics import (
     accuracy_interval,
-    chance_threshold,
     independent_trials,
     mean_interval,
 )
@@ -34,7 +33,8 @@ _PLOT_GUIDE = (
 _MEANS_GUIDE = (
     f"The interval is Student's over subjects. With fewer than {_FEWEST_FOR_STUDENT} it is "
     "Wilson's over their trials, and says nothing about other people. 'Above chance' counts the "
-    "subjects whose unbiased accuracy exceeds their own threshold."
+    "subjects whose unbiased accuracy exceeds their own threshold, or whose balanced accuracy "
+    "beats chance where their classes are unequal."
 )
 _SUBJECTS_GUIDE = (
     "Wilson's interval over trials. Guessing the commonest class exceeds the threshold at most 5 % "
@@ -47,8 +47,9 @@ _NOTES = (
     "half the trials as independent.",
 )
 _COLUMNS = ("Trials", "Accuracy", "95 % interval", "Chance threshold")
+_BALANCED = "Balanced accuracy"
 _MEANS_HEADER = ("Analysis", "Protocol", "Subjects", *_COLUMNS, "Above chance", "Optimistic")
-_SUBJECTS_HEADER = ("Analysis", "Protocol", "Subject", *_COLUMNS, "Optimistic")
+_SUBJECTS_HEADER: tuple[str, ...] = ("Analysis", "Protocol", "Subject", *_COLUMNS, "Optimistic")
 _ROWS_IN_A_PLOT = 30
 _CROSS_VALIDATED = ("cv", "nested_cv", "pair_cv")
 
@@ -62,6 +63,8 @@ class Accuracy(NamedTuple):
     threshold: float
     unbiased: float | None
     optimistic: float | None
+    beats_chance: bool = False
+    balanced: float | None = None  # where the classes are unequal
 
 
 Groups = Mapping[tuple[str, str], Sequence[Accuracy]]  # by analysis and protocol
@@ -82,7 +85,13 @@ def accuracy(study: Study) -> Iterator[Placed]:
         table = Table(f"Mean accuracy on {name}", _MEANS_HEADER, rows, data, _NOTES)
         yield ACCURACY, Explained(table, _MEANS_GUIDE, folded=len(by_dataset) > 1)
         rows = tuple((*key, *_subject_row(each)) for key, group in items for each in group)
-        table = Table(f"Each subject's accuracy on {name}", _SUBJECTS_HEADER, rows, data, _NOTES)
+        header, balanced = _SUBJECTS_HEADER, [it.balanced for _, group in items for it in group]
+        if any(balanced):
+            header, rows = (
+                (*header, _BALANCED),
+                tuple((*a, cell(b, 3)) for a, b in zip(rows, balanced, strict=True)),
+            )
+        table = Table(f"Each subject's accuracy on {name}", header, rows, data, _NOTES)
         yield ACCURACY, Explained(table, _SUBJECTS_GUIDE, folded=True)
 
 
@@ -95,11 +104,22 @@ def accuracies(results: Results) -> Groups:
                 continue
             unbiased, optimistic = scores_by_bias(run, protocol)
             if n_trials := sum(score.n_trials for score in unbiased or optimistic):
-                independent = independent_trials(n_trials, protocol in _CROSS_VALIDATED)
-                threshold = chance_threshold(independent, _commonest_share(run, protocol, infos))
                 values = _mean([s.value for s in unbiased]), _mean([s.value for s in optimistic])
-                found = Accuracy(run, n_trials, independent, threshold, *values)
-                groups[run.analysis, protocol].append(found)
+                if stored := [*run.outcomes[protocol].decisions.values()]:
+                    independent, scores = (
+                        (both := Decisions.joined(stored)).independent(),
+                        both.summary(),
+                    )
+                else:
+                    independent = independent_trials(n_trials, protocol in _CROSS_VALIDATED)
+                    scores = from_totals(values[0] or 0, independent, _commonest_share(run, infos))
+                balanced = (
+                    scores["balanced_accuracy"]
+                    if unbiased and scores.get("unequal_classes")
+                    else None
+                )
+                tested = scores["chance_threshold"], *values, scores["beats_chance"], balanced
+                groups[run.analysis, protocol].append(Accuracy(run, n_trials, independent, *tested))
     return groups
 
 
@@ -116,18 +136,11 @@ def scores_by_bias(run: Run, protocol: str) -> tuple[list[Score], list[Score]]:
     )
 
 
-def _commonest_share(run: Run, protocol: str, infos: Mapping[Identity, TrialInfo]) -> float:
-    """The best that guessing can do: with unequal classes, more than one in their number."""
-    labels, classes = run.outcomes[protocol].details.get("truth"), run.classes
-    if protocol == "pair_cv" and run.stored_model:  # it scores only the classes in use
-        classes = run.model.decoder.choices.get("pair", classes)
-    if labels is None and run.identity in infos:
-        info = infos[run.identity].take(np.isin(infos[run.identity].labels, classes))
-        in_training = run.stored_model and protocol in _CROSS_VALIDATED  # folds test flagged ones
-        labels = info.labels[~Split.of(run.model).held_out(info)] if in_training else info.labels
-    if labels is None or len(labels) == 0:
-        return 1 / len(classes)
-    return np.unique(labels, return_counts=True)[1].max() / len(labels)
+def _commonest_share(run: Run, infos: Mapping[Identity, TrialInfo]) -> float:
+    """The best that guessing can do, for a result that was stored without its decisions."""
+    labels = infos[run.identity].labels if run.identity in infos else np.array(run.classes)
+    counts = [np.count_nonzero(labels == name) for name in run.classes]
+    return max(counts) / sum(counts)
 
 
 def _mean(values: Sequence[float | None]) -> float | None:
@@ -158,7 +171,7 @@ def _cells(group: Sequence[Accuracy]) -> tuple[Cell, ...]:
 
 
 def _mean_row(group: Sequence[Accuracy]) -> tuple[Cell, ...]:
-    above = [each.unbiased > each.threshold for each in group if each.unbiased is not None]
+    above = [each.beats_chance for each in group if each.unbiased is not None]
     optimistic = cell(_mean([each.optimistic for each in group]), 3)
     return Number(len(group), 0), *_cells(group), cell(sum(above) if above else None, 0), optimistic
 

@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from leanbci.evaluation.budget import Curve, curves
-from leanbci.evaluation.statistics import chance_threshold
 from leanbci.report import style
 from leanbci.report.blocks import Placed, Plot, Section, Study
 from leanbci.report.figures.common import Runs, bounded, origin, subject, with_protocol
@@ -61,7 +60,7 @@ def _draw_curves(runs: Runs) -> Figure:
             look, at = style.series(index), curve.budgets.index(curve.smallest)
             (keys[name],) = ax.plot(places, curve.accuracy, ms=3, lw=1, zorder=9 - index, **look)
             ax.scatter(at, curve.accuracy[at], 90, facecolors="none", edgecolors=look["color"])
-        chance = chance_threshold(first.independent, 1 / len(run.classes))
+        chance = first.summary(len(run.classes))["chance_threshold"]
         keys["what chance can reach"] = ax.axhline(chance, color=style.GREY, ls="--", lw=0.8)
         ax.set_xticks(places, [str(each) for each in first.budgets])
         ax.set_title(subject(run))

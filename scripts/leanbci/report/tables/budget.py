@@ -3,7 +3,6 @@
 import numpy as np
 
 from leanbci.evaluation.budget import Curve, curves
-from leanbci.evaluation.statistics import chance_threshold
 from leanbci.report.tables.leaderboard import TEST_COLUMNS, against_first, shared_subjects
 from leanbci.report.tables.table import Cell, Number, Table
 from leanbci.report.tables.view import View, layout
@@ -67,7 +66,7 @@ def _lines(row: dict[str, list[Curve]], budgets: list[int]) -> list[tuple[Cell, 
 def _smallest(curve: Curve, n_classes: int) -> tuple[Cell, ...]:
     at = curve.budgets.index(curve.smallest)
     names = "all" if at == len(curve.budgets) - 1 else " ".join(curve.electrodes_at(curve.smallest))
-    if curve.accuracy[-1] <= chance_threshold(curve.hits.shape[1], 1 / n_classes):
+    if not curve.summary(n_classes)["beats_chance"]:
         names += " (but the full cap is at chance)"
     cells: list[Cell] = [Number(curve.smallest, 0), names]
     for index in (at, -1):

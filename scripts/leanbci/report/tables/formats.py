@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from leanbci import store
 from leanbci.csv_text import csv_text, no_formula
@@ -37,9 +38,13 @@ def write_table(table: Table, stem: Path) -> None:
 
 
 def write_scores(results: Results, path: Path) -> None:
-    frame = results.scores()
-    for column in ("dataset", "subject", "analysis", "session"):
-        frame[column] = frame[column].map(no_formula)
+    write_frame(results.scores(), path)
+
+
+def write_frame(frame: Any, path: Path) -> None:
+    """A pandas table as CSV."""
+    for column in frame.select_dtypes(exclude=["number", "bool"]):
+        frame[column] = frame[column].fillna("").map(no_formula)
     store.write_text(path, frame.to_csv(index=False, float_format="%.6f", lineterminator="\n"))
 
 

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.trials import Origin
 from leanbci.report.notes import study_notes
 from leanbci.report.results import Results, Run, least_real
@@ -63,7 +64,9 @@ def trials(results: Results) -> Table:
         counts = (len(info), info.is_test.sum(), info.artefact.sum(), (~info.artefact).sum())
         numbers = (Number(count, 0) for count in (*counts, sum(dropped.values())))
         why = "; ".join(f"{count} {reason}" for reason, count in dropped.items())
-        rows.append((who.origin, (who.dataset, who.subject, *numbers, why, "; ".join(each.notes))))
+        others = [it for it in each.exclusions if it.kind != "trial"]
+        notes = "; ".join([*exclusions_in_words(others, routine_too=True), *each.notes])
+        rows.append((who.origin, (who.dataset, who.subject, *numbers, why, notes)))
     header = ("Dataset", "Subject", "Trials", "Test", "Flagged", "Clean", "Dropped", "Why", "Notes")
     return _table("Trials used and dropped", header, rows, results)
 

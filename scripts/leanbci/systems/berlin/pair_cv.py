@@ -2,16 +2,12 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, held_out_decisions
-from leanbci.evaluation.crossval import CrossValidation, NestedCv, PublishedCv
-from leanbci.evaluation.splits import Split
-from leanbci.evaluation.training import on_shared_folds
+from leanbci.evaluation.base import FeatureProtocol, Outcome, Score
+from leanbci.evaluation.crossval import CrossValidation, PublishedCv
+from leanbci.evaluation.splits import Split, on_shared_folds
 from leanbci.features.extraction import Features
 from leanbci.methods.base import Method
 from leanbci.methods.folds import check_folds
-from leanbci.methods.live import steering_classes
 
 
 @dataclass(frozen=True)
@@ -26,21 +22,13 @@ class PairCv(FeatureProtocol):
 
     def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
         method, split = on_shared_folds(method, split)
-        scores = []
+        scores, nested = [], {}
         for session, rows in split.train_groups(features.info).items():
-            for metric, kind in (("accuracy", PublishedCv), ("accuracy_nested", NestedCv)):
-                hits = _hits(kind(self.folds, self.repeats), method, features.take(rows), seed)
-                value, count = float(np.mean(hits)), round(len(hits) / self.repeats)
+            for metric, kind in (("accuracy", PublishedCv), ("accuracy_nested", CrossValidation)):
+                protocol, train = kind(self.folds, self.repeats), features.take(rows)
+                nested[session] = found = protocol.validate(
+                    method, train, seed, answerable_only=True
+                )
                 optimistic = kind.keeps_selection and method.selects
-                scores.append(Score(metric, value, count, session, optimistic))
-        return Outcome(tuple(scores))
-
-
-def _hits(protocol: CrossValidation, method: Method, features: Features, seed: int) -> list[bool]:
-    train, hits = protocol.trainer(method, features, seed), []
-    for folds in protocol.assign(features, seed):
-        for fold in np.unique(folds):
-            decoder = train(features.take(folds != fold))
-            truth, decisions = held_out_decisions(decoder, features, np.flatnonzero(folds == fold))
-            hits += (truth == decisions)[np.isin(truth, steering_classes(decoder))].tolist()
-    return hits
+                scores.append(Score(metric, found.accuracy(), found.n_scored, session, optimistic))
+        return Outcome.of(nested, *scores)

@@ -8,8 +8,9 @@ import numpy as np
 
 from leanbci.decoding.feedback import Circle
 from leanbci.errors import InputError
-from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, class_indices
+from leanbci.evaluation.base import FeatureProtocol, Outcome, Score
 from leanbci.evaluation.bit_rate import confusion_bits
+from leanbci.evaluation.scoring import Decisions
 from leanbci.evaluation.splits import Split
 from leanbci.features.extraction import Features
 from leanbci.methods.base import FEWEST_TRIALS, Method, encode_labels
@@ -45,20 +46,23 @@ class Sequential(FeatureProtocol):
         decoder, second_hits = self._learn(method, train, regions, len(first))
         parts = {"part_1": first_hits, "part_2": second_hits}
         test = features.take(split.test_rows(features.info))
-        truth = class_indices(test.info.labels, decoder.classes)
         outputs = decoder.scores(decoder.vectors(test.unlabelled()))
+        found = Decisions.of(decoder.classes, outputs, test.info, np.ones(len(test), dtype=bool))
+        truth = found.truth
         scores = [
             Score(f"accuracy_{name}", float(hits.mean()), len(hits))
             for name, hits in parts.items()
             if len(hits)
         ]
-        scores += self._test_scores(truth, outputs.argmax(axis=1), decoder.classes)
+        scores += self._test_scores(found)
         games = circle_games(truth, outputs)
         scores += [
             Score(f"games_{end}", games[end], len(truth)) for end in ("hit", "miss", "limit")
         ]
-        details = parts | {"part_3": (outputs.argmax(axis=1) == truth).astype(float)}
-        return Outcome(tuple(scores), details | {"seconds_per_trial": self.seconds_per_trial})
+        parts["part_3"] = found.hits.astype(float)
+        return Outcome.of(
+            {"all": found}, *scores, **parts, seconds_per_trial=self.seconds_per_trial
+        )
 
     def _learn(
         self, method: Helsinki, features: Features, regions: Sequence[Region], known: int
@@ -73,14 +77,15 @@ class Sequential(FeatureProtocol):
             decoder = decoder.after(vector, decoder.classes[label])
         return decoder, np.array(hits, dtype=float)
 
-    def _test_scores(self, truth: Ints, decisions: Ints, classes: Sequence[str]) -> list[Score]:
-        confusion = np.bincount(2 * truth + decisions, minlength=4).reshape(2, 2)
+    def _test_scores(self, found: Decisions) -> list[Score]:
+        truth = found.truth
+        confusion = np.bincount(2 * truth + found.decisions[0], minlength=4).reshape(2, 2)
         bits, sizes = confusion_bits(confusion), confusion.sum(axis=1).tolist()
         return [
-            Score("accuracy", float(np.mean(truth == decisions)), len(truth)),
+            Score("accuracy", found.accuracy(), len(truth)),
             *(
                 Score(f"accuracy_of_{name}", confusion[at, at] / sizes[at], sizes[at])
-                for at, name in enumerate(classes)
+                for at, name in enumerate(found.classes)
                 if sizes[at]
             ),
             Score("bits_per_trial", bits, len(truth)),

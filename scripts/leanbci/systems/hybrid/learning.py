@@ -11,6 +11,7 @@ from leanbci.errors import InputError
 from leanbci.features.derivations import Derivation
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.epoching import Cue, cut_trials
+from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.recording import Recording
 from leanbci.recordings.trials import Trials, concatenate
 from leanbci.records import Floats
@@ -113,7 +114,7 @@ class Learner:
 
     def _with_eyes(self, model: HybridModel) -> tuple[HybridModel, dict[str, Any]]:
         trials = concatenate(self._trials)
-        self.notes += [f"{count} cues dropped: {why}" for why, count in trials.dropped.items()]
+        self.notes += exclusions_in_words(trials.exclusions)
         features = self.saccades.extract(trials, channels=self.eog)
         rules = self.saccades.fit(features).rules
         awake = HybridModel(eyes=rules, eog=features.derivation)
