@@ -157,11 +157,10 @@ def test_berlin_names_its_pair_and_is_scored_on_it(tmp_path):
     assert (predictions.summary()["n_trials"], len(predictions.table())) == (24, 36)
 
 
-def test_predict_starts_afresh_in_each_bids_session(leanbci, tmp_path):
+def test_predict_takes_several_files_and_decides_each_as_alone(leanbci, tmp_path):
     import pandas as pd
 
     first, *others = in_files(WEAK, 3, tmp_path)
-    others = [it.rename(it.with_name(f"sub-1_ses-{n}_{it.name}")) for n, it in enumerate(others)]
     leanbci("calibrate", first, "--out", tmp_path, "--cv=repeats=1", "--cv=folds=2")
     said = leanbci("predict", tmp_path / "model.h5", *others, "--out", tmp_path / "both.csv").output
     both = pd.read_csv(tmp_path / "both.csv")

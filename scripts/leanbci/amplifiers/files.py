@@ -4,7 +4,7 @@ import time
 from collections import deque
 from collections.abc import Sequence
 
-from leanbci.amplifiers.stream import Chunk, Marker, Pause, Stream
+from leanbci.amplifiers.stream import BETWEEN_FILES, Chunk, Marker, Pause, Stream
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.cutting import channels_as_asked
 from leanbci.recordings.recording import Recording
@@ -47,7 +47,7 @@ def in_turn(
     start = end = 0.0
     for number, content in enumerate(contents):
         if number:
-            yield Pause(end, "between files", is_fault=False)
+            yield Pause(end, BETWEEN_FILES, is_fault=False)
         for item in file_stream(content, channels, size, start):
             if isinstance(item, Chunk):
                 item, end = item._replace(source=str(number)), item.end

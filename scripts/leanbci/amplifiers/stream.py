@@ -10,6 +10,8 @@ from typing import NamedTuple, Self, TypeAlias
 
 from leanbci.records import Floats
 
+BETWEEN_FILES = "between files"  # the reason of the pause before another recording begins
+
 
 class Chunk(NamedTuple):
     """Samples that follow those of the chunk before, unless a `Pause` came between."""

@@ -104,23 +104,17 @@ def predict(
     *,
     unit_given: bool = False,
     in_use: InUse | None = None,
-    earlier: list[Floats] | None = None,
 ) -> Prediction:
     """One decision a trial, exactly as `transfer` makes it. `trials` may be rescaled in place.
 
     With `in_use`, the decoder goes on from earlier trials, and learns from these if it is to.
-    Otherwise it adapts to the session's `earlier` vectors, to which those of `trials` are added.
     """
     notes = _check_channels(trials) + _match_unit(model, trials, unit_given)
-    decoder, (vectors,), sessions = model.decoder, model.vectors(trials), trials.info.sessions
+    decoder = model.decoder
     if in_use:
-        scores = in_use.decide_all(vectors, trials.info.labels)
+        scores = in_use.decide_all(model.vectors(trials)[0], trials.info.labels)
     else:
-        if earlier is not None:
-            earlier.append(vectors)
-            vectors = np.vstack(earlier)
-            sessions = np.full(len(vectors), "")
-        scores = decoder.scores(vectors, sessions)[-len(trials) :]
+        scores = model.scores(trials)
     predicted = tuple(decoder.classes[index] for index in scores.argmax(axis=1))
     if len(predicted) >= _FEWEST_TO_DOUBT and len(set(predicted)) == 1:
         notes += ("every trial got the same class; check the unit, gain and reference",)

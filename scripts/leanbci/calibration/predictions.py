@@ -21,10 +21,9 @@ from leanbci.recordings.cutting import Cut
 from leanbci.recordings.events import Classes, cued_class
 from leanbci.recordings.exclusions import Exclusion, exclusions_in_words
 from leanbci.recordings.formats import FileRecording
-from leanbci.recordings.runs import Run, cut_run
+from leanbci.recordings.runs import Run, cut_run, names_of
 from leanbci.recordings.trials import Origin, Trials, least_real_origin
 from leanbci.recordings.units import amplitudes
-from leanbci.records import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,33 +122,31 @@ def predict_runs(
 ) -> Predictions:
     """`trained_on` holds the SHA-256 of each file that the model was calibrated on.
 
-    The runs of one session count as one recording: a model that adapts goes on from each to the
-    next, as in `transfer`.
+    A trained model starts afresh in each recording. One that learns, or that began with nothing,
+    goes on from each to the next.
     """
     model = retrainable(given) if isinstance(given, Model) and learns else given
     in_use, decided, found, exclusions, doubts = None, [], [], list[Exclusion](), list[str]()
-    earlier: dict[str, list[Floats]] = {run.session: [] for run in runs}
-    for run in runs:
+    for run, name in zip(runs, names_of([run.path for run in runs]), strict=True):
         content = run.read()
         with blame(run.path):
             if isinstance(model, BuiltIn):
                 model = model.for_recording(content)
                 model = retrainable(model) if learns else model
-            in_use = in_use or (InUse(model.decoder, learns) if learns else None)
+            if learns or not model.n_trials:
+                in_use = in_use or InUse(model.decoder, learns)
             cut = _cut(model, run, content, classes, cues)
             if not model.n_trials and not model.calibration:
                 model = _knowing_its_unit(model, cut.trials)
-            trials, unit_given = cut.trials.of_run(run.path.name), run.reading.unit is not None
-            result = applying.predict(
-                model, trials, unit_given=unit_given, in_use=in_use, earlier=earlier[run.session]
-            )
+            trials, unit_given = cut.trials.of_run(name), run.reading.unit is not None
+            result = applying.predict(model, trials, unit_given=unit_given, in_use=in_use)
         is_known = bool(trained_on) and run.signal is None and store.sha256(run.path) in trained_on
         decided.append(_decided(run, cut, result, is_known))
         found += [result.decisions] if result.decisions else []
         exclusions += trials.exclusions
         doubts += (note for note in decided[-1].notes if note not in trials.notes)
     assert isinstance(model, Model)
-    retrained = _retrained(model, in_use, decided) if in_use else None
+    retrained = _retrained(model, in_use, decided) if in_use and learns else None
     decisions = Decisions.joined(found)
     warnings = (*exclusions_in_words(exclusions), *dict.fromkeys(doubts), *decisions.cautions())
     return Predictions(model, tuple(decided), retrained, decisions, tuple(exclusions), warnings)

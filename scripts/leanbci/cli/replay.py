@@ -29,7 +29,7 @@ from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.formats import FileRecording, ReadOptions
 from leanbci.recordings.formats.companions import recordings_in
 from leanbci.recordings.origin import origin_of
-from leanbci.recordings.runs import read_signals
+from leanbci.recordings.runs import names_of, read_signals
 from leanbci.recordings.trials import TrialInfo, Trials, least_real_origin
 from leanbci.records import Window
 from leanbci.session.disk.folder import Folder
@@ -60,7 +60,7 @@ def command(
     """Run MODEL over FILE chunk by chunk, as if it were live.
 
     It gives probabilities every 40 ms, and after each cue the decision that `predict` gives.
-    Several files are one session. With --publish, FILE stands in for an amplifier, for `leanbci
+    Several files are played in turn. With --publish, FILE stands in for an amplifier, for `leanbci
     online` to read; MODEL is not needed. MODEL may be `starter`, which needs no calibration.
 
     Given only the folder of a session, it plays that session's paradigm again on the saved samples,
@@ -129,14 +129,14 @@ def _decode(
     rule, runs = make_rule(feedback, settings), runs_of(files, reading)
     given = model_named(model_file, classes, retrain is not None, channels, window)
     contents, infos = [], []
-    for run in runs:
+    for run, name in zip(runs, names_of(files), strict=True):
         content = read_signals(run.path, reading)
         with blame(run.path):
             given = model = given if isinstance(given, Model) else given.for_recording(content)
             applying.check_electrodes(model, content.channels)
             labels = {} if ignore_cues else _labels(model, content, classes, cues)
             played, trials = applying.as_played(model, content, labels)
-        echo_notes([*exclusions_in_words(trials.of_run(run.path.name).exclusions), *trials.notes])
+        echo_notes([*exclusions_in_words(trials.of_run(name).exclusions), *trials.notes])
         contents.append(played)
         infos.append(trials.info)
     info = TrialInfo.joined(infos)

@@ -78,6 +78,10 @@ class StreamDecoder:
         while self._next_slide < self._length + settling:
             self._steps += 1
 
+    def start_afresh(self) -> None:
+        """Forget what it has adapted to without labels."""
+        self._in_use = InUse(self.decoder, self._in_use.learns)
+
     def expect(self, cue: Marker) -> None:
         """`cue.name` is the trial's class, or "" if that is not known."""
         self._cues.append(cue)

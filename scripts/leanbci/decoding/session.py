@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from leanbci.amplifiers.conditioning import in_microvolts, resampled, without_faults
-from leanbci.amplifiers.stream import Chunk, Marker, Note, Pause, Stream
+from leanbci.amplifiers.stream import BETWEEN_FILES, Chunk, Marker, Note, Pause, Stream
 from leanbci.decoding.decoder import SETTLING, IsDone, StreamDecoder, Update
 from leanbci.decoding.feedback import MIDDLE, ROUNDING, Move, Rule
 from leanbci.errors import InputError
@@ -95,6 +95,8 @@ class Session:
                     self.stream_decoder.reset()
                     self.rule.reset()
                     self._cursor = 0.0
+                    if item.reason == BETWEEN_FILES and self.model.n_trials and not self.learns:
+                        self.stream_decoder.start_afresh()
                 yield item
 
     def decisions(self, info: TrialInfo | None = None) -> Decisions:

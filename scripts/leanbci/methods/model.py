@@ -45,9 +45,12 @@ class Model(Record):
         return self.shifted_scores(trials, [0])[0]
 
     def shifted_scores(self, trials: Trials, shifts: Sequence[int]) -> Floats:
-        """(shifts, trials, classes), with the window moved later by each number of samples."""
-        sessions = trials.info.sessions
-        return np.stack([self.decoder.scores(x, sessions) for x in self.vectors(trials, shifts)])
+        """(shifts, trials, classes), with the window moved later by each number of samples.
+
+        A decoder that adapts starts afresh in each run, as it does when it is used live.
+        """
+        runs = np.char.add(np.char.add(trials.info.sessions, "/"), trials.info.runs)
+        return np.stack([self.decoder.scores(x, runs) for x in self.vectors(trials, shifts)])
 
     def vectors(self, trials: Trials, shifts: Sequence[int] = (0,)) -> list[Floats]:
         """For each shift, the decoder's (trials, features)."""

@@ -79,6 +79,14 @@ class Run:
         return self.signal is other.signal
 
 
+def names_of(paths: Sequence[Path]) -> list[str]:
+    """Each file's name, after as many of its folders as tell all the files apart."""
+    depth = 1
+    while len({path.parts[-depth:] for path in paths}) < len(set(paths)):
+        depth += 1
+    return [Path(*path.parts[-depth:]).as_posix() for path in paths]
+
+
 @dataclass
 class RunReader:
     """Reads runs one at a time, so that only one continuous signal is ever in memory."""
@@ -148,11 +156,12 @@ class RunReader:
         common = (
             set.intersection(*(set(part.notes) for part in aligned)) if self._by_name else set()
         )
-        for run, part in parts.items():
-            notes = part.notes + self._matched(run, part, reference, first_run.path.name)
-            prefix = f"{run.path.name}: " if len(parts) > 1 else ""
+        names = names_of([run.path for run in parts])
+        for name, (run, part) in zip(names, parts.items(), strict=True):
+            notes = part.notes + self._matched(run, part, reference, names[0])
+            prefix = f"{name}: " if len(parts) > 1 else ""
             named = (f"each file: {note}" if note in common else prefix + note for note in notes)
-            parts[run] = replace(part, notes=tuple(named)).of_run(run.path.name)
+            parts[run] = replace(part, notes=tuple(named)).of_run(name)
         self._parts = {}
         trials = concatenate(list(parts.values())) if len(parts) > 1 else parts[first_run]
         return with_groups(trials.noting(self._skipped))
