@@ -1,5 +1,7 @@
 """`auto` as a scikit-learn estimator. docs/decoders.md has the parameters."""
 
+from dataclasses import dataclass
+
 from leanbci.estimators.base import MethodEstimator
 from leanbci.estimators.docstrings import documented
 from leanbci.methods.auto.method import Auto
@@ -8,6 +10,7 @@ from leanbci.records import Band, Window
 
 
 @documented
+@dataclass(eq=False, repr=False, kw_only=True)
 class AutoDecoder(MethodEstimator):
     """The method `auto`: every band, window and channel, weighted by its F score.
 
@@ -32,18 +35,10 @@ class AutoDecoder(MethodEstimator):
 
     _method = "auto"
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        tmin: float = 0.0,
-        *,
-        band: Band = Auto.band,
-        window: Window = Auto.window,
-        recentre: bool = False,
-        random_state: int = 0,
-    ) -> None:
-        self.sfreq, self.tmin, self.random_state = sfreq, tmin, random_state
-        self.band, self.window, self.recentre = band, window, recentre
+    band: Band = Auto.band
+    window: Window = Auto.window
+    recentre: bool = False
+    random_state: int = 0
 
     def _describe(self, decoder: Decoder) -> None:
         evidence = decoder.evidence

@@ -1,5 +1,6 @@
 """Both halves of a method behind scikit-learn's interface."""
 
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -20,6 +21,7 @@ from leanbci.records import Floats
 _NOT_OF_THE_METHOD = ("sfreq", "tmin", "random_state", "criterion")
 
 
+@dataclass(eq=False, repr=False)  # scikit-learn needs estimators hashable, and has its own repr
 class MethodEstimator(ClassifierMixin, BaseEstimator):
     """X is (trials, channels, samples), starting `tmin` s from the cue, or MNE `Epochs`.
 
@@ -27,8 +29,8 @@ class MethodEstimator(ClassifierMixin, BaseEstimator):
     `model_` is the model that the commands would store.
     """
 
-    sfreq: float | None
-    tmin: float
+    sfreq: float | None = None
+    tmin: float = 0.0
     _method: ClassVar[str]
 
     def fit(self, X: Any, y: ArrayLike | None = None) -> Self:

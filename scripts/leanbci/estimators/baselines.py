@@ -1,6 +1,7 @@
 """The baselines as scikit-learn estimators. docs/decoders.md has the parameters."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from leanbci.estimators.base import MethodEstimator
 from leanbci.estimators.docstrings import documented
@@ -11,6 +12,7 @@ from leanbci.records import Band, Window
 
 
 @documented
+@dataclass(eq=False, repr=False, kw_only=True)
 class FBCSP(MethodEstimator):
     """Filter bank CSP with selection by mutual information.
 
@@ -28,24 +30,17 @@ class FBCSP(MethodEstimator):
 
     _method = "fbcsp"
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        tmin: float = 0.0,
-        *,
-        bands: Sequence[Band] = Fbcsp.bands,
-        window: Window = Fbcsp.window,
-        pairs: int = Fbcsp.pairs,
-        best: int = Fbcsp.best,
-    ) -> None:
-        self.sfreq, self.tmin = sfreq, tmin
-        self.bands, self.window, self.pairs, self.best = bands, window, pairs, best
+    bands: Sequence[Band] = Fbcsp.bands
+    window: Window = Fbcsp.window
+    pairs: int = Fbcsp.pairs
+    best: int = Fbcsp.best
 
     def _describe(self, decoder: Decoder) -> None:
         self.bands_ = decoder.bands
 
 
 @documented
+@dataclass(eq=False, repr=False, kw_only=True)
 class TangentSpaceLR(MethodEstimator):
     """The method `riemann`: tangent space and logistic regression.
 
@@ -58,12 +53,5 @@ class TangentSpaceLR(MethodEstimator):
 
     _method = "riemann"
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        tmin: float = 0.0,
-        *,
-        band: Band = Riemann.band,
-        window: Window = Riemann.window,
-    ) -> None:
-        self.sfreq, self.tmin, self.band, self.window = sfreq, tmin, band, window
+    band: Band = Riemann.band
+    window: Window = Riemann.window

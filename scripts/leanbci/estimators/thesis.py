@@ -1,6 +1,7 @@
 """The methods of Yang (2013) as scikit-learn estimators. docs/methods.md has the parameters."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,27 +19,9 @@ from leanbci.methods.thesis.grid import GridMethod
 from leanbci.records import Band, Floats, Window
 
 
-class _GridEstimator(MethodEstimator):
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        tmin: float = 0.0,
-        *,
-        band: Band = GridMethod.band,
-        band_widths: Sequence[float] = GridMethod.band_widths,
-        window_lengths: Sequence[float] = GridMethod.window_lengths,
-        first_start: float = GridMethod.first_start,
-        window_starts: int = GridMethod.window_starts,
-        classifier: str = "lda",
-    ) -> None:
-        self.sfreq, self.tmin, self.classifier = sfreq, tmin, classifier
-        self.band, self.band_widths = band, band_widths
-        self.window_lengths, self.first_start = window_lengths, first_start
-        self.window_starts = window_starts
-
-
 @documented
-class TimeFrequencyLDA(_GridEstimator):
+@dataclass(eq=False, repr=False, kw_only=True)
+class TimeFrequencyLDA(MethodEstimator):
     """The one band and window that best separate two classes (Yang 2013, chapter 6).
 
     Attributes
@@ -56,30 +39,13 @@ class TimeFrequencyLDA(_GridEstimator):
     1.0
     """
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        tmin: float = 0.0,
-        *,
-        criterion: str = "tfdf",
-        band: Band = GridMethod.band,
-        band_widths: Sequence[float] = GridMethod.band_widths,
-        window_lengths: Sequence[float] = GridMethod.window_lengths,
-        first_start: float = GridMethod.first_start,
-        window_starts: int = GridMethod.window_starts,
-        classifier: str = "lda",
-    ) -> None:
-        super().__init__(
-            sfreq,
-            tmin,
-            band=band,
-            band_widths=band_widths,
-            window_lengths=window_lengths,
-            first_start=first_start,
-            window_starts=window_starts,
-            classifier=classifier,
-        )
-        self.criterion = criterion
+    criterion: str = "tfdf"
+    band: Band = GridMethod.band
+    band_widths: Sequence[float] = GridMethod.band_widths
+    window_lengths: Sequence[float] = GridMethod.window_lengths
+    first_start: float = GridMethod.first_start
+    window_starts: int = GridMethod.window_starts
+    classifier: str = "lda"
 
     def _method_name(self) -> str:
         if self.criterion not in ("tfdf", "fscore"):
@@ -91,7 +57,8 @@ class TimeFrequencyLDA(_GridEstimator):
 
 
 @documented
-class MFTFS(_GridEstimator):
+@dataclass(eq=False, repr=False, kw_only=True)
+class MFTFS(MethodEstimator):
     """A band and window for each class against the rest (Yang 2013, chapter 7).
 
     Attributes
@@ -108,6 +75,13 @@ class MFTFS(_GridEstimator):
 
     _method = "mftfs"
 
+    band: Band = GridMethod.band
+    band_widths: Sequence[float] = GridMethod.band_widths
+    window_lengths: Sequence[float] = GridMethod.window_lengths
+    first_start: float = GridMethod.first_start
+    window_starts: int = GridMethod.window_starts
+    classifier: str = "lda"
+
     def _describe(self, decoder: Decoder) -> None:
         self.regions_ = [decoder.choices["regions"][name] for name in self.classes_.astype(str)]
 
@@ -118,6 +92,7 @@ class _ChannelEstimator(MethodEstimator):
 
 
 @documented
+@dataclass(eq=False, repr=False, kw_only=True)
 class CSTI(_ChannelEstimator):
     """Channel selection using time information (Yang 2013, chapter 5).
 
@@ -137,21 +112,14 @@ class CSTI(_ChannelEstimator):
 
     _method = "csti"
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        tmin: float = 0.0,
-        *,
-        band: Band = Csti.band,
-        windows: Sequence[Window] = Csti.windows,
-        max_channels: int | None = None,
-        classifier: str = "lda",
-    ) -> None:
-        self.sfreq, self.tmin, self.classifier = sfreq, tmin, classifier
-        self.band, self.windows, self.max_channels = band, windows, max_channels
+    band: Band = Csti.band
+    windows: Sequence[Window] = Csti.windows
+    max_channels: int | None = None
+    classifier: str = "lda"
 
 
 @documented
+@dataclass(eq=False, repr=False, kw_only=True)
 class CSL(_ChannelEstimator):
     """Channel selection in one long segment (Yang 2013, chapter 5).
 
@@ -171,18 +139,10 @@ class CSL(_ChannelEstimator):
 
     _method = "csl"
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        tmin: float = 0.0,
-        *,
-        band: Band = Csl.band,
-        window: Window = Csl.window,
-        max_channels: int | None = None,
-        classifier: str = "lda",
-    ) -> None:
-        self.sfreq, self.tmin, self.classifier = sfreq, tmin, classifier
-        self.band, self.window, self.max_channels = band, window, max_channels
+    band: Band = Csl.band
+    window: Window = Csl.window
+    max_channels: int | None = None
+    classifier: str = "lda"
 
 
 @documented
@@ -207,6 +167,7 @@ class CSP(TransformerMixin, MethodEstimator):
 
     _method = "csp"
 
+    # No dataclass, since `AutoCSP` would inherit `pairs` and `features`, which it does not take.
     def __init__(
         self,
         sfreq: float | None = None,
