@@ -1,15 +1,14 @@
 """Accuracy against the number of electrodes, and where to put the smallest set."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from leanbci.evaluation.budget import Curve, curves
 from leanbci.report import style
-from leanbci.report.blocks import Placed, Plot, Section, Study
-from leanbci.report.figures.common import Runs, bounded, origin, subject, with_protocol
+from leanbci.report.blocks import Placed, Section, Study
+from leanbci.report.figures.common import Runs, bounded_plot, subject, with_protocol
 from leanbci.report.head import Cap, head_map
 from leanbci.report.results import Run
 
@@ -37,12 +36,10 @@ _MOST_NAMED = 8
 
 def budget(study: Study) -> Iterator[Placed]:
     for name, runs in with_protocol(study, "budget").items():
-        shown, note = bounded(runs)
-        title, draw = f"{name}: accuracy against electrodes", partial(_draw_curves, shown)
-        yield BUDGET, Plot(f"budget-{name}", title, _CURVE_GUIDE + note, origin(shown), draw)
+        title = f"{name}: accuracy against electrodes"
+        yield BUDGET, bounded_plot(f"budget-{name}", title, _CURVE_GUIDE, runs, _draw_curves)
         title = f"{name}: where '{next(iter(_curves(runs[0])))}' puts the smallest set"
-        draw = partial(_draw_heads, shown)
-        yield BUDGET, Plot(f"budget_set-{name}", title, _HEAD_GUIDE + note, origin(shown), draw)
+        yield BUDGET, bounded_plot(f"budget_set-{name}", title, _HEAD_GUIDE, runs, _draw_heads)
 
 
 def _curves(run: Run) -> dict[str, Curve]:

@@ -1,7 +1,10 @@
-"""Choosing the runs that a figure shows."""
+"""Choosing the runs that a figure shows, and what else most figures share."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TypeAlias, TypeVar
+
+from matplotlib.figure import Figure
 
 from leanbci.recordings.trials import Origin
 from leanbci.report import sections, style
@@ -10,6 +13,7 @@ from leanbci.report.results import Run, least_real
 
 T = TypeVar("T")
 Runs: TypeAlias = Sequence[Run]  # of one analysis, in the subjects' order
+Draw: TypeAlias = Callable[[Runs], Figure]
 MOST_SUBJECTS = 9  # that get a panel or a figure of their own
 
 
@@ -56,6 +60,14 @@ def bounded(subjects: Sequence[T], most: int = MOST_SUBJECTS) -> tuple[Sequence[
         "'leanbci report' their files alone."
     )
     return subjects[:most], note if len(subjects) > most else ""
+
+
+def bounded_plot(
+    name: str, title: str, guide: str, runs: Runs, draw: Draw, most: int = MOST_SUBJECTS
+) -> Plot:
+    """A plot of the first few subjects, whose guide says so if that leaves some out."""
+    shown, note = bounded(runs, most)
+    return Plot(name, title, guide + note, origin(shown), partial(draw, shown))
 
 
 def subject(run: Run, longest: int = 14) -> str:

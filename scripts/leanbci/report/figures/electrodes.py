@@ -17,6 +17,7 @@ from leanbci.report.figures.common import (
     MOST_SUBJECTS,
     Runs,
     bounded,
+    bounded_plot,
     origin,
     subject,
     where,
@@ -68,16 +69,13 @@ def random_splits(study: Study) -> Iterator[Placed]:
         study, lambda run: "chosen" in _splits(run) and not _splits(run)["chosen"].all()
     )
     for name, runs in varying.items():
-        shown, note = bounded(runs)
         if len({tuple(each) for run in runs for each in _splits(run)["windows"]}) > 1:
             title = f"{name}: segments chosen over the random splits (as Fig. 5.5)"
             guide = "One long bar means that the same segment wins whichever trials train."
-            draw = partial(_segments, shown)
-            yield CHANNELS, Plot(f"segments-{name}", title, guide + note, origin(shown), draw)
+            yield CHANNELS, bounded_plot(f"segments-{name}", title, guide, runs, _segments)
         title = f"{name}: electrodes chosen over the random splits (as Fig. 5.6)"
         guide = "Bold points were chosen in some split (the union), crosses in every one."
-        draw = partial(_union_and_intersection, shown)
-        yield CHANNELS, Plot(f"union-{name}", title, guide + note, origin(shown), draw)
+        yield CHANNELS, bounded_plot(f"union-{name}", title, guide, runs, _union_and_intersection)
 
 
 def _splits(run: Run) -> dict[str, Any]:

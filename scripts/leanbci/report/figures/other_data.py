@@ -1,7 +1,6 @@
 """What the figures of the online papers share. Their recordings are private."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
 from math import ceil
 
 from matplotlib.axes import Axes
@@ -10,7 +9,7 @@ from matplotlib.figure import Figure
 from leanbci.report import style
 from leanbci.report.blocks import Placed, Plot, Study
 from leanbci.report.figures import ONLINE_SYSTEMS
-from leanbci.report.figures.common import MOST_SUBJECTS, Runs, bounded, origin
+from leanbci.report.figures.common import MOST_SUBJECTS, Draw, Runs, bounded_plot
 from leanbci.report.tables.other_data import MARK
 
 PRIVATE = "The paper's recordings are private, so this is their method on other data."
@@ -24,16 +23,10 @@ def online_systems(study: Study) -> Iterator[Placed]:
 
 
 def by_subject(
-    name: str,
-    title: str,
-    guide: str,
-    runs: Runs,
-    draw: Callable[[Runs], Figure],
-    most: int = MOST_SUBJECTS,
+    name: str, title: str, guide: str, runs: Runs, draw: Draw, most: int = MOST_SUBJECTS
 ) -> Plot:
     """A plot of the first few subjects, marked as being on other data."""
-    shown, note = bounded(runs, most)
-    return Plot(name, f"{title} ({MARK})", guide + note, origin(shown), partial(draw, shown))
+    return bounded_plot(name, f"{title} ({MARK})", guide, runs, draw, most)
 
 
 def line_legend(figure: Figure, colours: Mapping[str, int]) -> None:

@@ -1,14 +1,13 @@
 """Which bands, times and channels carry the decision of `auto`."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from leanbci.report import style
-from leanbci.report.blocks import Placed, Plot, Section, Study
-from leanbci.report.figures.common import Runs, bounded, first_open, origin, subject, with_evidence
+from leanbci.report.blocks import Placed, Section, Study
+from leanbci.report.figures.common import Runs, bounded_plot, first_open, subject, with_evidence
 from leanbci.report.head import Cap, head_map
 
 SHARES = Section("What auto listens to", order=24)
@@ -23,9 +22,8 @@ _NAMED = 3
 def shares(study: Study) -> Iterator[Placed]:
     plots = []
     for name, runs in with_evidence(study, "region_shares").items():
-        shown, note = bounded(runs)
-        title, draw = f"{name}: what carries the decision", partial(_draw, shown)
-        plots.append(Plot(f"shares-{name}", title, _GUIDE + note, origin(shown), draw))
+        title = f"{name}: what carries the decision"
+        plots.append(bounded_plot(f"shares-{name}", title, _GUIDE, runs, _draw))
     yield from first_open(SHARES, plots, "The same for other analyses")
 
 

@@ -12,7 +12,7 @@ from leanbci.report.blocks import Placed, Plot, Study
 from leanbci.report.figures.common import (
     MOST_SUBJECTS,
     Runs,
-    bounded,
+    bounded_plot,
     dataset,
     first_open,
     grouped,
@@ -52,10 +52,9 @@ def time_courses(study: Study) -> Iterator[Placed]:
 
 def artefact_curves(study: Study) -> Iterator[Placed]:
     for name, runs in with_protocol(study, "artefact_curve").items():
-        shown, note = bounded(runs)
-        title, draw = f"{name}: training with artefacts (as Fig. 7.10)", partial(_artefacts, shown)
-        guide = _ARTEFACT_GUIDE + note
-        yield CLASS_REGIONS, Plot(f"artefacts-{name}", title, guide, origin(shown), draw)
+        title = f"{name}: training with artefacts (as Fig. 7.10)"
+        plot = bounded_plot(f"artefacts-{name}", title, _ARTEFACT_GUIDE, runs, _artefacts)
+        yield CLASS_REGIONS, plot
 
 
 def _has_course(run: Run) -> bool:
@@ -96,10 +95,8 @@ def _course(ax: Axes, run: Run, index: int | None) -> None:
 def _mean_course(ax: Axes, runs: Runs) -> None:
     """Subjects' windows differ in length and phase, so their curves are interpolated."""
     details = [run.outcomes["transfer"].details for run in runs]
-    start, end = (
-        max(each["times"][0] for each in details),
-        min(each["times"][-1] for each in details),
-    )
+    start = max(each["times"][0] for each in details)
+    end = min(each["times"][-1] for each in details)
     if len(runs) > 1 and start < end:
         times = np.linspace(start, end, 60)
         curves = [np.interp(times, each["times"], each["kappa"]) for each in details]

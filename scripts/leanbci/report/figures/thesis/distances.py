@@ -11,14 +11,14 @@ from leanbci.methods.classifiers import LinearClassifier, train_classifier
 from leanbci.methods.thesis.regions import Region, RegionDecoder
 from leanbci.records import Bools, Floats
 from leanbci.report import style
-from leanbci.report.blocks import Placed, Plot, Study
-from leanbci.report.figures.common import Runs, bounded, first_open, origin, subject, with_evidence
+from leanbci.report.blocks import Placed, Study
+from leanbci.report.figures.common import Runs, bounded_plot, first_open, subject, with_evidence
 from leanbci.report.figures.thesis.feature_plane import Plane, draw_boundary
 from leanbci.report.figures.thesis.regions import chosen_regions, ring, slice_through
 from leanbci.report.results import Run
 from leanbci.report.sections import CLASS_REGIONS, REGIONS
 
-_MOST_SUBJECTS = 3  # each takes a row
+_plot = partial(bounded_plot, most=3)  # each subject takes a row
 _DISTANCE_GUIDE = (
     "Left: the F score and the Euclidean distance between the class means, over the regions of "
     "each one's best size, from dark to bright; the best is ringed. Right: the training trials in "
@@ -35,10 +35,8 @@ def distances(study: Study) -> Iterator[Placed]:
     plots = []
     for name, runs in with_evidence(study, "distance", "distance_vectors").items():
         if runs[0].model.decoder.evidence["distance_vectors"].shape[1] == 2:
-            shown, note = bounded(runs, _MOST_SUBJECTS)
             title = f"{name}: F score against Euclidean distance (as Figs. 6.3 and 6.4 C, D)"
-            guide, draw = _DISTANCE_GUIDE + note, partial(_draw_distances, shown)
-            plots.append(Plot(f"distance-{name}", title, guide, origin(shown), draw))
+            plots.append(_plot(f"distance-{name}", title, _DISTANCE_GUIDE, runs, _draw_distances))
     yield from first_open(REGIONS, plots, "F score against distance in other analyses")
 
 
@@ -46,10 +44,8 @@ def one_versus_rest(study: Study) -> Iterator[Placed]:
     plots = []
     for name, runs in with_evidence(study, "vectors", "labels").items():
         if all("regions" in run.model.decoder.choices for run in runs):
-            shown, note = bounded(runs, _MOST_SUBJECTS)
             title = f"{name}: each class against the rest, in its own region (as Fig. 7.3)"
-            guide, draw = _REST_GUIDE + note, partial(_draw_rests, shown)
-            plots.append(Plot(f"one_versus_rest-{name}", title, guide, origin(shown), draw))
+            plots.append(_plot(f"one_versus_rest-{name}", title, _REST_GUIDE, runs, _draw_rests))
     yield from first_open(CLASS_REGIONS, plots, "Each class against the rest in other analyses")
 
 

@@ -9,7 +9,15 @@ from matplotlib.figure import Figure
 from leanbci.records import Floats
 from leanbci.report import style
 from leanbci.report.blocks import Placed, Plot, Study
-from leanbci.report.figures.common import Runs, bounded, first_open, origin, subject, with_evidence
+from leanbci.report.figures.common import (
+    Runs,
+    bounded,
+    bounded_plot,
+    first_open,
+    origin,
+    subject,
+    with_evidence,
+)
 from leanbci.report.head import Cap, head_grid, head_map, label_at, title_at
 from leanbci.report.results import Run
 from leanbci.report.sections import FILTERS
@@ -31,9 +39,8 @@ _PATTERNS_GUIDE = (
 def pairs(study: Study) -> Iterator[Placed]:
     plots = []
     for name, runs in with_evidence(study, "kappa", "fd", "fd_threshold").items():
-        shown, note = bounded(runs)
-        title, draw = f"{name}: kappa and FD against m (as Fig. 4.5)", partial(_pairs, shown)
-        plots.append(Plot(f"pairs-{name}", title, _PAIRS_GUIDE + note, origin(shown), draw))
+        title = f"{name}: kappa and FD against m (as Fig. 4.5)"
+        plots.append(bounded_plot(f"pairs-{name}", title, _PAIRS_GUIDE, runs, _pairs))
     yield from first_open(FILTERS, plots, "Kappa and FD in other analyses")
 
 

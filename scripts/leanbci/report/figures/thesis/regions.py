@@ -15,7 +15,7 @@ from leanbci.report import style
 from leanbci.report.blocks import Placed, Plot, Section, Study
 from leanbci.report.figures.common import (
     Runs,
-    bounded,
+    bounded_plot,
     chapter_of,
     first_open,
     origin,
@@ -57,10 +57,8 @@ def criterion_maps(study: Study) -> Iterator[Placed]:
             yield section, Plot(name, title, _COVERAGE_GUIDE, origin(*many.values()), draw)
         plots = []
         for name, runs in analyses.items():
-            shown, note = bounded(runs)
             title = f"{name}: the criterion in each region (as Figs. 6.2, 6.3)"
-            guide, draw = _MAP_GUIDE + note, partial(_maps, shown)
-            plots.append(Plot(f"criterion-{name}", title, guide, origin(shown), draw))
+            plots.append(bounded_plot(f"criterion-{name}", title, _MAP_GUIDE, runs, _maps))
         yield from first_open(section, plots, "Criterion maps of other analyses")
 
 
