@@ -1,17 +1,17 @@
 """A study's report: every registered part and every table, each in its section."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from leanbci.errors import InputError
 from leanbci.methods.model import Model
 from leanbci.recordings.trials import Identity
 from leanbci.report import sections
-from leanbci.report.blocks import Block, Explained, Failure, Fold, Placed, Plot, Section, Study
+from leanbci.report.blocks import Block, Explained, Failure, Placed, Plot, Section, Study
 from leanbci.report.figures import FIGURES
 from leanbci.report.figures.electrodes import electrodes_plot
-from leanbci.report.page import write_page
+from leanbci.report.page import unfolded, write_page
 from leanbci.report.results import Results, Run, least_real
 
 _FOLDED_TABLES = ("trials", "selections", "t_tests", "summary", "findings", "findings_by_dataset")
@@ -31,7 +31,7 @@ def write_report(
     if not identities:
         cause = "none of the files holds epochs, a model, a result or ERD/ERS maps"
         raise InputError(cause, "Give the files that those stages wrote.")
-    page = _with_tables(study, list(_parts(study, FIGURES, strict)))
+    page = _with_tables(study, list(_parts(study, strict)))
     page[sections.MISSING] = list(missing)
     if missing and study.findings:
         page[sections.FINDINGS].insert(0, "The study is incomplete; the next section says how.")
@@ -46,20 +46,17 @@ def model_plots(model: Model) -> list[Plot | Failure]:
     """The figures that explain one model: its electrodes, then whatever its evidence allows."""
     run = Run(model.identity, model.analysis, model.method, model.decoder.classes, {}, model)
     study = Study(Results({run.analysis: {run.identity.subject: run}}, [], [], []), {})
-    blocks = (block for _, block in _parts(study, FIGURES, strict=False))
-    return [electrodes_plot(model), *_plots(blocks)]
+    blocks = unfolded(block for _, block in _parts(study, strict=False))
+    return [electrodes_plot(model), *(each for each in blocks if isinstance(each, Plot | Failure))]
 
 
-def _parts(study: Study, names: Iterable[str], strict: bool) -> Iterator[Placed]:
-    for name in names:
+def _parts(study: Study, strict: bool) -> Iterator[Placed]:
+    for name in FIGURES:
         try:
             yield from FIGURES[name](study)
-        except InputError as error:
-            if strict or error.file:  # a file of the user's is at fault, and not the figure
-                raise
-            yield sections.MODELS, Failure.of(name, error)
         except Exception as error:
-            if strict:
+            # An error that names a file of the user's is that file's fault, and not the figure's.
+            if strict or (isinstance(error, InputError) and error.file):
                 raise
             yield sections.MODELS, Failure.of(name, error)
 
@@ -78,11 +75,3 @@ def _with_tables(study: Study, placed: list[Placed]) -> dict[Section, list[Block
         leads = section.order <= sections.ACCURACY.order
         page[section] = blocks + page[section] if leads else page[section] + blocks
     return page
-
-
-def _plots(blocks: Iterable[Block]) -> Iterator[Plot | Failure]:
-    for block in blocks:
-        if isinstance(block, Fold):
-            yield from _plots(block.blocks)
-        elif isinstance(block, Plot | Failure):
-            yield block

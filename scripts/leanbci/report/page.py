@@ -46,18 +46,15 @@ def write_page(
         (each, unused_stem(each.title.lower(), anchors), [*map(renderer.render, sections[each])])
         for each in ordered
     ]
-    html = (
-        _templates()
-        .get_template("page.html")
-        .render(
-            title=title,
-            origin=origin,
-            origin_note=ORIGIN_NOTES[origin],
-            only=only,
-            sections=rendered,
-            failures=renderer.failures,
-            version=__version__,
-        )
+    template = _templates().get_template("page.html")
+    html = template.render(
+        title=title,
+        origin=origin,
+        origin_note=ORIGIN_NOTES[origin],
+        only=only,
+        sections=rendered,
+        failures=renderer.failures,
+        version=__version__,
     )
     store.write_text(path, html)
     return renderer.failures
@@ -91,11 +88,12 @@ class _Renderer:
 
 
 def plots_in(blocks: Iterable[Block]) -> Iterator[Plot]:
+    return (block for block in unfolded(blocks) if isinstance(block, Plot))
+
+
+def unfolded(blocks: Iterable[Block]) -> Iterator[Block]:
     for block in blocks:
-        if isinstance(block, Fold):
-            yield from plots_in(block.blocks)
-        elif isinstance(block, Plot):
-            yield block
+        yield from unfolded(block.blocks) if isinstance(block, Fold) else [block]
 
 
 def _drawn(figures: Path | None, strict: bool, named: tuple[Plot, str]) -> str | Failure:
