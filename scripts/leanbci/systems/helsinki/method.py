@@ -131,20 +131,10 @@ class Helsinki(Method):
             (BANDS[band], tuple(round(self.window[0] + edge, 6) for edge in pieces[piece]))
             for band, piece in regions
         )
-        return HelsinkiDecoder(
-            classes=classes,
-            channels=tuple(range(len(features.channels))),
-            bands=(),
-            window=self.window,
-            classifier=fisher_logistic(x, y, self.retained, self.components),
-            regions=tuple(regions),
-            pieces=pieces,
-            stored=x,
-            stored_labels=y,
-            buffer=self.buffer,
-            retained=self.retained,
-            components=self.components,
-            choices={"pieces": chosen},
+        classifier = fisher_logistic(x, y, self.retained, self.components)
+        blank = _blank_decoder(self, classes, len(features.channels), regions)
+        return replace(
+            blank, classifier=classifier, stored=x, stored_labels=y, choices={"pieces": chosen}
         )
 
 
@@ -157,10 +147,18 @@ def untrained_helsinki(setup: Setup) -> Model:
     found = (find_channel(name, setup.channels) for name in method.default_channels)
     names = [setup.channels[index] for index in found if index is not None]
     cap, regions = as_recorded(names if len(names) > 1 else setup.channels), method.first_regions()
-    size = len(regions) * len(cap.channels)
-    decoder = HelsinkiDecoder(
-        classes=setup.classes,
-        channels=tuple(range(len(cap.channels))),
+    blank = _blank_decoder(method, setup.classes, len(cap.channels), regions)
+    return untrained_model("helsinki", replace(blank, fewest=_FEWEST), cap, setup.sfreq)
+
+
+def _blank_decoder(
+    method: Helsinki, classes: tuple[str, ...], n_channels: int, regions: Sequence[Region]
+) -> HelsinkiDecoder:
+    """One that has seen no trial."""
+    size = len(regions) * n_channels
+    return HelsinkiDecoder(
+        classes=classes,
+        channels=tuple(range(n_channels)),
         bands=(),
         window=method.window,
         classifier=LinearClassifier(np.zeros((size, 2)), np.zeros(2)),
@@ -171,9 +169,7 @@ def untrained_helsinki(setup: Setup) -> Model:
         buffer=method.buffer,
         retained=method.retained,
         components=method.components,
-        fewest=_FEWEST,
     )
-    return untrained_model("helsinki", decoder, cap, setup.sfreq)
 
 
 def ks_statistic(x: Floats, in_group: Bools) -> Floats:
