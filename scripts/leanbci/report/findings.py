@@ -80,9 +80,8 @@ def _pairs(results: Results, claim: Claim) -> tuple[list[_Pair], int]:
         for ours, theirs in both
         if (protocol := claim.protocol_among(ours.outcomes.keys() & theirs.outcomes.keys()))
         and _tested_on(ours, protocol) == _tested_on(theirs, protocol)
-        and not any(
-            np.isnan(it.value) for it in ours.outcome(protocol).scores
-        )  # kappa of one class
+        # The kappa of one class is NaN.
+        and not any(np.isnan(it.value) for it in ours.outcome(protocol).scores)
     ]
     return pairs, len(both) - len(pairs)
 

@@ -69,23 +69,20 @@ def head_map(
     as_dots: Bools = np.ones(len(points), dtype=bool)
     if values is not None:
         low, high = limits or (values.min(), values.max())
+        colours: dict[str, Any] = {"cmap": cmap, "vmin": low, "vmax": high}
         if field := _field(cap.places[is_placed].astype(float).tobytes()):
             as_dots = ~is_placed
             image = (field.weights @ values[is_placed]).reshape(_PIXELS, _PIXELS)
             box = tuple(np.repeat(centre, 2) + field.box)
-            drawn = ax.imshow(image, cmap, vmin=low, vmax=high, origin="lower", extent=box)
+            drawn = ax.imshow(image, origin="lower", extent=box, **colours)
             drawn.set_interpolation("none")  # a PDF then holds these few pixels, and no more
             drawn.set_clip_path(Polygon(field.edge + centre, transform=ax.transData))
         if as_dots.any():
-            look: dict[str, Any] = {
-                "cmap": cmap,
-                "vmin": low,
-                "vmax": high,
-                "edgecolors": style.GREY,
-            }
             size = 60 if as_dots.sum() <= _MOST_NAMED else 25
             x, y = points[as_dots].T
-            ax.scatter(x, y, s=size, c=values[as_dots], linewidths=0.4, **look)
+            ax.scatter(
+                x, y, size, values[as_dots], edgecolors=style.GREY, linewidths=0.4, **colours
+            )
     _marks(ax, points, np.isin(cap.names, list(bold)), np.isin(cap.names, list(crossed)))
     for name, (x, y), placed in zip(cap.names, points, is_placed, strict=True):
         if name in named or (not placed and (~is_placed).sum() <= _MOST_NAMED):
@@ -204,10 +201,8 @@ def _montage() -> dict[str, Floats]:
     """The 10-05 system, projected so that distance from the centre is the angle from Cz."""
     from mne.channels import make_standard_montage
 
-    places = {}
-    for name, (x, y, z) in (
-        make_standard_montage("spherical_1005").get_positions()["ch_pos"].items()
-    ):
+    montage, places = make_standard_montage("spherical_1005"), {}
+    for name, (x, y, z) in montage.get_positions()["ch_pos"].items():
         radius, bearing = np.arctan2(np.hypot(x, y), z) / (np.pi / 2), np.arctan2(y, x)
         places[name] = radius * np.array([np.cos(bearing), np.sin(bearing)])
     return places

@@ -87,10 +87,8 @@ def accuracy(study: Study) -> Iterator[Placed]:
         rows = tuple((*key, *_subject_row(each)) for key, group in items for each in group)
         header, balanced = _SUBJECTS_HEADER, [it.balanced for _, group in items for it in group]
         if any(balanced):
-            header, rows = (
-                (*header, _BALANCED),
-                tuple((*a, cell(b, 3)) for a, b in zip(rows, balanced, strict=True)),
-            )
+            header = (*header, _BALANCED)
+            rows = tuple((*row, cell(value, 3)) for row, value in zip(rows, balanced, strict=True))
         table = Table(f"Each subject's accuracy on {name}", header, rows, data, _NOTES)
         yield ACCURACY, Explained(table, _SUBJECTS_GUIDE, folded=True)
 
@@ -102,25 +100,25 @@ def accuracies(results: Results) -> Groups:
         for protocol in run.outcomes:
             if protocol == "cv" and "nested_cv" in run.outcomes:
                 continue
-            unbiased, optimistic = scores_by_bias(run, protocol)
-            if n_trials := sum(score.n_trials for score in unbiased or optimistic):
-                values = _mean([s.value for s in unbiased]), _mean([s.value for s in optimistic])
-                if stored := [*run.outcomes[protocol].decisions.values()]:
-                    independent, scores = (
-                        (both := Decisions.joined(stored)).independent(),
-                        both.summary(),
-                    )
-                else:
-                    independent = independent_trials(n_trials, protocol in _CROSS_VALIDATED)
-                    scores = from_totals(values[0] or 0, independent, _commonest_share(run, infos))
-                balanced = (
-                    scores["balanced_accuracy"]
-                    if unbiased and scores.get("unequal_classes")
-                    else None
-                )
-                tested = scores["chance_threshold"], *values, scores["beats_chance"], balanced
-                groups[run.analysis, protocol].append(Accuracy(run, n_trials, independent, *tested))
+            if found := _accuracy(run, protocol, infos):
+                groups[run.analysis, protocol].append(found)
     return groups
+
+
+def _accuracy(run: Run, protocol: str, infos: Mapping[Identity, TrialInfo]) -> Accuracy | None:
+    unbiased, optimistic = scores_by_bias(run, protocol)
+    if not (n_trials := sum(score.n_trials for score in unbiased or optimistic)):
+        return None
+    values = _mean([s.value for s in unbiased]), _mean([s.value for s in optimistic])
+    if stored := [*run.outcomes[protocol].decisions.values()]:
+        decisions = Decisions.joined(stored)
+        independent, scores = decisions.independent(), decisions.summary()
+    else:
+        independent = independent_trials(n_trials, protocol in _CROSS_VALIDATED)
+        scores = from_totals(values[0] or 0, independent, _commonest_share(run, infos))
+    balanced = scores["balanced_accuracy"] if unbiased and scores.get("unequal_classes") else None
+    tested = scores["chance_threshold"], *values, scores["beats_chance"], balanced
+    return Accuracy(run, n_trials, independent, *tested)
 
 
 def scores_by_bias(run: Run, protocol: str) -> tuple[list[Score], list[Score]]:
@@ -186,19 +184,10 @@ def _draw(groups: Groups) -> Figure:
         ax.barh(row, np.median([each.threshold for each in group]), 1, color="#e9ebef")
         values = [each.unbiased for each in group if each.unbiased is not None]
         spread = np.linspace(-0.3, 0.3, len(values) + 2)[1:-1]
-        ax.plot(
-            values,
-            row + spread,
-            ".",
-            color=style.COLOURS[6],
-            markersize=6 if len(values) < 20 else 3.5,
-            mew=0,
-        )
+        size = 6 if len(values) < 20 else 3.5
+        ax.plot(values, row + spread, ".", color=style.COLOURS[6], markersize=size, mew=0)
         ax.plot(_interval(group), [row, row], color=style.COLOURS[0], linewidth=1)
-        for column, optimistic in (
-            ([e.unbiased for e in group], False),
-            ([e.optimistic for e in group], True),
-        ):
+        for column, optimistic in ((values, False), ([each.optimistic for each in group], True)):
             if (mean := _mean(column)) is not None:
                 ax.plot(mean, row, markersize=6, clip_on=False, **style.series(0, optimistic))
     labels = [f"{style.short(analysis)}, {protocol}" for analysis, protocol in groups]

@@ -17,18 +17,8 @@ from leanbci.report.sections import FINDINGS
 from leanbci.report.tables.findings import METHOD, evidence, standing, tally, worth_telling
 
 _COLOURS = {"holds": "#117733", "fails": "#b91c1c", "undecided": style.INK}
-_THESIS: dict[str, Any] = {
-    "marker": "D",
-    "color": "#b45309",
-    "markerfacecolor": "none",
-    "linestyle": "none",
-}
-_THRESHOLD: dict[str, Any] = {
-    "marker": "|",
-    "markersize": 11,
-    "color": style.COLOURS[0],
-    "linestyle": "none",
-}
+_THESIS: dict[str, Any] = {"marker": "D", "color": "#b45309", "markerfacecolor": "none"}
+_THRESHOLD: dict[str, Any] = {"marker": "|", "markersize": 11, "color": style.COLOURS[0]}
 _GUIDE = (
     "A point is the mean difference, and its line the 95 % interval. A claim holds if all of the "
     "line lies to the right of the claim's threshold, and fails if it lies to the left. An arrow "
@@ -121,9 +111,9 @@ def _draw_row(ax: Axes, row: _Row, place: float, limit: float) -> None:
             ax.plot(end, place, arrow, color=colour, markersize=4 * weight)
     ax.plot(mean, place, "o", color=colour, markersize=5 * weight)
     if row.is_pooled:
-        ax.plot(row.finding.claim.threshold, place, **_THRESHOLD)
+        ax.plot(row.finding.claim.threshold, place, linestyle="none", **_THRESHOLD)
         if printed := row.finding.printed:
-            ax.plot(printed.difference, place, **_THESIS)
+            ax.plot(printed.difference, place, linestyle="none", **_THESIS)
 
 
 def _beside(row: _Row) -> str:

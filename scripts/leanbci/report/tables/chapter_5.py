@@ -48,9 +48,8 @@ def table_5_1(view: View) -> Table:
         key: run.outcome("transfer").details["alternatives"] for key, run in view.first.items()
     }
     for segment in dict.fromkeys(name for each in tested.values() for name in each):
-        view.add(
-            f"{segment} s", {key: each.get(segment) for key, each in tested.items()}, "accuracy"
-        )
+        accuracies = {key: each.get(segment) for key, each in tested.items()}
+        view.add(f"{segment} s", accuracies, "accuracy")
     chosen = {key: run.model.decoder.window for key, run in view.first.items()}
     view.add("Chosen in training, s", chosen, "window (s)", digits=1)
     return view.down("Subject", view.subjects)

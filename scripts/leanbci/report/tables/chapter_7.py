@@ -1,6 +1,8 @@
 """Time-frequency selection for four classes."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -71,17 +73,12 @@ def table_7_4(view: View) -> Table:
     evidence = next(iter(view.first.values())).model.decoder.evidence
     possible = sizes((band, window) for band in evidence["bands"] for window in evidence["windows"])
     widths, lengths = ([*dict.fromkeys(each), "Total"] for each in zip(*possible, strict=True))
-
-    def share(width: str, length: str) -> float:
-        matching = [
-            count
-            for (f, t), count in counts.items()
-            if width in (f, "Total") and length in (t, "Total")
-        ]
-        return 100 * sum(matching) / counts.total()
-
+    totals: Counter[tuple[str, str]] = Counter()
+    for width, length in counts.elements():  # a region counts in its cell and in three totals
+        totals.update(product((width, "Total"), (length, "Total")))
     for length in lengths:
-        view.add(length, {width: share(width, length) for width in widths}, "share", digits=1)
+        shares = {width: 100 * totals[width, length] / counts.total() for width in widths}
+        view.add(length, shares, "share", digits=1)
     return view.down("Band", widths)
 
 
@@ -110,16 +107,11 @@ def table_7_8(view: View) -> Table:
 )
 def table_7_10(view: View) -> Table:
     rivals = {key: [view.rows[label][key] for label in _TRAINING] for key in view.subjects}
+    best, chosen = {}, {}
     for subject, runs in rivals.items():
         _check_same_trials(subject, runs)
-    best = {
-        key: max(run.score("transfer", "kappa_peak") for run in runs)
-        for key, runs in rivals.items()
-    }
-    chosen = {
-        key: max(runs, key=lambda run: run.score("nested_cv", "kappa"))
-        for key, runs in rivals.items()
-    }
+        best[subject] = max(run.score("transfer", "kappa_peak") for run in runs)
+        chosen[subject] = max(runs, key=lambda run: run.score("nested_cv", "kappa"))
     compared = rivals[view.subjects[0]]
     is_mftfs = all(_MFTFS["MFTFS"](Facts.of(run)) for run in compared)
     label = "MFTFS" if is_mftfs else " or ".join(dict.fromkeys(run.method for run in compared))

@@ -50,13 +50,11 @@ def write_frame(frame: Any, path: Path) -> None:
 
 def to_csv(table: Table) -> str:
     """Only the grid, so that it loads as it is; the last column says what the data were."""
-    rows = [table.header, *table.rows]
-    if table.header[-1] != ORIGIN_COLUMN:
-        rows = [
-            (*table.header, ORIGIN_COLUMN),
-            *((*row, table.origin_of(row)) for row in table.rows),
-        ]
-    return csv_text(_escaped(row, no_formula) for row in rows)
+    header, rows = table.header, table.rows
+    if header[-1] != ORIGIN_COLUMN:
+        header = (*header, ORIGIN_COLUMN)
+        rows = tuple((*row, table.origin_of(row)) for row in rows)
+    return csv_text(_escaped(row, no_formula) for row in (header, *rows))
 
 
 def to_markdown(table: Table) -> str:
@@ -96,14 +94,10 @@ def _markdown_grid(table: Table) -> str:
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     columns = list(zip(widths, numeric_columns(table), strict=True))
     rows.insert(1, ["-" * (width - 1) + (":" if right else "-") for width, right in columns])
-    lines = [
-        [
-            t.rjust(width) if right else t.ljust(width)
-            for t, (width, right) in zip(row, columns, strict=True)
-        ]
-        for row in rows
-    ]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    for index, (width, right) in enumerate(columns):
+        for row in rows:
+            row[index] = row[index].rjust(width) if right else row[index].ljust(width)
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def _latex_text(text: str) -> str:

@@ -101,9 +101,7 @@ def table_by_origin(
 
 def cell(value: Value, digits: int = 2) -> Cell:
     if isinstance(value, tuple):
-        return (
-            f"{value[0]:.{digits}f}-{value[1]:.{digits}f}" if digits else "{:g}-{:g}".format(*value)
-        )
+        return "-".join(f"{end:.{digits}f}" if digits else f"{end:g}" for end in value)
     if value is None or isinstance(value, str):
         return value or ""
     return Number(float(value), digits)

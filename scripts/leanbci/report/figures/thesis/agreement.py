@@ -105,9 +105,8 @@ def _draw(points: Mapping[str, list[Point]], has_bias: bool) -> Figure:
 
 def _series(points: list[Point]) -> dict[str, list[Point]]:
     """By table, or by row if there is one table with few rows."""
-    by_row = (
-        len({each.table for each in points}) == 1 and len({e.row for e in points}) <= _MOST_ROWS
-    )
+    tables, rows = {each.table for each in points}, {each.row for each in points}
+    by_row = len(tables) == 1 and len(rows) <= _MOST_ROWS
     series = defaultdict(list)
     for point in points:
         series[point.row if by_row else point.table].append(point)
