@@ -68,8 +68,9 @@ class _Simulated4(Simulator):
         task = self.timing.runs(labels, self.trials_per_run, rng)
         return self._calibration(subject, session) + task
 
-    def _block(self, eyes: Literal["open", "closed", "moving"]) -> Run:
-        return Run(round((15 if self.trials else 75) * graz.SFREQ), eyes)
+    def _eye_blocks(self) -> list[Run]:
+        n_samples = round((15 if self.trials else 75) * graz.SFREQ)
+        return [Run(n_samples, "open"), Run(n_samples, "closed"), Run(n_samples, "moving")]
 
     def _write_gdf(self, folder: Path, half: Half, sessions: list[GrazSession]) -> None:
         block_codes = {"open": 276, "closed": 277, "moving": self.eye_movement_code}
@@ -119,7 +120,7 @@ class Simulated2a(_Simulated4):
         return head.Cap.on_mastoid(names, head.directions(names), has_eog=True)
 
     def _calibration(self, subject: str, session: int) -> list[Run]:
-        blocks = [self._block("open"), self._block("closed"), self._block("moving")]
+        blocks = self._eye_blocks()
         return blocks[-1:] if (subject, session) == ("4", 1) else blocks  # as in the real A04T
 
     def _cells(self, session: GrazSession) -> list[dict[str, Any]]:
@@ -141,9 +142,7 @@ class Simulated2b(_Simulated4):
         return head.Cap(self.dataset.channels, front, back, has_eog=True)
 
     def _calibration(self, subject: str, session: int) -> list[Run]:
-        if (subject, session) in WITHOUT_CALIBRATION:
-            return []
-        return [self._block("open"), self._block("closed"), self._block("moving")]
+        return [] if (subject, session) in WITHOUT_CALIBRATION else self._eye_blocks()
 
     def _cells(self, session: GrazSession) -> list[dict[str, Any]]:
         return [self._cell(session, 0, session.data.shape[1])]

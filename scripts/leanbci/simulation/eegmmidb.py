@@ -56,21 +56,18 @@ class SimulatedEegmmidb(Simulator):
     def _write(self, folder: Path, subject: str, rng: np.random.Generator) -> dict[str, Any]:
         person, cap = self._person(subject, rng)
         labels = [name.capitalize().ljust(4, ".") for name in cap.names]
+        paths = {number: folder / file_name(subject, number) for number in CLASSES_OF_RUN}
         sitting = Sitting(person, cap, SFREQ, rng, self.confound)
         for number in RUNS["rest"]:
             run = Run(round(_BASELINE * SFREQ), "open" if number == 1 else "closed")
             marks = [Mark(0, "T0", run.n_samples)]
-            write_edf(
-                folder / file_name(subject, number), sitting.record(run), SFREQ, labels, marks
-            )
+            write_edf(paths[number], sitting.record(run), SFREQ, labels, marks)
         sfreq = 128.0 if subject in _AT_128_HZ else SFREQ
         if sfreq != SFREQ:
             sitting = Sitting(person, cap, sfreq, rng, self.confound)
         for number, run in self._task_runs(sfreq, rng).items():
             marks = _marks(run, CLASSES_OF_RUN[number], sfreq)
-            write_edf(
-                folder / file_name(subject, number), sitting.record(run), sfreq, labels, marks
-            )
+            write_edf(paths[number], sitting.record(run), sfreq, labels, marks)
         return person.truth(cap, ("left", "right", "fists", "feet")) | {"confound": self.confound}
 
     def _task_runs(self, sfreq: float, rng: np.random.Generator) -> dict[int, Run]:
@@ -80,11 +77,9 @@ class SimulatedEegmmidb(Simulator):
         for first in (3, 4, 5, 6):  # each task comes back every fourth run
             parts = np.array_split(np.resize(CLASSES_OF_RUN[first], count), 3)
             task = [timing.run(shuffled(part.tolist(), len(part), rng), rng) for part in parts]
-            runs |= zip(
-                range(first, 15, 4),
-                drifting(task) if self.confound == "drift" else task,
-                strict=True,
-            )
+            if self.confound == "drift":
+                task = drifting(task)
+            runs |= zip(range(first, 15, 4), task, strict=True)
         return runs
 
 

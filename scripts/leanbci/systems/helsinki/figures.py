@@ -57,14 +57,9 @@ def _selected(runs: Runs) -> Figure:
         pieces = decoder.window[0] + np.array(decoder.pieces)
         lengths = np.diff(pieces)[:, 0]
         shortest = np.isclose(lengths, lengths.min())
-        ax.pcolormesh(
-            pieces[shortest].mean(axis=1),
-            decoder.evidence["ks_bands"].mean(axis=1),
-            decoder.evidence["ks"][:, shortest],
-            vmin=0,
-            vmax=highest,
-            rasterized=True,
-        )
+        seconds, hertz = pieces[shortest].mean(axis=1), decoder.evidence["ks_bands"].mean(axis=1)
+        statistic = decoder.evidence["ks"][:, shortest]
+        ax.pcolormesh(seconds, hertz, statistic, vmin=0, vmax=highest, rasterized=True)
         for rank, ((low, high), (start, end)) in enumerate(decoder.choices["pieces"]):
             x, y = [start, end, end, start, start], [low, low, high, high, low]
             ax.plot(x, y, color="#d11f3c", linewidth=0.8 if rank else 2)

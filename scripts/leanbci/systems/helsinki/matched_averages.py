@@ -39,10 +39,8 @@ class MatchedAverages(SignalProtocol):
         train = trials.take(Split.of(model).train_rows(trials.info))
         _, y = encode_labels(train.info.labels, two_only=True)
         signals, margin = self._slow_potentials(train)
-        at_cue, matched = (
-            signals[..., margin : signals.shape[-1] - margin],
-            match(signals, y, margin),
-        )
+        at_cue = signals[..., margin : signals.shape[-1] - margin]
+        matched = match(signals, y, margin)
         generator = np.random.default_rng(seed)
         shuffled = (generator.permutation(y) for _ in range(self.shuffles))
         chance = np.array([separation(match(signals, each, margin), each) for each in shuffled])

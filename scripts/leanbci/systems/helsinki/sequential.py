@@ -48,17 +48,14 @@ class Sequential(FeatureProtocol):
         test = features.take(split.test_rows(features.info))
         outputs = decoder.scores(decoder.vectors(test.unlabelled()))
         found = Decisions.of(decoder.classes, outputs, test.info, np.ones(len(test), dtype=bool))
-        truth = found.truth
         scores = [
             Score(f"accuracy_{name}", float(hits.mean()), len(hits))
             for name, hits in parts.items()
             if len(hits)
         ]
         scores += self._test_scores(found)
-        games = circle_games(truth, outputs)
-        scores += [
-            Score(f"games_{end}", games[end], len(truth)) for end in ("hit", "miss", "limit")
-        ]
+        games = circle_games(found.truth, outputs)
+        scores += [Score(f"games_{end}", games[end], len(test)) for end in ("hit", "miss", "limit")]
         parts["part_3"] = found.hits.astype(float)
         return Outcome.of(
             {"all": found}, *scores, **parts, seconds_per_trial=self.seconds_per_trial

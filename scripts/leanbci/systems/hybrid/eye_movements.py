@@ -18,6 +18,7 @@ VERTICAL, HORIZONTAL = 0, 1  # the order of the two channels, everywhere
 PLATEAU, PEAK, ASYMMETRY = 0, 1, 2  # the order of `measure_movements`
 BLINK_WINDOW = 0.6  # s
 _THESIS_CHANNELS = ("E1-E3+E2-E4", "E5-E6")  # Eqs. 3.3 and 3.4
+_EXAMPLE = ",".join(_THESIS_CHANNELS)
 _NAMES = ("VEOG", "HEOG")
 _SMOOTHING = 3 / 512  # s: the thesis's Gaussian has a sigma of 3 samples at 512 Hz
 # A median over 2 s is not moved by the longest saccade, and takes 1 s to follow a lasting shift
@@ -120,11 +121,11 @@ def eog_derivation(labels: Sequence[str], channels: Sequence[str] = ()) -> Deriv
         channels = _NAMES if is_derived else _THESIS_CHANNELS
     if len(channels) != len(_NAMES):
         cause = f"the EOG is two channels, not {len(channels)}: {', '.join(channels)}"
-        raise InputError(cause, f"Give the vertical and the horizontal: {_example()}.")
+        raise InputError(cause, f"Give the vertical and the horizontal: {_EXAMPLE}.")
     weights = np.array([_weights(text, labels) for text in channels])
     if np.linalg.matrix_rank(weights) < len(_NAMES):
         cause = f"{' and '.join(channels)} are not two different signals"
-        raise InputError(cause, f"Give the vertical and the horizontal: {_example()}.")
+        raise InputError(cause, f"Give the vertical and the horizontal: {_EXAMPLE}.")
     return Derivation(_NAMES, tuple(labels), weights).subset((VERTICAL, HORIZONTAL))
 
 
@@ -137,11 +138,7 @@ def _weights(text: str, labels: Sequence[str]) -> Floats:
         longest = next((at for at, index in enumerate(found) if index is not None), None)
         if longest is None:
             error = unknown("EOG channel", names[-1], labels)
-            raise InputError(error.cause, f"{error.fix} Name yours in the form {_example()}.")
+            raise InputError(error.cause, f"{error.fix} Name yours in the form {_EXAMPLE}.")
         row[found[longest]] += -1 if terms[0].startswith("-") else 1
         terms = terms[len(terms) - longest :]
     return row
-
-
-def _example() -> str:
-    return ",".join(_THESIS_CHANNELS)

@@ -157,9 +157,8 @@ class _Listener:
         began = yield from stage.cue(f"test_{label}", cross(), *_dots(direction), cue)
         commands: list[str] = []
         while stage.now < began + _TEST_STEP:
-            commands += [
-                each.direction for each in (yield from self._listen()) if each.event == "command"
-            ]
+            messages = yield from self._listen()
+            commands += [each.direction for each in messages if each.event == "command"]
         yield from self._conclude(direction, commands[0] if commands else "")
 
     def steering_step(self, direction: str) -> Steps[None]:
@@ -184,18 +183,15 @@ class _Listener:
         stage = self._stage
         stage.score(wanted, command)
         stage.show(*shapes, result_sign(wanted, command, "No command", y=0.36))
-        yield from self._pass(_READY)
+        end = stage.now + _READY
+        while stage.now < end:
+            yield from self._listen()
 
     def _wake(self) -> Steps[None]:
         end = self._stage.now + _WAKING
         yield from self._listen()
         while not self._is_awake and self._stage.now < end:
             self._stage.show(cross(), word("Asleep: keep your eyes open", y=0.2, tone="dim"))
-            yield from self._listen()
-
-    def _pass(self, seconds: float) -> Steps[None]:
-        end = self._stage.now + seconds
-        while self._stage.now < end:
             yield from self._listen()
 
     def _listen(self) -> Steps[list[Message]]:
@@ -211,11 +207,8 @@ class _Listener:
                 self._heard_until = chunk.end
         for message in messages:
             self._is_awake = {"wake": True, "sleep": False}.get(message.event, self._is_awake)
-            self._stage.host.log(
-                "feedback",
-                time=self._stage.now,
-                value=f"{message.event} {message.direction}".strip(),
-            )
+            said = f"{message.event} {message.direction}".strip()
+            self._stage.host.log("feedback", time=self._stage.now, value=said)
         return messages
 
     def _board(self, goal: Ints) -> list[Shape]:

@@ -63,9 +63,8 @@ class Session:
             piece[0] = 0.6 * self._person.blink * piece[2]
             return
         for start in np.arange(2, seconds - 3, 4):  # spontaneous blinks, smaller than cued ones
-            piece[0] += self._rng.uniform(0.3, 0.55) * self._blink(
-                times, start + self._rng.random()
-            )
+            size = self._rng.uniform(0.3, 0.55)
+            piece[0] += size * self._blink(times, start + self._rng.random())
 
     def saccade(self, direction: str, angle: float, confirmed: bool = False) -> None:
         rng = self._rng
@@ -92,9 +91,8 @@ class Session:
     def signals(self) -> Floats:
         """(channels, samples) in µV."""
         sources = self.sources()
-        return channel_signals(
-            self._person, sources[:2], sources[2], self.background(sources.shape[1])
-        )
+        background = self.background(sources.shape[1])
+        return channel_signals(self._person, sources[:2], sources[2], background)
 
     def background(self, n_samples: int, steady: bool = False) -> Floats:
         """(channels + 1, samples): the noise in µV, and last an alpha rhythm of unit size.
@@ -102,10 +100,8 @@ class Session:
         A `steady` one has no offset or drift, so that several can follow one another.
         """
         rng, shape = self._rng, (len(CHANNELS), n_samples)
-        offsets, noise = (
-            rng.normal(0, _OFFSET, (shape[0], 1)),
-            _BACKGROUND * _noise(shape, (0.5, 100), rng),
-        )
+        offsets = rng.normal(0, _OFFSET, (shape[0], 1))
+        noise = _BACKGROUND * _noise(shape, (0.5, 100), rng)
         if not steady:
             noise += offsets + _DRIFT * _noise(shape, (0, 0.05), rng)
         phases = rng.uniform(0, 2 * np.pi, (shape[0], 1))

@@ -33,15 +33,11 @@ def table_3_1(view: View) -> Table:
         view.notes.append("Eye control is the test's time of saccades and blinks (section 3.7.1).")
     for subject, run in view.first.items():
         decoder = run.model.decoder
-        rows.append(
-            [
-                *(subject, OURS, cell(decoder.choices["threshold"], 1)),
-                *(cell(run.score("switching", metric)) for metric in metrics.values()),
-                "yes" if decoder.choices["overlap"] else "no",
-                cell(decoder.evidence["midpoint"], 1),
-                cell(run.score("switching", "share_right_midpoint")),
-            ]
-        )
+        threshold, midpoint = decoder.choices["threshold"], decoder.evidence["midpoint"]
+        measured = (cell(run.score("switching", metric)) for metric in metrics.values())
+        overlap = "yes" if decoder.choices["overlap"] else "no"
+        as_printed = cell(midpoint, 1), cell(run.score("switching", "share_right_midpoint"))
+        rows.append([subject, OURS, cell(threshold, 1), *measured, overlap, *as_printed])
     rows += [[*who, cell(t, 1), cell(d)] for who, (t, d) in _published(view, ["T", "D"])]
     view.notes += [
         "T is learnt on the training rests. It is Eq. 3.2 where their values of Eq. 3.1 do not "

@@ -64,20 +64,15 @@ def outcomes(rule: Evidence, course: Course) -> tuple[float, float, float, float
     """The shares of all trials that are right, wrong and undecided; the mean time of a decision."""
     belief, decisions = None, np.full(len(course.truth), -1)
     seconds = np.full(len(course.truth), np.nan)
-    for time, posteriors in zip(
-        course.times, probabilities(course.scores).swapaxes(0, 1), strict=True
-    ):
+    by_time = probabilities(course.scores).swapaxes(0, 1)
+    for time, posteriors in zip(course.times, by_time, strict=True):
         belief = rule.accumulate(belief, posteriors)
         now = (decisions < 0) & (belief.max(axis=1) > rule.threshold)
         decisions[now], seconds[now] = belief[now].argmax(axis=1), time
     decided, right = decisions >= 0, decisions == course.truth
     mean_time = float(seconds[decided].mean()) if decided.any() else np.nan
-    return (
-        float(right.mean()),
-        float((decided & ~right).mean()),
-        float((~decided).mean()),
-        mean_time,
-    )
+    wrong = decided & ~right
+    return float(right.mean()), float(wrong.mean()), float((~decided).mean()), mean_time
 
 
 def _frame_accuracy(course: Course) -> float:

@@ -92,9 +92,8 @@ class Padova(Method):
     def refit(self, decoder: Decoder, features: Features, seed: int = 0) -> Decoder:
         assert isinstance(decoder, FrameDecoder)
         _, y = encode_labels(features.info.labels)
-        x, frame_y = as_samples(
-            decoder.vectors(features).reshape(len(y), -1, len(decoder.picks)), y
-        )
+        frames = decoder.vectors(features).reshape(len(y), -1, len(decoder.picks))
+        x, frame_y = as_samples(frames, y)
         return replace(decoder, classifier=self._train(self.classifier, x, frame_y, seed))
 
     def _recipe(self) -> SlidingSpectra:

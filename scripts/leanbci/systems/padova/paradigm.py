@@ -75,11 +75,10 @@ def _columns(names: list[str], filled: Floats, label: str) -> list[Shape]:
     shapes = []
     for index, (name, share) in enumerate(zip(names, np.minimum(filled, 1).tolist(), strict=True)):
         x, height = 2.2 * _WIDTH * (index - (len(names) - 1) / 2), share * _HEIGHT
+        is_cued = name == label
         shapes += [
             Shape("box", x, (height - _HEIGHT) / 2, _WIDTH, height, "dim"),
-            Shape(
-                "frame", x, 0, _WIDTH, _HEIGHT, "target" if name == label else "faint", role="go_on"
-            ),
-            word(name, x, -_HEIGHT / 2 - 0.06, 0.05, tone="target" if name == label else "dim"),
+            Shape("frame", x, 0, _WIDTH, _HEIGHT, "target" if is_cued else "faint", role="go_on"),
+            word(name, x, -_HEIGHT / 2 - 0.06, 0.05, tone="target" if is_cued else "dim"),
         ]
     return shapes
