@@ -12,6 +12,17 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
+def option_group(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    """Several options as one decorator. `--help` lists them in this order."""
+
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
 def out_option(text: str, kind: click.Path = FILE) -> Callable[[F], F]:
     return click.option("--out", type=kind, required=True, help=text)
 

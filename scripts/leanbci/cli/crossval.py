@@ -9,7 +9,7 @@ import click
 
 from leanbci import store
 from leanbci.cli import stage
-from leanbci.cli.common import FILE, out_option, seed_option
+from leanbci.cli.common import out_option, seed_option
 from leanbci.errors import blame
 from leanbci.evaluation.base import FeatureProtocol, Result
 from leanbci.evaluation.splits import Split
@@ -19,10 +19,7 @@ from leanbci.options import build
 
 
 @click.command("crossval")
-@click.argument("features_file", metavar="FEATURES", type=FILE)
-@stage.method_option
-@stage.parameters_option
-@stage.split_option
+@stage.training_options
 @stage.protocols_option("cv", "nested_cv")
 @stage.protocol_options_option
 @stage.analysis_option

@@ -14,7 +14,7 @@ from leanbci import store
 from leanbci.amplifiers.stream import Note, Pause
 from leanbci.calibration.applying import not_scored
 from leanbci.calibration.wording import accuracy_in_words
-from leanbci.cli.common import FILE, F, names_option, settings_option
+from leanbci.cli.common import FILE, names_option, option_group, settings_option
 from leanbci.cli.model_options import built_in_options, retrain_option
 from leanbci.cli.recording_options import classes_option, echo_notes
 from leanbci.csv_text import csv_line
@@ -25,7 +25,7 @@ from leanbci.errors import InputError
 from leanbci.methods.live import steering_classes
 from leanbci.recordings.trials import TrialInfo
 
-_OPTIONS = (
+live_options = option_group(
     click.option(
         "--feedback",
         type=click.Choice(list(RULES)),
@@ -40,12 +40,6 @@ _OPTIONS = (
     names_option("--cues", help="Events that start a trial whose class is not known."),
     built_in_options,
 )
-
-
-def live_options(command: F) -> F:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def check_targets(out: Path | None, retrain: Path | None, inputs: Sequence[Path] = ()) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import click
 
-from leanbci.cli.common import FILE, F, names_option
+from leanbci.cli.common import FILE, F, names_option, option_group
 from leanbci.records import Window
 
 retrain_option = click.option(
@@ -28,7 +28,7 @@ def window_option(flag: str, text: str) -> Callable[[F], F]:
     return click.option(flag, metavar="START,END", callback=parse, help=text)
 
 
-def built_in_options(command: F) -> F:
-    channels = names_option("--channels", help="For starter: the channels that it may use.")
-    window = window_option("--window", "For starter: when the imagery is.  [default: 0.5,4]")
-    return channels(window(command))
+built_in_options = option_group(
+    names_option("--channels", help="For starter: the channels that it may use."),
+    window_option("--window", "For starter: when the imagery is.  [default: 0.5,4]"),
+)

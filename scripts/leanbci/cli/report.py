@@ -8,13 +8,7 @@ import click
 from threadpoolctl import threadpool_limits
 
 from leanbci.cli.common import FILE, FOLDER, cores_option, out_option
-from leanbci.cli.tables import (
-    claim_option,
-    files_argument,
-    findings_of,
-    published_option,
-    table_option,
-)
+from leanbci.cli.tables import findings_of, results_options
 from leanbci.parallel import using_cores
 from leanbci.report.blocks import Study
 from leanbci.report.results import load_results
@@ -22,10 +16,7 @@ from leanbci.report.tables.build import build_tables
 
 
 @click.command("report")
-@files_argument
-@table_option
-@claim_option
-@published_option
+@results_options
 @click.option("--title", default="Results", show_default=True, help="The page's heading.")
 @click.option("--study", "study_file", type=FILE, help="A study file to quote as provenance.")
 @cores_option

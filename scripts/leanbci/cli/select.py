@@ -8,7 +8,7 @@ import click
 
 from leanbci import store
 from leanbci.cli import stage
-from leanbci.cli.common import FILE, out_option, seed_option
+from leanbci.cli.common import out_option, seed_option
 from leanbci.errors import blame
 from leanbci.evaluation.splits import Split
 from leanbci.evaluation.training import train_model
@@ -17,10 +17,7 @@ from leanbci.options import build
 
 
 @click.command("select")
-@click.argument("features_file", metavar="FEATURES", type=FILE)
-@stage.method_option
-@stage.parameters_option
-@stage.split_option
+@stage.training_options
 @stage.analysis_option
 @seed_option
 @out_option("The model file to write.")

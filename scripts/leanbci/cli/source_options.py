@@ -1,7 +1,7 @@
 """The options of the commands that read an amplifier."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -10,11 +10,11 @@ from leanbci.amplifiers.amplifier import Amplifier, Clock
 from leanbci.amplifiers.brainflow import BrainFlowAmplifier
 from leanbci.amplifiers.liblsl import clock, pylsl
 from leanbci.amplifiers.lsl import LslAmplifier, LslOptions
-from leanbci.cli.common import F, names_option, settings_option
+from leanbci.cli.common import names_option, option_group, settings_option
 from leanbci.errors import InputError
 
 LIVE_SOURCES = ("lsl", "brainflow")
-_OPTIONS: tuple[Callable[[Any], Any], ...] = (
+amplifier_options = option_group(
     names_option("--labels", help="All the source's channels in order, if it does not name them."),
     click.option("--sfreq", type=float, help="The sampling rate in Hz, if the source lacks it."),
     click.option("--unit", help="Of its values: V, mV, uV, or the microvolts in one count."),
@@ -34,12 +34,6 @@ _OPTIONS: tuple[Callable[[Any], Any], ...] = (
         help="Seconds without a sample after which to give up; inf never does.",
     ),
 )
-
-
-def amplifier_options(command: F) -> F:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def is_live(source: str) -> bool:

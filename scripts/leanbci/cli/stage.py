@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from leanbci import store
-from leanbci.cli.common import F, settings_option
+from leanbci.cli.common import FILE, F, option_group, settings_option
 from leanbci.errors import InputError
 from leanbci.evaluation import PROTOCOLS, make_protocol
 from leanbci.evaluation.base import Protocol, Result
@@ -20,6 +20,8 @@ split_option = settings_option(
     help="Which trials train: hold_out=dataset|second_half|none|auto, sessions=all|best, "
     "train_trials=all|clean, test_trials=clean|all.",
 )
+features_argument = click.argument("features_file", metavar="FEATURES", type=FILE)
+training_options = option_group(features_argument, method_option, parameters_option, split_option)
 protocol_options_option = settings_option(
     "--option", "options", help="An option of the protocols: repeats=5, or cv.repeats=5 for one."
 )

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from leanbci import store
-from leanbci.cli.common import FOLDER, names_option, out_option, settings_option
+from leanbci.cli.common import FOLDER, names_option, option_group, out_option, settings_option
 from leanbci.errors import unknown
 from leanbci.evaluation.claims import Claim
 from leanbci.options import build, require
@@ -27,13 +27,11 @@ claim_option = settings_option(
 published_option = click.option(
     "--published", is_flag=True, help="The data are the thesis's: show its values beside ours."
 )
+results_options = option_group(files_argument, table_option, claim_option, published_option)
 
 
 @click.command("tables")
-@files_argument
-@table_option
-@claim_option
-@published_option
+@results_options
 @names_option(
     "--only",
     help="Write only these tables; `scores` stands for scores.csv, "
