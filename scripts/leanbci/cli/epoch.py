@@ -40,13 +40,8 @@ def command(
     with blame(folder):
         trials = reader.read(folder, subject)
     trials = replace(trials, identity=Identity(dataset or source, subject, trials.identity.origin))
-    store.save(
-        out,
-        trials,
-        inputs=reader.files(folder, subject),
-        parameters={"source": source, **asdict(reader)},
-        seconds=process_time() - started,
-    )
+    inputs, settings = reader.files(folder, subject), {"source": source, **asdict(reader)}
+    store.save(out, trials, inputs=inputs, parameters=settings, seconds=process_time() - started)
     flagged = int(trials.info.artefact.sum())
     click.echo(
         f"{len(trials)} trials ({trials.identity.origin} data), {flagged} flagged as artefacts, "

@@ -49,9 +49,8 @@ def command(
         derivation = derivation or "none"
         features = replace(chosen.extract(trials, derivation, channels), notes=notes)
     settings = {"method": method, "parameters": parameters, "derivation": derivation}
-    store.save(
-        out, features, inputs=[epochs], parameters=settings, seconds=process_time() - started
-    )
+    seconds = process_time() - started
+    store.save(out, features, inputs=[epochs], parameters=settings, seconds=seconds)
     for note in notes:
         click.echo(f"Note: {note}", err=True)
     for name, block in features.blocks.items():

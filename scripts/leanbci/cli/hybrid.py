@@ -65,7 +65,8 @@ def command(
     origin = origin_in_words(origin_of(file) if file else "real", model.origin)
     said: list[Said] = []
     if file:
-        if name != _NAME or options != _without_lsl(options):
+        without_lsl = LslOptions(stream=options.stream, sfreq=options.sfreq, unit=options.unit)
+        if name != _NAME or options != without_lsl:
             raise click.UsageError("--name, --labels, --max-delay and --wait are for LSL only.")
         stream, send = _from_file(model, file, options), None
     else:
@@ -90,10 +91,6 @@ def command(
     click.echo(f"Commands{origin}: {', '.join(commands) or 'none'}")
     if not any(each.event == "wake" for each in said):
         echo_notes(["it never woke: it needs some seconds of unbroken signal with the eyes open"])
-
-
-def _without_lsl(options: LslOptions) -> LslOptions:
-    return LslOptions(stream=options.stream, sfreq=options.sfreq, unit=options.unit)
 
 
 def _from_file(model: HybridModel, file: Path, options: LslOptions) -> Stream:

@@ -45,9 +45,8 @@ def command(file: Path, as_json: bool, rest: bool, reading: ReadOptions) -> None
     facts = {"file": str(first), **describe(content)}
     if rest:
         with blame(first):
-            facts["mu_indicator"] = mu_indicator(
-                content.data, content.sfreq, content.channels
-            )._asdict()
+            mu = mu_indicator(content.data, content.sfreq, content.channels)
+        facts["mu_indicator"] = mu._asdict()
     facts["origin"] = origin_of(first)
     if others:
         facts["notes"] += [f"this is the first of {len(others) + 1} recordings"]

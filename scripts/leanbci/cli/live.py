@@ -3,7 +3,7 @@
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -67,9 +67,11 @@ def follow(
     with _csv_rows(out, decoder.classes) as write, stop_requests() as stops:
         try:
             for event in takewhile(lambda _: not stops, events):
-                if not isinstance(event, Note):
-                    send(event)
-                if watcher.is_news(event) and not isinstance(event, Note):
+                if isinstance(event, Note):
+                    watcher.display.say(f"Note: {event.text}")
+                    continue
+                send(event)
+                if watcher.is_news(event):
                     write(event)
         except KeyboardInterrupt:
             pass
@@ -99,9 +101,8 @@ def echo_scores(
     found, games = session.decisions(info), session.games
     echo_notes([*not_scored(session.model, found), *found.cautions()])
     if found.n_scored:
-        click.echo(
-            f"Accuracy on {found.n_scored} labelled trials: {accuracy_in_words(found.summary())}"
-        )
+        accuracy = accuracy_in_words(found.summary())
+        click.echo(f"Accuracy on {found.n_scored} labelled trials: {accuracy}")
     if session.trials["lost"]:
         click.echo(f"Cues that got no decision: {session.trials['lost']}")
     if games["played"]:
@@ -123,10 +124,7 @@ class _Watcher:
         self._reasons: set[str] = set()  # of the present pause
         self._was_fault = False
 
-    def is_news(self, event: Output | Pause | Note) -> bool:
-        if isinstance(event, Note):
-            self.display.say(f"Note: {event.text}")
-            return False
+    def is_news(self, event: Output | Pause) -> bool:
         if isinstance(event, Output):
             if self._was_fault:
                 self.display.say("Decoding again.")
@@ -148,9 +146,7 @@ def _csv_rows(path: Path | None, classes: Sequence[str]) -> Iterator[Callable[[A
     if path is None:
         yield lambda _: None
         return
-    with ExitStack() as stack:
-        scratch = stack.enter_context(store.atomic_path(path))
-        file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+    with store.atomic_path(path) as part, part.open("w", encoding="utf-8", newline="") as file:
         shares = [f"p_{name}" for name in classes]
         header = ["time", "kind", "label", "predicted", *shares, "cursor", "command", "why"]
         file.write(csv_line(header))

@@ -9,7 +9,7 @@ import click
 from leanbci import __version__, store
 from leanbci.calibration.wording import origin_in_words
 from leanbci.cli.live import check_targets
-from leanbci.csv_text import csv_line
+from leanbci.csv_text import csv_text
 from leanbci.errors import InputError
 from leanbci.session.replay import Replay, replay_session
 
@@ -19,7 +19,7 @@ def repeat_session(folder: Path, out: Path | None) -> None:
     replay = replay_session(folder)
     header = replay.shown.header
     if out:
-        store.write_text(out, "".join(map(csv_line, _rows(replay))))
+        store.write_text(out, csv_text(_rows(replay)))
     same = f"{replay.n_trials} trials and {replay.n_feedback} values of feedback are as shown"
     click.echo(f"Replayed the paradigm {header.paradigm}{origin_in_words(header.origin)}: {same}.")
     if out:
