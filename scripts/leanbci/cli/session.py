@@ -26,7 +26,7 @@ from leanbci.cli.source_options import amplifier_of, amplifier_options, is_live,
 from leanbci.errors import InputError, blame, unknown
 from leanbci.memory import return_freed
 from leanbci.methods import BUILT_IN, make_method
-from leanbci.methods.live import steering_classes
+from leanbci.methods.live import steering_names
 from leanbci.methods.model import Model
 from leanbci.options import require
 from leanbci.paradigms.base import Paradigm
@@ -169,7 +169,7 @@ def _set_up(
 
 
 def _classes_of(model: Model, given: Classes, played: Trials | None) -> tuple[str, ...]:
-    names = tuple(model.decoder.classes[index] for index in steering_classes(model.decoder))
+    names = steering_names(model.decoder)
     if strangers := [name for name in given if name not in model.decoder.classes]:
         raise unknown("class of the model", strangers[0], model.decoder.classes)
     if played and (absent := [name for name in names if name not in played.info.class_names()]):

@@ -129,12 +129,10 @@ class StreamDecoder:
         return self._in_use.decoder.measure(self._filtered.latest(length)[None], self._sfreq)[0]
 
     def _slide(self, time: float) -> Iterator[Update]:
-        if (
-            self._lesson
-            and time >= self._lesson[1]
-            and (not self._real_time or self._is_done(self._lesson[0]))
-        ):
-            self._adopt_lesson()
+        if self._lesson:
+            work, due = self._lesson
+            if time >= due and (not self._real_time or self._is_done(work)):
+                self._adopt_lesson()
         vector, follower = self._vector(self._length), self._in_use.follower
         yield Update(time, follower.scores(vector))
         is_new = time >= self._last_seen + self._length / self._sfreq - 1e-6

@@ -11,7 +11,7 @@ from leanbci.errors import InputError
 from leanbci.evaluation.base import class_indices
 from leanbci.evaluation.splits import Split
 from leanbci.features.extraction import fits
-from leanbci.methods.live import live_pace, own_pace, steering_classes
+from leanbci.methods.live import live_pace, own_pace, steering_classes, steering_names
 from leanbci.methods.model import Model
 from leanbci.recordings.trials import Trials
 from leanbci.records import Floats, Ints
@@ -25,13 +25,10 @@ class Course(NamedTuple):
 
 def steering_trials(model: Model, trials: Trials) -> tuple[Trials, Trials]:
     """The training and the test trials of the classes that give feedback."""
-    split, decoder = Split.of(model), model.decoder
-    names = [decoder.classes[index] for index in steering_classes(decoder)]
+    split, names = Split.of(model), steering_names(model.decoder)
     train = split.train_groups(trials.info).get(model.session, split.train_rows(trials.info))
-    train, test = (
-        rows[np.isin(trials.info.labels[rows], names)]
-        for rows in (train, split.test_rows(trials.info))
-    )
+    test, steers = split.test_rows(trials.info), np.isin(trials.info.labels, names)
+    train, test = train[steers[train]], test[steers[test]]
     if len(test) == 0:
         raise InputError(f"no trial of {' or '.join(names)} is held out", "Add a test recording.")
     return trials.take(train), trials.take(test)
@@ -41,10 +38,8 @@ def live_course(model: Model, trials: Trials) -> Course:
     """What `StreamDecoder` gives while a cued game lasts, for all trials at once."""
     decoder, sfreq = model.decoder, model.sfreq
     (start, end), (length, step) = game_span(decoder), live_pace(decoder)
-    first, last = (
-        np.ceil(start / step - ROUNDING),
-        np.floor(min(end, trials.tmax) / step + ROUNDING),
-    )
+    first = np.ceil(start / step - ROUNDING)
+    last = np.floor(min(end, trials.tmax) / step + ROUNDING)
     ends = np.round(np.arange(first, last + 1) * (step * sfreq)).astype(int)
     if len(ends) and own_pace(decoder):
         window = (ends[0] - round(length * sfreq)) / sfreq, ends[0] / sfreq
@@ -53,7 +48,6 @@ def live_course(model: Model, trials: Trials) -> Course:
         cause = f"feedback starts {start:g} s after the cue, which the epochs do not cover"
         raise InputError(cause, "Cut longer epochs, or use a model with a shorter window.")
     shifts = (ends - round(decoder.window[1] * sfreq)).tolist()
-    steering = steering_classes(decoder)
+    steering, names = steering_classes(decoder), steering_names(decoder)
     scores = replace(model, decoder=decoder).shifted_scores(trials, shifts)[..., steering]
-    names = tuple(decoder.classes[index] for index in steering)
     return Course(ends / sfreq, scores.swapaxes(0, 1), class_indices(trials.info.labels, names))

@@ -17,7 +17,7 @@ from leanbci.evaluation.scoring import Decisions
 from leanbci.methods.auto.retraining import retrainable
 from leanbci.methods.base import Decoder
 from leanbci.methods.classifiers import probabilities
-from leanbci.methods.live import live_pace, steering_classes
+from leanbci.methods.live import live_pace, steering_classes, steering_names
 from leanbci.methods.model import Model
 from leanbci.recordings.trials import TrialInfo
 from leanbci.records import Floats, Window
@@ -62,7 +62,11 @@ class Session:
         is_done: IsDone = Future.done,
     ) -> None:
         model = retrainable(model) if learns else model
-        _check(model, rule, cued, learns)
+        if rule.needs_two_classes:
+            check_two_classes(model.decoder)
+        if not cued and (learns or rule.moves_on == "trials"):
+            what = "retraining" if learns else "the circle game"
+            raise InputError(f"{what} needs cues", "Use a file with events, or give --markers.")
         self.model, self.rule, self.learns, self._cued = model, rule, learns, cued
         if not cued:
             rule.run_freely(*live_pace(model.decoder))
@@ -72,6 +76,7 @@ class Session:
         self.trials: Counter[str] = Counter()  # right, wrong, unlabelled, lost
         self.games: Counter[str] = Counter()  # played, hit, miss; only for known targets
         self._steering, self._span = steering_classes(model.decoder), game_span(model.decoder)
+        self._targets = steering_names(model.decoder)
         self._cues: deque[Marker] = deque()
         self._game: Marker | None = None
         self._cursor = 0.0
@@ -103,9 +108,8 @@ class Session:
         """On the cues so far. `info` describes them, where a file tells more than their class."""
         count, decoder = len(self._labels), self.model.decoder
         info = TrialInfo.of(self._labels) if info is None else info.take(np.arange(count))
-        return Decisions.in_use(
-            decoder, np.reshape(self._scores, (count, len(decoder.classes))), info
-        )
+        scores = np.reshape(self._scores, (count, len(decoder.classes)))
+        return Decisions.in_use(decoder, scores, info)
 
     def retrained(self) -> Model | None:
         """The model with what it has learnt; None if it was told no trial's class."""
@@ -119,9 +123,8 @@ class Session:
         classes = self.model.decoder.classes
         if update.cue:
             self._labels.append(update.cue.name)
-            self._scores.append(
-                np.full(len(classes), np.nan) if update.scores is None else update.scores
-            )
+            undecided = np.full(len(classes), np.nan)
+            self._scores.append(undecided if update.scores is None else update.scores)
         if update.scores is None:
             self.trials["lost"] += 1
             return Note("a cue got no decision, since its window was not wholly received in time")
@@ -130,7 +133,7 @@ class Session:
         if update.cue:
             label = update.cue.name
             outcome = "right" if label == predicted else "wrong"
-            self.trials[outcome if self._is_target(label) else "unlabelled"] += 1
+            self.trials[outcome if label in self._targets else "unlabelled"] += 1
             move = None if self.rule.moves_on == "updates" else self.rule.trial(steering, label)
         else:
             move = self._slide(steering, update.time)
@@ -146,7 +149,7 @@ class Session:
         while self._cues and time >= self._cues[0].time + self._span[0] - ROUNDING:
             self._game = self._cues.popleft()
             self.rule.reset()
-            if self.rule.moves_on == "updates" and self._is_target(self._game.name):
+            if self.rule.moves_on == "updates" and self._game.name in self._targets:
                 self.games["played"] += 1
         if self._game and time > self._game.time + self._span[1] + ROUNDING:
             self._game = None
@@ -160,23 +163,12 @@ class Session:
         if move.command == MIDDLE:
             command = MIDDLE_NAME
         elif move.command is not None:
-            command = self.model.decoder.classes[self._steering[move.command]]
+            command = self._targets[move.command]
         if move.ends_game:
             self._game = None
-            if self._is_target(label):
+            if label in self._targets:
                 if self.rule.moves_on == "trials":
                     self.games["played"] += 1
                 if move.command not in (None, MIDDLE):
                     self.games["hit" if command == label else "miss"] += 1
         return command
-
-    def _is_target(self, label: str) -> bool:
-        return any(self.model.decoder.classes[index] == label for index in self._steering)
-
-
-def _check(model: Model, rule: Rule, cued: bool, learns: bool) -> None:
-    if rule.needs_two_classes:
-        check_two_classes(model.decoder)
-    if not cued and (learns or rule.moves_on == "trials"):
-        what = "retraining" if learns else "the circle game"
-        raise InputError(f"{what} needs cues", "Use a file with events, or give --markers.")

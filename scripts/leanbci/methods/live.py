@@ -128,9 +128,14 @@ def live_pace(decoder: Decoder) -> tuple[float, float]:
     return decoder.window[1] - decoder.window[0], STEP
 
 
+def steering_names(decoder: Decoder) -> tuple[str, ...]:
+    """The classes that give feedback: all, unless the method kept a pair."""
+    return tuple(decoder.choices.get("pair", decoder.classes))
+
+
 def steering_classes(decoder: Decoder) -> list[int]:
-    """The indices of the classes that give feedback: all, unless the method kept a pair."""
-    return [decoder.classes.index(name) for name in decoder.choices.get("pair", decoder.classes)]
+    """The indices of `steering_names`."""
+    return [decoder.classes.index(name) for name in steering_names(decoder)]
 
 
 def _innermost(decoder: Decoder) -> Decoder:

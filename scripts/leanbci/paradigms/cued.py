@@ -7,7 +7,7 @@ from math import ceil
 from typing import ClassVar
 
 from leanbci.methods.base import FEWEST_TRIALS
-from leanbci.methods.live import steering_classes
+from leanbci.methods.live import steering_names
 from leanbci.methods.model import Model
 from leanbci.paradigms.base import Paradigm, balanced_runs, begin_part, play_runs
 from leanbci.paradigms.scenes import Shape, cue_for, task_in_words
@@ -42,7 +42,7 @@ class CuedParadigm(Paradigm, ABC):
             model = yield from self._calibrate(stage, first)
             count -= first
         stage.use(model, learns=learns)
-        classes = [model.decoder.classes[index] for index in steering_classes(model.decoder)]
+        classes = steering_names(model.decoder)
         lines = *self._cues_in_words(), self.feedback_in_words
         yield from stage.tell("With feedback", *lines, shapes=self._examples())
         begin_part(stage, "feedback", len(classes))
@@ -81,6 +81,5 @@ def side_of(label: str) -> int:
 
 def left_and_right(model: Model) -> tuple[str, str]:
     """A model's two steering classes, each on its natural side."""
-    names = [model.decoder.classes[index] for index in steering_classes(model.decoder)]
-    left, right = sorted(names, key=side_of)
+    left, right = sorted(steering_names(model.decoder), key=side_of)
     return left, right
