@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -59,6 +59,10 @@ class Decoder(Record, ABC):
     def decide(self, features: Features) -> Ints:
         """The index in `classes` for each trial."""
         return self.scores(self.vectors(features), features.info.sessions).argmax(axis=1)
+
+    def explained(self, choices: dict[str, Any], evidence: dict[str, Any]) -> Self:
+        """The same decoder, with these added to its own choices and evidence."""
+        return replace(self, choices=self.choices | choices, evidence=self.evidence | evidence)
 
 
 @dataclass(frozen=True)

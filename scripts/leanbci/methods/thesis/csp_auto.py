@@ -1,6 +1,6 @@
 """CSP that chooses its own number of filter pairs, m_opt (Yang 2013, chapter 4)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -58,11 +58,8 @@ class CspAuto(Method):
         assigned = assign_folds(y, self.folds, self.repeats, seed)
         kappas = kappa_by_pairs(covariances, y, assigned, fd.shape[1] if self.full_curve else most)
         decoder = self._fixed(optimal_pairs(kappas[:most], self.tolerance)).fit(features)
-        return replace(
-            decoder,
-            choices=decoder.choices | {"max_pairs": most},
-            evidence=decoder.evidence | {"kappa": kappas, "fd_threshold": self.fd_threshold},
-        )
+        evidence = {"kappa": kappas, "fd_threshold": self.fd_threshold}
+        return decoder.explained({"max_pairs": most}, evidence)
 
     def refit(self, decoder: Decoder, features: Features, seed: int = 0) -> Decoder:
         return self._fixed(decoder.choices["pairs"]).fit(features)

@@ -53,7 +53,7 @@ class _ChannelSelection(RegionMethod):
         errors = _training_errors(tdp, y, ranked)
         sizes = errors.argmin(axis=1) + 1  # Eq. 5.13; a tie goes to the fewest channels
         best = np.lexsort((sizes, errors.min(axis=1)))[0]  # Eq. 5.14; then fewest, then earliest
-        decoders = [
+        decoders: list[Decoder] = [
             self.train(features, [(self.band, window)], channels[:size])
             for window, channels, size in zip(block.windows, ranked, sizes, strict=True)
         ]
@@ -63,12 +63,9 @@ class _ChannelSelection(RegionMethod):
             "windows": np.array(block.windows),
             "regions_left_out": block.regions_left_out,
         }
-        return replace(
-            decoders[best],
-            choices={"window": block.windows[best]},
-            evidence=decoders[best].evidence | evidence,
-            alternatives={f"{each.window[0]:g}-{each.window[1]:g}": each for each in decoders},
-        )
+        decoder = decoders[best].explained({"window": block.windows[best]}, evidence)
+        rivals = {f"{each.window[0]:g}-{each.window[1]:g}": each for each in decoders}
+        return replace(decoder, alternatives=rivals)
 
 
 @dataclass(frozen=True)

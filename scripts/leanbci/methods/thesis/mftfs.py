@@ -1,6 +1,6 @@
 """Multi-class F score based time-frequency selection (Yang 2013, chapter 7)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -26,8 +26,5 @@ class Mftfs(GridMethod):
         regions = [best_region(criterion, block) for criterion in criteria]  # Eq. 7.7
         unique = list(dict.fromkeys(regions))  # Eq. 7.8
         decoder = self.train(features, unique, range(len(features.channels)))
-        return replace(
-            decoder,
-            choices={"regions": dict(zip(classes, regions, strict=True))},
-            evidence=decoder.evidence | grid_evidence(criteria, block),
-        )
+        choices = {"regions": dict(zip(classes, regions, strict=True))}
+        return decoder.explained(choices, grid_evidence(criteria, block))

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -57,11 +57,7 @@ class _TimeFrequency(GridMethod):
         scores = _accuracies(vectors, y, seed)
         best = max(scores, key=scores.__getitem__)
         decoder = self._select(features, criteria[best], rivals[best])
-        return replace(
-            decoder,
-            choices=decoder.choices | {"candidate": best},
-            evidence=decoder.evidence | {"candidate_accuracy": scores},
-        )
+        return decoder.explained({"candidate": best}, {"candidate_accuracy": scores})
 
     def _criteria(
         self, x: Floats, in_group: Bools, rivals: dict[str, list[int]]
@@ -75,11 +71,7 @@ class _TimeFrequency(GridMethod):
         block = features.blocks[BLOCK]
         band, window = best_region(criterion, block)
         decoder = self.train(features, [(band, window)], channels)
-        return replace(
-            decoder,
-            choices={"band": band, "window": window},
-            evidence=decoder.evidence | grid_evidence(criterion, block),
-        )
+        return decoder.explained({"band": band, "window": window}, grid_evidence(criterion, block))
 
 
 @dataclass(frozen=True)
@@ -122,7 +114,7 @@ class FScore(_TimeFrequency):
             "distance_region": region,
             "distance_vectors": region_vectors(features, [region], decoder.channels),
         }
-        return replace(decoder, evidence=decoder.evidence | evidence)
+        return decoder.explained({}, evidence)
 
 
 def _accuracies(vectors: dict[str, Floats], y: Ints, seed: int) -> dict[str, float]:
