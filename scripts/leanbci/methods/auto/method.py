@@ -112,12 +112,9 @@ def train_auto(
     training = _Training.of(spectra, y, sessions, seed)
     rotations, ridge = training.rotations[-1], training.ridge()
     rule, by_rule = _rule_voice(spectra, y, classes, recipe, places)
-    voices = [
-        _Voice(ridge, training.held_out_scores()),
-        by_rule,
-        _earlier_voice(spectra, y, earlier),
-    ]
-    classifier, held_out, weights = _joined(voices, y, sessions)
+    learnt = _Voice(ridge, training.held_out_scores())
+    by_earlier = _earlier_voice(spectra, y, earlier)
+    classifier, held_out, weights = _joined([learnt, by_rule, by_earlier], y, sessions)
     means = training.class_means()
     margins = ((means - means.mean(axis=0)) * ridge.weights.T).sum(axis=0)
     shares = learnt_shares(margins / (margins.sum() or 1), training.regions, rotations)

@@ -62,10 +62,8 @@ class _RuleFollower(Follower):
         self._rule = HandRule.fit(self._areas, covariances)
         values = self._rule(covariances)
         squares = len(values) * values.var() + _ITS_TRIALS * _USUAL_SPREAD**2
-        self._centre, self._spread = (
-            values.mean(),
-            np.sqrt(squares / (len(values) - 1 + _ITS_TRIALS)),
-        )
+        self._centre = values.mean()
+        self._spread = np.sqrt(squares / (len(values) - 1 + _ITS_TRIALS))
 
     def _matrices(self, vectors: list[Floats]) -> Floats:
         assert self._areas is not None
@@ -118,12 +116,10 @@ def starter_decoder(classes: tuple[str, ...], cap: Derivation, recipe: Spectra) 
 def needs_hands(classes: tuple[str, ...], channels: tuple[str, ...]) -> InputError:
     """Why `starter` cannot decode these."""
     if hand_signs(classes) is None:
-        cause = (
-            f"starter tells the left hand from the right, and the classes are {', '.join(classes)}"
-        )
-        return InputError(
-            cause, "Name them with --classes left=EVENT,right=EVENT, or use --retrain."
-        )
+        listed = ", ".join(classes)
+        cause = f"starter tells the left hand from the right, and the classes are {listed}"
+        fix = "Name them with --classes left=EVENT,right=EVENT, or use --retrain."
+        return InputError(cause, fix)
     cause = (
         "starter needs a channel over each hand area, such as C3 and C4 (any of the FC, C and CP "
         f"rows will do), and the channels are {', '.join(channels[:24])}"
@@ -138,9 +134,8 @@ def starter_model(setup: Setup) -> Model:
     cap = as_recorded(names or setup.channels)
     start, end = setup.window or (Starter.window[0], min(Starter.window[1], setup.latest))
     highest = min(Starter.band[1], setup.sfreq / 2 - RESOLUTION)
-    decoder = starter_decoder(
-        setup.classes, cap, spectra_recipe((Starter.band[0], highest), (start, end))
-    )
+    recipe = spectra_recipe((Starter.band[0], highest), (start, end))
+    decoder = starter_decoder(setup.classes, cap, recipe)
     has_hands = hand_signs(setup.classes) is not None
     if decoder.areas is None and (has_hands or not setup.learns):
         raise needs_hands(setup.classes, tuple(setup.channels))

@@ -157,9 +157,8 @@ def _svm(x: Floats, y: Ints, penalty: float) -> LinearClassifier:
 
     products, weights, intercepts = x @ x.T, [], []
     for label in range(1, 2) if y.max() == 1 else range(y.max() + 1):
-        svm = SVC(C=penalty, kernel="precomputed", class_weight="balanced").fit(
-            products, y == label
-        )
+        svm = SVC(C=penalty, kernel="precomputed", class_weight="balanced")
+        svm.fit(products, y == label)
         weights.append(svm.dual_coef_[0] @ x[svm.support_])
         intercepts.append(svm.intercept_[0])
     return LinearClassifier(*column_per_class(np.array(weights), np.array(intercepts)))

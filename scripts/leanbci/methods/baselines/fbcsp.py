@@ -88,14 +88,13 @@ class Fbcsp(Method):
         used = self._select(shares, y)
         kept = np.flatnonzero(used.any(axis=(0, 2, 3)))
         bands = tuple(self.bands[index] for index in kept)
+        classifier = ParzenBayes(_flat(list(shares[kept])), y, used[:, kept].reshape(len(used), -1))
         return FbcspDecoder(
             classes=classes,
             channels=tuple(range(len(features.channels))),
             bands=bands,
             window=self.window,
-            classifier=ParzenBayes(
-                _flat(list(shares[kept])), y, used[:, kept].reshape(len(used), -1)
-            ),
+            classifier=classifier,
             filters=tuple(filters[index] for index in kept),
             choices={"bands": bands, "pairs": pairs},
         )

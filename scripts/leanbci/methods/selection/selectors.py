@@ -24,14 +24,6 @@ _TDP, _SPECTRA = "selection_tdp", "selection_spectra"
 _ONE_BY_ONE = 64  # with more channels than this, elimination drops several a step
 _RIDGE = 1e-6  # of the mean power: keeps the covariances of dependent channels invertible
 _HANDS = (-HAND_COLUMN, HAND_COLUMN)  # C3 and C4
-# By class; None is a class whose name says nothing. Every imagery also changes the hand areas.
-_USUAL_COLUMNS = {
-    "left": _HANDS,
-    "right": _HANDS,
-    "tongue": _HANDS,
-    "feet": (*_HANDS, 0),
-    None: (*_HANDS, 0),
-}
 _LEANING, _TRIALS_TO_HALVE_IT = 3.0, 40  # the logarithm of a usual site's advantage, with no trials
 
 
@@ -54,7 +46,9 @@ def forward_on_strip(features: Features, y: Ints, classes: Sequence[str]) -> Int
     grows out of the noise with every trial, and the leaning also fades.
     """
     places = channel_places(features.derivation)
-    columns = {column for name in classes for column in _USUAL_COLUMNS[cued_class(name)]}
+    # Every imagery changes the hand areas. A class whose name says nothing may be the feet.
+    may_have_feet = any(cued_class(name) in ("feet", None) for name in classes)
+    columns = (*_HANDS, 0) if may_have_feet else _HANDS
     usual = np.max([nearness(places, column) for column in columns], axis=0)
     leaning = _LEANING * _TRIALS_TO_HALVE_IT / (_TRIALS_TO_HALVE_IT + len(y))
     prior = np.where(usual > 0, np.exp(leaning * usual), 0)

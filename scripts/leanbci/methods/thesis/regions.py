@@ -30,14 +30,10 @@ class RegionDecoder(Decoder):
         return region_vectors(features, self.regions, self.channels)
 
     def measure(self, filtered: Floats, sfreq: float) -> Floats:
-        parts = [
-            log_variances(
-                filtered[:, self.bands.index(band)],
-                [span_of(window, self.window[0], sfreq)],
-                self.orders,
-            )
-            for band, window in self.regions
-        ]
+        parts = []
+        for band, window in self.regions:
+            span = span_of(window, self.window[0], sfreq)
+            parts.append(log_variances(filtered[:, self.bands.index(band)], [span], self.orders))
         return np.concatenate(parts, axis=1).reshape(len(filtered), -1)
 
 
