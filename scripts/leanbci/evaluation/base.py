@@ -96,9 +96,8 @@ def agreement(
 ) -> tuple[Score, ...]:
     """`scores_of` for plain class indices, of (..., trials)."""
     classes = tuple(map(str, range(truth.max() + 1)))
-    return scores_of(
-        Decisions(classes, truth, decisions.reshape(-1, len(truth))), session, optimistic
-    )
+    found = Decisions(classes, truth, decisions.reshape(-1, len(truth)))
+    return scores_of(found, session, optimistic)
 
 
 def scores_of(

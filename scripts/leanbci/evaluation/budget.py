@@ -38,13 +38,9 @@ def within_budget(
     name: str, parameters: Mapping[str, Any], max_electrodes: int
 ) -> tuple[str, dict[str, Any]]:
     """The name and parameters of the method that runs `name` on at most that many electrodes."""
-    if name == "subset":
-        return name, {**parameters, "max_electrodes": max_electrodes}
-    return "subset", {
-        "method": name,
-        "parameters": dict(parameters),
-        "max_electrodes": max_electrodes,
-    }
+    if name != "subset":
+        parameters = {"method": name, "parameters": dict(parameters)}
+    return "subset", {**parameters, "max_electrodes": max_electrodes}
 
 
 @dataclass(frozen=True)

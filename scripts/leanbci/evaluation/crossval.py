@@ -8,7 +8,7 @@ from typing import ClassVar, Literal, TypeAlias
 import numpy as np
 
 from leanbci.errors import InputError
-from leanbci.evaluation.base import FeatureProtocol, Outcome, scores_of
+from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, scores_of
 from leanbci.evaluation.outer_loop import Fold, Tested, cross_validate, tested
 from leanbci.evaluation.scoring import BLOCK_WARNING as BLOCK_WARNING
 from leanbci.evaluation.scoring import Decisions
@@ -41,16 +41,12 @@ class CrossValidation(FeatureProtocol):
     def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
         if self.shares_folds:
             method, split = on_shared_folds(method, split)
-        optimistic, groups = (
-            self.keeps_selection and method.selects,
-            split.train_groups(features.info),
-        )
-        found = {
-            key: self.validate(method, features.take(rows), seed) for key, rows in groups.items()
-        }
-        return Outcome.of(
-            found, *(it for key in found for it in scores_of(found[key], key, optimistic))
-        )
+        optimistic = self.keeps_selection and method.selects
+        found, scores = {}, list[Score]()
+        for session, rows in split.train_groups(features.info).items():
+            found[session] = self.validate(method, features.take(rows), seed)
+            scores += scores_of(found[session], session, optimistic)
+        return Outcome.of(found, *scores)
 
     def assign(self, features: Features, seed: int) -> Ints:
         """(repeats, trials): the fold that tests each trial; the same for every method.

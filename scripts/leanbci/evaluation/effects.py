@@ -41,9 +41,8 @@ def class_effects(x: Floats, y: Ints, explained: Floats | None = None) -> Effect
     `explained` is (trials, covariates): whatever those predict of a measure is not the class's.
     """
     flat = without_outliers(x).reshape(len(x), -1)
-    known = (
-        np.ones((len(x), 1)) if explained is None else np.column_stack([np.ones(len(x)), explained])
-    )
+    constant = np.ones((len(x), 1))
+    known = constant if explained is None else np.column_stack([constant, explained])
     before, rank = _residual_squares(flat, known)
     after, full_rank = _residual_squares(flat, np.column_stack([known, membership(y).T]))
     freedom = max(full_rank - rank, 1), max(len(x) - full_rank, 1)

@@ -73,15 +73,12 @@ def _gathered(
     results: list[Tested], info: TrialInfo, assigned: Ints, answerable_only: bool
 ) -> Validated:
     classes = info.class_names()
-    scores, y = (
-        np.full((*assigned.shape, len(classes)), np.nan),
-        np.searchsorted(classes, info.labels),
-    )
+    y = np.searchsorted(classes, info.labels)
+    scores = np.full((*assigned.shape, len(classes)), np.nan)
     folds, scored = np.full_like(assigned, -1), np.zeros(assigned.shape, dtype=bool)
     for each in results:
         scores[each.fold], folds[each.fold] = each.scores, assigned[each.fold]
-        scored[each.fold] = (
-            np.isin(y[each.fold.held_out], each.answers) if answerable_only else True
-        )
+        is_answerable = np.isin(y[each.fold.held_out], each.answers)
+        scored[each.fold] = is_answerable if answerable_only else True
     decisions = Decisions.of(classes, scores, info, scored)
     return Validated(replace(decisions, cross_validated=True, folds=folds), results)

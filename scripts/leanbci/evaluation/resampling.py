@@ -32,9 +32,8 @@ class RandomSplits(FeatureProtocol):
         def test(fold: Fold) -> dict[None, Tested]:
             return {None: tested(method.fit(features.take(~fold.held_out), seed), features, fold)}
 
-        found, folds = cross_validate(test, features.info, halves - 1)[
-            None
-        ]  # the second half tests
+        # Only the second half tests.
+        found, folds = cross_validate(test, features.info, halves - 1)[None]
         accuracies = (found.decisions == found.truth).sum(axis=1) / halves.sum(axis=1)
         return Outcome.of(
             {"all": found},

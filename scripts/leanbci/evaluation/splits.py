@@ -42,9 +42,8 @@ class Split:
         seen = info.groups[~self.held_out(info) & (info.groups > 0)]
         if len(rows := rows[~np.isin(info.groups[rows], seen)]) == 0:
             cause = "every test trial shares its samples with a training trial"
-            raise InputError(
-                cause, "Test on another recording, not on a copy or on overlapping epochs."
-            )
+            fix = "Test on another recording, not on a copy or on overlapping epochs."
+            raise InputError(cause, fix)
         return rows
 
     def train_groups(self, info: TrialInfo) -> dict[str, Ints]:
