@@ -172,14 +172,13 @@ def _selection_notes(model: Model) -> Iterator[str]:
     method = make_method(model.method, model.parameters)
     if not isinstance(method, Subset) or method.anywhere:
         return
+    most = method.most_electrodes(model.derivation)
     if not method.on_strip(model.derivation).any():
         yield (
             "no channel's name places it over the sensorimotor cortex (the FC, C and CP rows), so "
             "the electrodes were chosen among all that there are"
         )
-    elif (most := method.most_electrodes(model.derivation)) < min(
-        method.max_electrodes, len(model.derivation.electrodes)
-    ):
+    elif most < min(method.max_electrodes, len(model.derivation.electrodes)):
         yield f"only {most} electrodes lie over the sensorimotor cortex; --anywhere allows others"
 
 
@@ -199,6 +198,5 @@ def _check_window(parameters: Mapping[str, Any], epoch: Window) -> None:
     start, end = parameters.get("parameters", parameters).get("window", epoch)
     if start < epoch[0] - _ROUNDING or end > epoch[1] + _ROUNDING:
         cause = f"the window {start:g} to {end:g} s is outside the epoch"
-        raise InputError(
-            cause, f"Keep to {epoch[0]:g} to {epoch[1]:g} s, or give a longer --epoch."
-        )
+        fix = f"Keep to {epoch[0]:g} to {epoch[1]:g} s, or give a longer --epoch."
+        raise InputError(cause, fix)

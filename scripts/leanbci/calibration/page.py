@@ -67,10 +67,8 @@ def _answer(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
 def _imagery(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
     yield f"The verdict is {VERDICTS[summary['imagery']['verdict']]}."
     yield from summary["imagery"]["reasons"]
-    rows = tuple(
-        (name, each["result"], each["evidence"]) for name, each in summary["checks"].items()
-    )
-    if rows:
+    if checks := summary["checks"]:
+        rows = tuple((name, each["result"], each["evidence"]) for name, each in checks.items())
         table = Table("The checks", ("Check", "Result", "Evidence"), rows, origin)
         yield Explained(table, _CHECKS_GUIDE)
 
@@ -86,9 +84,8 @@ def _budget(curve: Curve, model: Model) -> Iterator[Block]:
         (Number(budget, 0), Number(value), ", ".join(curve.electrodes_at(budget)))
         for budget, value in zip(curve.budgets, curve.accuracy, strict=True)
     )
-    table = Table(
-        "The electrodes at each budget", ("Budget", "Accuracy", "Electrodes"), rows, origin
-    )
+    columns = ("Budget", "Accuracy", "Electrodes")
+    table = Table("The electrodes at each budget", columns, rows, origin)
     yield Explained(table, "", folded=True)
 
 

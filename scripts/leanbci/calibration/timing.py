@@ -48,10 +48,8 @@ def find_epoch(method: Method, recording: FileRecording, labels: Mapping[str, st
 def task_length(recording: FileRecording, labels: Mapping[str, str]) -> float:
     """Seconds from the cue to the end of the task, as the cues and the events after them show."""
     samples = _cue_samples(recording, labels)
-    by_cues, by_events = (
-        _cued_length(recording, labels, samples),
-        _stop_delay(recording, labels, samples),
-    )
+    by_cues = _cued_length(recording, labels, samples)
+    by_events = _stop_delay(recording, labels, samples)
     return min(by_cues, by_events, _LONGEST_TASK)
 
 
@@ -67,9 +65,8 @@ def _stop_delay(recording: FileRecording, labels: Mapping[str, str], samples: li
     for sample, name in recording.events:
         trial = int(np.searchsorted(samples, sample, "right")) - 1
         if trial >= 0 and name not in labels and not _BEGINS_A_TASK.search(name):
-            delays.setdefault(name, {}).setdefault(
-                trial, (sample - samples[trial]) / recording.sfreq
-            )
+            delay = (sample - samples[trial]) / recording.sfreq
+            delays.setdefault(name, {}).setdefault(trial, delay)
     late = [it for it in delays.values() if np.quantile([*it.values()], 0.1) >= _SHORTEST_TASK]
     stops = [min(it[trial] for it in late if trial in it) for trial in set().union(*late)]
     is_regular = len(stops) >= max(0.9 * len(samples), 1)

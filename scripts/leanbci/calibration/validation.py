@@ -48,9 +48,8 @@ def choose_folds(protocol: NestedCv, features: Features, runs: Ints | None, seed
     usual = NestedCv(protocol.folds, protocol.repeats, order).assign(features, seed)
     if runs is not None:
         whole = units_of(runs + 1, features.info.groups)  # a run and its copy are one
-        if whole.max() + 1 >= FEWEST_RUNS and leaves_enough(
-            y, by_run := _by_runs(y, whole, protocol.folds)
-        ):
+        by_run = _by_runs(y, whole, protocol.folds)
+        if whole.max() + 1 >= FEWEST_RUNS and leaves_enough(y, by_run):
             return Folds(by_run, "runs")
     return Folds(usual, order)
 
@@ -128,9 +127,8 @@ def train_and_validate(
         """The final model is trained meanwhile. Folds of one window share their features."""
         in_order = sorted(every, key=lambda fold: trainer.window(~fold.held_out))
         tasks: list[Any] = [partial(trainer.model, seed), *(partial(test, it) for it in in_order)]
-        done = in_parallel(
-            call, tasks, 3 * sum(it.values.nbytes for it in features.blocks.values())
-        )
+        n_bytes = sum(block.values.nbytes for block in features.blocks.values())
+        done = in_parallel(call, tasks, 3 * n_bytes)
         models.append(next(done))
         return done
 
@@ -150,18 +148,14 @@ def _test_fold(trainer: Trainer, seed: int, fold: Fold) -> dict[Any, Tested]:
     _, _, method, features = trainer.setting(trainer.window(~fold.held_out))
     found: dict[Any, Tested] = {}
     if isinstance(method, Subset):
-        own, budgets = (
-            method.own_budget(features.derivation),
-            Budget().budgets(method, features.derivation),
-        )
+        own = method.own_budget(features.derivation)
+        budgets = Budget().budgets(method, features.derivation)
         found |= within_budgets([method], budgets, features, seed, fold, set(budgets) - {own})
         found["own"] = found[method.selector, own]
     else:
         found["own"] = tested(method.fit(features.take(~fold.held_out), seed), features, fold)
-    labels = features.info.labels
-    halves = [
-        np.flatnonzero(~fold.held_out & (labels == name))[::2] for name in set(labels.tolist())
-    ]
+    labels, train = features.info.labels, ~fold.held_out
+    halves = [np.flatnonzero(train & (labels == name))[::2] for name in set(labels.tolist())]
     if not fold.repeat and min(map(len, halves)) >= FEWEST_TRIALS // 2:
         decoder = method.fit(features.take(np.sort(np.concatenate(halves))), seed)
         found["half"] = tested(decoder, features, fold)
@@ -176,9 +170,8 @@ def _curve(
     assert isinstance(method, Subset)
     try:
         if len(found) < 2:
-            within_budgets(
-                [method], Budget().budgets(method, features.derivation), features, seed, fold
-            )
+            budgets = Budget().budgets(method, features.derivation)
+            within_budgets([method], budgets, features, seed, fold)
     except InputError as error:
         return None, error.cause
     return Curve.of(method, features, found), ""

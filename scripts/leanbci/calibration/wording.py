@@ -1,7 +1,7 @@
 """The results of calibration and prediction in plain words, for the terminal and the report."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from textwrap import fill
+from textwrap import TextWrapper
 from typing import Any
 
 from leanbci.recordings.exclusions import dropped_in_words as dropped_in_words
@@ -18,17 +18,10 @@ VERDICTS = {
 
 def as_text(lines: Iterable[tuple[str, str]]) -> str:
     """Titles and sentences in two columns. Only the untitled ones, which are long, are wrapped."""
-    indent = " " * _INDENT
+    first, rest = " " * _INDENT + "- ", " " * _INDENT + "  "
+    bullet = TextWrapper(_WIDTH, first, rest, break_on_hyphens=False)
     return "\n".join(
-        f"{title:<{_INDENT - 1}} {sentence}"
-        if title
-        else fill(
-            sentence,
-            _WIDTH,
-            initial_indent=f"{indent}- ",
-            subsequent_indent=f"{indent}  ",
-            break_on_hyphens=False,
-        )
+        f"{title:<{_INDENT - 1}} {sentence}" if title else bullet.fill(sentence)
         for title, sentence in lines
     )
 
@@ -36,7 +29,7 @@ def as_text(lines: Iterable[tuple[str, str]]) -> str:
 def answer(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """A title and a sentence for each thing that `calibrate` found."""
     counts = ", ".join(f"{count} {name}" for name, count in summary["classes"].items())
-    electrodes, derived, cv = summary["channels"], summary["derived_channels"], summary["cv"]
+    electrodes, derived = summary["channels"], summary["derived_channels"]
     yield "Trials", f"{summary['n_trials']}{origin_in_words(summary['origin'])}: {counts}"
     yield "Method", summary["method"]
     yield "Electrodes", f"{len(electrodes)}: {', '.join(electrodes)}"
@@ -49,10 +42,8 @@ def answer(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield from _choices_in_words(summary["choices"], list(summary["classes"]))
     scores = {key.removeprefix("cv_"): value for key, value in summary.items()}
     yield "Accuracy", accuracy_in_words(scores)
-    yield (
-        "Tested by",
-        f"nested cross-validation: {_folds_in_words(cv)}, every choice made inside them",
-    )
+    folds = _folds_in_words(summary["cv"])
+    yield "Tested by", f"nested cross-validation: {folds}, every choice made inside them"
     if budget := summary["budget"]:
         points = zip(budget["electrodes"], budget["accuracy"], strict=True)
         listed = ", ".join(f"{value:.2f} with {count}" for count, value in points)
@@ -118,11 +109,9 @@ def accuracy_in_words(scores: Mapping[str, Any]) -> str:
 def chance_in_words(scores: Mapping[str, Any], form: str = ".2f") -> str:
     if scores.get("worse_than_chance"):
         return "WORSE than chance"
-    reach = scores[
-        "balanced_chance_threshold" if scores.get("unequal_classes") else "chance_threshold"
-    ]
+    key = "balanced_chance_threshold" if scores.get("unequal_classes") else "chance_threshold"
     verdict = "better than chance" if scores["beats_chance"] else "NOT shown to beat chance"
-    return f"{verdict}, which can reach {reach:{form}}"
+    return f"{verdict}, which can reach {scores[key]:{form}}"
 
 
 def origin_in_words(data: str, model: str = "real") -> str:

@@ -90,9 +90,8 @@ def check_gaze(cap: Signals, eog: Trials | None) -> Finding:
     if peak.p >= SUSPICIOUS and _is_high_passed(x, cap.trials.sfreq):
         return Finding(name, "not checked", "A filter has removed the slow potentials of the eyes.")
     if peak.p >= SUSPICIOUS:
-        return Finding(
-            name, "passed", f"The eyes do not clearly move with the class ({statistic(peak)})."
-        )
+        evidence = f"The eyes do not clearly move with the class ({statistic(peak)})."
+        return Finding(name, "passed", evidence)
     where = list(signals)[peak.at[0]]
     evidence = f"The eyes move with the class: a slow shift at {where} ({statistic(peak)})."
     if peak.t < _RIVAL * cap.strip_t and peak.p > _BEYOND_DOUBT:
@@ -106,9 +105,8 @@ def _is_high_passed(x: Floats, sfreq: float) -> bool:
     tapered = (x - x.mean(axis=-1, keepdims=True)) * np.hanning(x.shape[-1])
     power = np.median(abs(np.fft.rfft(tapered)) ** 2, axis=0).max(axis=0)
     frequencies = np.fft.rfftfreq(x.shape[-1], 1 / sfreq)
-    slow, rhythms = (
-        power[(low < frequencies) & (frequencies <= high)] for low, high in ((0, 2), (8, 30))
-    )
+    slow = power[(frequencies > 0) & (frequencies <= 2)]
+    rhythms = power[(frequencies > 8) & (frequencies <= 30)]
     return bool(np.median(slow) < FILTERED_AWAY * rhythms.mean())
 
 

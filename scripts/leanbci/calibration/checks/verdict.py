@@ -59,10 +59,8 @@ def judge(prepared: Prepared, powers: LocalPowers, model: Model, held_out: Decis
     if strip.result == "not checked":
         return Verdict("unknown", (str(strip), *scaled), findings, cap)
     if not shows_imagery(cap):
-        hopeful = [
-            each.evidence for each in (strip, sides) if each is strip or each.result == "passed"
-        ]
-        reasons = (*hopeful, f"That is too little to tell. {_NO_SIGNAL}", *scaled)
+        hopeful = (sides.evidence,) if sides.result == "passed" else ()
+        reasons = (strip.evidence, *hopeful, f"That is too little to tell. {_NO_SIGNAL}", *scaled)
         return Verdict("unknown", reasons, findings, cap)
     undecoded = () if held_out.summary()["beats_chance"] else (_NOT_DECODED,)
     return Verdict("likely", (*undecoded, *_support(findings), *scaled), findings, cap)
@@ -80,11 +78,8 @@ def _confounds(
     cap: Signals, eog: Trials | None, on_strip: bool, has_imagery: bool
 ) -> Iterator[Finding]:
     muscles = confounds.check_muscles(cap)
-    known = {
-        "on_strip": on_strip,
-        "has_imagery": has_imagery,
-        "has_muscles": muscles.result == "failed",
-    }
+    has_muscles = muscles.result == "failed"
+    known = {"on_strip": on_strip, "has_imagery": has_imagery, "has_muscles": has_muscles}
     yield confounds.check_zone(cap, "back", **known)
     yield confounds.check_zone(cap, "eyes", **known)
     yield from (confounds.check_gaze(cap, eog), muscles, confounds.check_before_cue(cap))
@@ -100,10 +95,7 @@ def _beside(strip: Finding, sides: Finding) -> Iterator[str]:
 
 def _support(findings: Sequence[Finding]) -> Iterator[str]:
     strip, sides, *others = findings
-    if strip.result == "passed":
-        yield strip.evidence
-    if sides.result == "passed":
-        yield sides.evidence
+    yield from (each.evidence for each in (strip, sides) if each.result == "passed")
     yield from (each.evidence for each in others if each.result == "unclear")
     passed = ", ".join(each.name for each in others if each.result == "passed")
     skipped = ", ".join(each.name for each in others if each.result == "not checked")
