@@ -109,8 +109,7 @@ class _Player(Archive):
         """Nobody is looking."""
 
     def frame_time(self, mark: int) -> float | None:
-        time: float | None = self.tape.read("frame")[0]
-        return time
+        return self.tape.read("frame")[0]
 
     def is_done(self, work: Future[Any]) -> bool:
         return bool(self.tape.read("done")[0])

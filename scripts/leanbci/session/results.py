@@ -9,7 +9,7 @@ from leanbci import store
 from leanbci.calibration.api import calibrate
 from leanbci.calibration.fitting import Calibration, Progress, no_progress
 from leanbci.calibration.page import write_calibration
-from leanbci.csv_text import csv_line
+from leanbci.csv_text import csv_text
 from leanbci.errors import InputError
 from leanbci.paradigms.base import Paradigm
 from leanbci.report.blocks import Block, Explained, Section
@@ -51,7 +51,7 @@ def finish(folder: Folder, progress: Progress = no_progress) -> dict[str, Any]:
     bids.write_description(folder, header)
     bids.write_events(folder, journal)
     bids.write_decoded_cues(folder.result("decoded_cues.tsv"), journal.trials)
-    _write_feedback(folder)
+    store.write_text(folder.result("feedback.csv"), csv_text(_feedback_rows(folder)))
     described = bids.description("Results of a leanbci session", "derivative", header)
     store.write_text(folder.result("dataset_description.json"), json.dumps(described, indent=2))
     calibration, findings = _calibrated(folder, journal, progress)
@@ -111,14 +111,6 @@ def _write_model(
     return None
 
 
-def _write_feedback(folder: Folder) -> None:
-    with (
-        store.atomic_path(folder.result("feedback.csv")) as scratch,
-        scratch.open("w", encoding="utf-8", newline="") as file,
-    ):
-        file.writelines(map(csv_line, _feedback_rows(folder)))
-
-
 def _feedback_rows(folder: Folder) -> Iterator[tuple[object, ...]]:
     yield "time", "cue", "value"
     cue = ""
@@ -135,9 +127,8 @@ def _write_report(
 ) -> list[str]:
     """Returns the figures that could not be drawn."""
     lines, origin = list(in_words(summary)), summary["origin"]
-    table = Table(
-        "What happened", ("What", "Result"), tuple(each for each in lines if each[0]), origin
-    )
+    titled = tuple(line for line in lines if line[0])
+    table = Table("What happened", ("What", "Result"), titled, origin)
     blocks: list[Block] = [Explained(table, _GUIDE), *(f"Note: {n}." for n in summary["notes"])]
     path, title = folder.result("report.html"), f"A session of the paradigm {summary['paradigm']}"
     if calibration:

@@ -24,6 +24,7 @@ def scores_of(journal: Journal) -> dict[str, Any]:
         name: _part(part, [each for each in journal.trials if each.part == name])
         for name, part in journal.parts.items()
     }
+    counted = [name for name, part in journal.parts.items() if part.is_counted]
     total = Counter(trial.result for trial in journal.trials)
     decided = total["hit"] + total["miss"]
     ending = journal.latest.get("end", {"reason": "cut short", "notes": []})
@@ -33,9 +34,7 @@ def scores_of(journal: Journal) -> dict[str, Any]:
         "source_name": header.source_name,
         "origin": header.origin,
         "ended": ending["reason"],
-        "n_trials": sum(
-            parts[name]["n_trials"] for name in parts if journal.parts[name].is_counted
-        ),
+        "n_trials": sum(parts[name]["n_trials"] for name in counted),
         "online_accuracy": total["hit"] / (decided + total["undecided"]) if decided else None,
         **_counts(total),
         "parts": parts,
@@ -59,9 +58,8 @@ def decisions_of(trials: Sequence[Trial], choices: int) -> Decisions:
     wanted = {each.name: each.predicted for each in played if each.result == "hit"}
     pairs = [(wanted.get(each.name, each.name), each.predicted) for each in played]
     classes = tuple(sorted({name for pair in pairs for name in pair} - {""}))
-    truth, decided = np.array(
-        [[classes.index(it) if it else UNDECIDED for it in pair] for pair in pairs]
-    ).T
+    indices = [[classes.index(it) if it else UNDECIDED for it in pair] for pair in pairs]
+    truth, decided = np.array(indices).T
     return Decisions(classes, truth, decided[None], least_guess=1 / choices)
 
 
@@ -74,9 +72,8 @@ def _part(part: Part, trials: Sequence[Trial]) -> dict[str, Any]:
     if decided and part.seconds:
         minutes = part.seconds / 60 * (decided + results["undecided"]) / n_trials
         found |= decisions_of(trials, part.choices).summary()
-        found["bits_per_minute"] = (
-            decided * wolpaw_bits(results["hit"] / decided, part.choices) / minutes
-        )
+        bits = decided * wolpaw_bits(results["hit"] / decided, part.choices)
+        found["bits_per_minute"] = bits / minutes
         del found["confusion"]  # its classes are not in the summary
     return found
 
@@ -111,10 +108,8 @@ def _part_in_words(part: Mapping[str, Any]) -> str:
     said = f"{part['hits']} hit, {part['misses']} missed"
     if part["undecided"]:
         said += f", {part['undecided']} undecided"
-    scores = {
-        "beats_chance": part["accuracy"] > part["chance_threshold"],
-        **part,
-    }  # for older files
+    # Older files lack this key.
+    scores = {"beats_chance": part["accuracy"] > part["chance_threshold"], **part}
     said += f": {part['accuracy']:.0%}"
     if part.get("unequal_classes"):
         said += f", balanced {part['balanced_accuracy']:.0%}"

@@ -15,7 +15,6 @@ from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from http import HTTPStatus
 from pathlib import Path
-from typing import Any
 
 from websockets.asyncio.server import ServerConnection, serve
 from websockets.datastructures import Headers
@@ -68,7 +67,6 @@ class _Server:
 
     async def run(self, port: int) -> None:
         self._loop, self._stopping = asyncio.get_running_loop(), asyncio.Event()
-        limits: dict[str, Any] = {"max_size": _LARGEST_MESSAGE, "close_timeout": 0.5}
         try:
             server = await serve(
                 self._attend,
@@ -78,7 +76,8 @@ class _Server:
                 compression=None,
                 server_header=None,
                 open_timeout=3,
-                **limits,
+                close_timeout=0.5,
+                max_size=_LARGEST_MESSAGE,
             )
         except OSError as error:
             self.address.set_exception(error)

@@ -76,9 +76,8 @@ def _hum(data: Floats, sfreq: float) -> Floats:
 
 def _centred(data: Floats) -> Floats:
     """With 0 where a sample is missing."""
-    is_known = np.isfinite(data)
-    sums = np.where(is_known, data, 0).sum(axis=1, keepdims=True)
-    return np.where(is_known, data - sums / np.maximum(is_known.sum(axis=1, keepdims=True), 1), 0)
+    known = np.ma.masked_invalid(data)
+    return (known - known.mean(axis=1, keepdims=True)).filled(0)
 
 
 def _dead(problems: Mapping[str, str]) -> set[str]:

@@ -103,7 +103,7 @@ class LiveSource(Source):
         is_unit_given: bool,
     ) -> None:
         self.kind, self.clock, self._tell, self._max_delay = kind, amplifier.clock, tell, max_delay
-        self.description = found
+        self.description, self._sfreq = found, found.sfreq
         self._stream = resampled(amplifier.stream(found.channels, keeps_all=True), found.sfreq)
         self._scale = 1.0 if is_unit_given else None
         self._held: list[Floats] = []  # until the unit has been judged
@@ -159,7 +159,3 @@ class LiveSource(Source):
         for note in notes:
             self._tell(note)
         return float(round(scale))
-
-    @property
-    def _sfreq(self) -> float:
-        return self.description.sfreq
