@@ -66,13 +66,13 @@ class Bci4Set(PublicSource):
     @abstractmethod
     def documented_trials(subject: str, session: int) -> int: ...
 
-    @abstractmethod
     def _group(self, cells: list[Any]) -> list[list[Any]]:
         """The cells of a BNCI file, session by session."""
+        return [cells]
 
-    @abstractmethod
     def _calibration(self, session: Session, subject: str, number: int) -> slice | None:
         """The samples of the session's EOG calibration block, if it has one."""
+        return session.eye_movements
 
     def remotes(self, subject: str) -> tuple[Remote, ...]:
         self.check_subject(subject)

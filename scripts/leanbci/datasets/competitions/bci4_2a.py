@@ -1,7 +1,6 @@
 """BCI Competition IV 2a (Brunner, Leeb, Müller-Putz, Schlögl and Pfurtscheller, Graz)."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from leanbci.datasets.competitions import graz
 from leanbci.datasets.competitions.bci4 import Bci4Set, Half
@@ -54,9 +53,3 @@ class Bci4Set2a(Bci4Set):
     @staticmethod
     def documented_trials(subject: str, session: int) -> int:
         return 288
-
-    def _group(self, cells: list[Any]) -> list[list[Any]]:
-        return [cells]
-
-    def _calibration(self, session: graz.Session, subject: str, number: int) -> slice | None:
-        return session.eye_movements
