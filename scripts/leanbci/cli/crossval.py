@@ -59,7 +59,7 @@ def command(
         }
     classes = features.info.class_names()
     result = Result(features.identity, analysis or method, method, classes, outcomes)
-    settings = {name: asdict(protocol) for name, protocol in protocols.items()}
+    settings: dict[str, Any] = {name: asdict(protocol) for name, protocol in protocols.items()}
     settings |= {"method": asdict(chosen), "split": asdict(rule), "seed": seed}
     seconds = process_time() - started
     store.save(out, result, inputs=[features_file], parameters=settings, seconds=seconds)
