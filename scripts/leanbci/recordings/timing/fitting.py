@@ -5,7 +5,6 @@ the lag for a moment, after which it falls back to its floor. Lost samples raise
 and a clock that is set back lowers it. So the floor, not the single step, tells them apart.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -177,7 +176,6 @@ def _steps(floor: Floats, prompt: Ints, least: float) -> list[Step]:
 
 def _plateaus(is_late: Bools, ends: Ints, period: float) -> list[Step]:
     """Stretches that stay late: a slow link, or a loss that a jump back soon hid."""
-    edges = np.flatnonzero(np.diff(is_late, prepend=False, append=False)).tolist()
-    runs = [(start, stop) for start, stop in list(pairwise(edges))[::2] if stop - start > 8]
-    spans = [(int(ends[start]), int(ends[stop - 1])) for start, stop in runs]
+    edges = np.flatnonzero(np.diff(is_late, prepend=False, append=False)).reshape(-1, 2)
+    spans = [(int(ends[start]), int(ends[stop - 1])) for start, stop in edges if stop - start > 8]
     return [Step(*span, 0.0) for span in spans if (span[1] - span[0]) * period > _LONGEST_PLATEAU]
