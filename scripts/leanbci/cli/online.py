@@ -2,7 +2,7 @@
 
 import math
 from contextlib import closing
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -87,7 +87,10 @@ def command(
     columns = [*(f"p_{each}" for each in names), "decision", "cursor", "command", "trial"]
     outlet = Outlet(name, "BCI", columns)
     limit = AgeLimit(source["max_delay"])
-    send = partial(_send, outlet, names, limit)
+
+    def send(event: Output | Pause) -> None:
+        _send(outlet, names, limit.seconds, event)
+
     origin = origin_in_words("real", model.identity.origin)
     click.echo(f"Publishing stream '{name}'{origin}: {', '.join(columns)}. Ctrl-C stops.")
     stream = for_seconds(limit.following(amplifier.stream(model.inputs.electrodes)), duration)
@@ -109,10 +112,10 @@ def _set_up(built_in: BuiltIn, amplifier: Amplifier) -> Model:
     return built_in.for_stream(found.channels if built_in.channels else eeg, found.sfreq)
 
 
-def _send(outlet: Outlet, classes: tuple[str, ...], limit: AgeLimit, event: Output | Pause) -> None:
+def _send(outlet: Outlet, classes: tuple[str, ...], limit: float, event: Output | Pause) -> None:
     """Classes are numbered from 1, so that 0 is "none"; the middle basket follows the last."""
     # The source has checked the samples' age, but this process may have stalled since.
-    if isinstance(event, Pause) or clock() - event.time > limit.seconds:
+    if isinstance(event, Pause) or clock() - event.time > limit:
         outlet.push([*[math.nan] * len(classes), 0, 0, 0, 0], clock())
         return
     numbers = {"": 0} | {label: number for number, label in enumerate(classes, 1)}
