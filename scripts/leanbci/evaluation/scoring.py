@@ -84,9 +84,8 @@ class Decisions(Record):
         rows = (self.decisions != NOT_SCORED).any(axis=0)
         arrays = {key: getattr(self, key) for key in ("decisions", "scores", "folds")}
         taken = {key: value[:, rows] for key, value in arrays.items() if value is not None}
-        return replace(
-            self, truth=self.truth[rows], info=self.info and self.info.take(rows), **taken
-        )
+        info = self.info and self.info.take(rows)
+        return replace(self, truth=self.truth[rows], info=info, **taken)
 
     @property
     def counts(self) -> Ints:
@@ -173,25 +172,20 @@ class Decisions(Record):
         import pandas as pd
 
         folds = np.zeros_like(self.decisions) if self.folds is None else self.folds
-        (repeat, at), names = np.nonzero(folds >= 0), np.array([*self.classes, "", ""])
-        info, decided = self.info or TrialInfo.of(names[self.truth]), self.decisions[repeat, at]
-        columns = {
-            "repeat": repeat + 1,
-            "fold": folds[repeat, at] + 1,
-            "session": info.sessions[at],
-        }
-        columns |= {"run": info.runs[at], "trial": info.numbers[at], "flagged": info.artefact[at]}
-        columns |= {"block": blocks_of(self.truth + 1)[at], "group": info.groups[at]}
-        columns |= {"label": info.labels[at], "predicted": names[decided]}
+        repeat, at = np.nonzero(folds >= 0)
+        names, decided = np.array([*self.classes, "", ""]), self.decisions[repeat, at]
+        info = (self.info or TrialInfo.of(names[self.truth])).take(at)
+        columns = {"repeat": repeat + 1, "fold": folds[repeat, at] + 1, "session": info.sessions}
+        columns |= {"run": info.runs, "trial": info.numbers, "flagged": info.artefact}
+        columns |= {"block": blocks_of(self.truth + 1)[at], "group": info.groups}
+        columns |= {"label": info.labels, "predicted": names[decided]}
         columns |= {"scored": decided != NOT_SCORED, "undecided": decided == UNDECIDED}
         if self.scores is not None:
             scores = self.scores[repeat, at]
-            columns["predicted"] = names[
-                np.where(np.isnan(scores[:, 0]), -1, scores.argmax(axis=1))
-            ]
-            columns |= {
-                f"p_{it}": p for it, p in zip(self.classes, probabilities(scores).T, strict=True)
-            }
+            best = np.where(np.isnan(scores[:, 0]), -1, scores.argmax(axis=1))
+            columns["predicted"] = names[best]
+            for name, column in zip(self.classes, probabilities(scores).T, strict=True):
+                columns[f"p_{name}"] = column
         return pd.DataFrame(columns)
 
     def _class_sizes(self) -> Floats:
@@ -219,9 +213,8 @@ class Decisions(Record):
         if self.cross_validated and (is_tested & (self.decisions == NOT_SCORED)).any():
             guess = max(guess, 0.5)  # each fold's model chose between two classes
         by_drift = chance_allowing_for_drift(own.truth, self.cross_validated)[1]
-        threshold = chance_threshold(
-            own.independent(balanced), max(guess, by_drift, self.least_guess)
-        )
+        level = max(guess, by_drift, self.least_guess)
+        threshold = chance_threshold(own.independent(balanced), level)
         answered = self.accuracy(balanced) / value if (value := own.accuracy(balanced)) else 1.0
         return float(guess), threshold * answered
 

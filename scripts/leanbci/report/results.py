@@ -78,18 +78,12 @@ class Results:
         """A row for each held-out decision, with its fold; docs/scoring.md lists the columns."""
         import pandas as pd
 
-        tables = {
-            (
-                run.identity.dataset,
-                run.identity.subject,
-                study_name(run),
-                protocol,
-                session,
-            ): found.table()
-            for run in self.runs()
-            for protocol, outcome in run.outcomes.items()
-            for session, found in outcome.decisions.items()
-        }
+        tables = {}
+        for run in self.runs():
+            whose = run.identity.dataset, run.identity.subject, study_name(run)
+            for protocol, outcome in run.outcomes.items():
+                for session, found in outcome.decisions.items():
+                    tables[(*whose, protocol, session)] = found.table()
         if not tables:
             raise InputError("these results hold no decisions", "Rerun crossval or transfer.")
         keys = ["dataset", "subject", "analysis", "protocol", "trained_on"]

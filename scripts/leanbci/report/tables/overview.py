@@ -93,9 +93,8 @@ def t_tests(results: Results, tables: Mapping[str, Table]) -> Table:
         for row in table.test_table().rows
     ]
     note = "Two-sided and uncorrected, as in the thesis."
-    return _table(
-        "The paired t-tests of all tables", ("Table", *TEST_HEADER), rows, results, [note]
-    )
+    header = ("Table", *TEST_HEADER)
+    return _table("The paired t-tests of all tables", header, rows, results, [note])
 
 
 def centre(value: float | tuple[float, float]) -> float:
@@ -154,8 +153,7 @@ def _agreement_rows(name: str, table: Table) -> Iterator[tuple[Cell, ...]]:
         ours, theirs = np.array([(centre(each.ours), centre(each.published)) for each in group]).T
         differences = ours - theirs
         varies = len(group) > 2 and np.ptp(ours) > 0 and np.ptp(theirs) > 0
-        yield (
-            *(name, quantity, Number(len(group), 0), Number(differences.mean(), 3)),
-            Number(differences[np.abs(differences).argmax()], 3),
-            Number(np.corrcoef(ours, theirs)[0, 1]) if varies else "",
-        )
+        correlation = Number(np.corrcoef(ours, theirs)[0, 1]) if varies else ""
+        mean, largest = differences.mean(), differences[np.abs(differences).argmax()]
+        count = Number(len(group), 0)
+        yield name, quantity, count, Number(mean, 3), Number(largest, 3), correlation
