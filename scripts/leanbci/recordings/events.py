@@ -57,12 +57,8 @@ def matching_events(typed: str, names: Collection[str]) -> list[str]:
     # A typed prefix is meant: Response/R 1 is not Stimulus/R 1.
     loosely = [name for name in names if "/" not in typed or "/" not in name]
     tagged = [name for name in names if "/" in name and _tags(typed) <= _tags(name)]
-    for key, among in (
-        (event_name, names),
-        (_folded, names),
-        (_last_part, loosely),
-        (_code, loosely),
-    ):
+    readings = (event_name, names), (_folded, names), (_last_part, loosely), (_code, loosely)
+    for key, among in readings:
         if key(typed) and (found := [name for name in among if key(name) == key(typed)]):
             if key is _last_part:
                 found += [name for name in tagged if not _are_rivals([found[0], name])]
@@ -210,10 +206,7 @@ def marker_events(changes: Sequence[Event], n_samples: int, sfreq: float) -> lis
 
     A 0 is the pause between short markers, but a label like any other between long stretches.
     """
-    ends = [change.sample for change in changes[1:]] + [n_samples]
-    lengths = [
-        end - at for (at, name), end in zip(changes, ends, strict=False) if name not in _IDLE
-    ]
+    lengths = [length for it, length in _stretches(changes, n_samples) if it.name not in _IDLE]
     is_state = bool(lengths) and median(lengths) >= _SHORTEST_STATE * sfreq
     if not is_state:
         return [change for change in changes if change.name not in _IDLE]
@@ -222,10 +215,9 @@ def marker_events(changes: Sequence[Event], n_samples: int, sfreq: float) -> lis
 
 def one_spelling(names: Iterable[str]) -> dict[str, str]:
     """Each name -> the commonest spelling among the words that differ from it in case alone."""
+    commonest_first = [name for name, _ in Counter(names).most_common()]
+    keys = {name: name.casefold() if len(name) > 1 else name for name in commonest_first}
     usual: dict[str, str] = {}
-    keys = {
-        name: name.casefold() if len(name) > 1 else name for name, _ in Counter(names).most_common()
-    }
     return {name: usual.setdefault(key, name) for name, key in keys.items()}
 
 
@@ -240,11 +232,15 @@ def doubled(cues: Sequence[Event], sfreq: float) -> set[int]:
     return {at + 1 for at, gap in enumerate(gaps) if same[at] and gap < _SHORTEST_TRIAL * sfreq}
 
 
+def _stretches(changes: Sequence[Event], n_samples: int) -> list[tuple[Event, int]]:
+    """Each change of value, and the samples until the next."""
+    ends = [change.sample for change in changes[1:]] + [n_samples]
+    return [(change, end - change.sample) for change, end in zip(changes, ends, strict=False)]
+
+
 def _lasting(changes: Sequence[Event], n_samples: int) -> list[Event]:
     """The start of each stretch. A stray cell inside one must not start a second trial."""
-    ends = [change.sample for change in changes[1:]] + [n_samples]
-    stretches = zip(changes, ends, strict=False)
-    lasting = [change for change, end in stretches if end - change.sample > _LONGEST_STRAY]
+    lasting = [it for it, length in _stretches(changes, n_samples) if length > _LONGEST_STRAY]
     return [next(same) for _, same in groupby(lasting, key=lambda change: change.name)]
 
 
