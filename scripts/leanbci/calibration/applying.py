@@ -50,17 +50,16 @@ def cues_for(
             raise unknown("class of the model", label, names)
     asked = {**classes, "": unlabelled} if unlabelled else classes
     labels = class_of_event(asked, counts)
+    found = f"its events are {list_events(counts)}"
     if absent := [label for label in asked if label not in labels.values()]:
-        cause = f"has no event '{asked[absent[0]][0]}'; its events are {list_events(counts)}"
+        cause = f"has no event '{asked[absent[0]][0]}'; {found}"
         raise InputError(cause, "Name events that it has.")
     if not classes:
         labels = _usual_cues(model, counts) | labels
     if isinstance(content, Trials):
         return labels | {"": ""} if labels else dict.fromkeys(["", *counts], "")
     if not labels:
-        cause = (
-            f"has no cue for the classes {', '.join(names)}; its events are {list_events(counts)}"
-        )
+        cause = f"has no cue for the classes {', '.join(names)}; {found}"
         fix = f"Give --classes {names[0]}=EVENT,..., or --cues EVENT if the classes are not known."
         raise InputError(cause, fix)
     return labels
@@ -84,13 +83,12 @@ def as_played(
     model: Model, content: FileRecording | Trials, labels: Mapping[str, str]
 ) -> tuple[Recording | Trials, Trials]:
     """What a replay plays, whose only events are the trials that `predict` takes; and those."""
-    electrodes, is_cut = model.inputs.electrodes, isinstance(content, Trials)
+    electrodes = model.inputs.electrodes
     rows = channel_indices(electrodes, channels_as_asked(content, electrodes))
     content = replace(content, data=content.data[..., rows, :], channels=electrodes)
     content = content if isinstance(content, Trials) else replace(content, labels=())
-    trials, _, onsets = cut(
-        content, labels, None if is_cut else epoch_for(model), electrodes, model.sfreq
-    )
+    epoch = None if isinstance(content, Trials) else epoch_for(model)
+    trials, _, onsets = cut(content, labels, epoch, electrodes, model.sfreq)
     trials = with_groups(trials, model.decoder.window)
     if isinstance(content, Trials):
         return (trials, trials) if labels else (content, replace(trials, exclusions=()))

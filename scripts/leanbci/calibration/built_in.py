@@ -52,9 +52,8 @@ class BuiltIn:
         if self.channels:
             channels = [channels[index] for index in channel_indices(self.channels, channels)]
         classes = tuple(sorted(self.classes)) or classes or ("left", "right")
-        return BUILT_IN[self.name](
-            Setup(channels, sfreq, classes, self.learns, self.window, latest)
-        )
+        setup = Setup(channels, sfreq, classes, self.learns, self.window, latest)
+        return BUILT_IN[self.name](setup)
 
 
 def model_named(

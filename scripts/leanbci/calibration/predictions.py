@@ -10,6 +10,7 @@ import numpy as np
 from leanbci import store
 from leanbci.calibration import applying
 from leanbci.calibration.built_in import BuiltIn
+from leanbci.calibration.preparing import amplitude_by_channel
 from leanbci.calibration.wording import accuracy_in_words, origin_in_words
 from leanbci.csv_text import csv_text
 from leanbci.errors import InputError, blame
@@ -23,7 +24,6 @@ from leanbci.recordings.exclusions import Exclusion, exclusions_in_words
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.runs import Run, cut_run, names_of
 from leanbci.recordings.trials import Origin, Trials, least_real_origin
-from leanbci.recordings.units import amplitudes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,17 +88,13 @@ class Predictions:
             said = accuracy_in_words(scores)
             lines.append(f"Accuracy on {scores['n_trials']} labelled trials: {said}")
             if scores["worse_than_chance"]:
-                swapped = (
-                    "left and right"
-                    if {"left", "right"} <= {*map(cued_class, classes)}
-                    else "the classes"
-                )
+                has_hands = {"left", "right"} <= {*map(cued_class, classes)}
+                swapped = "left and right" if has_hands else "the classes"
                 fix = "Check the leads and the labels." if self.model.n_trials else "Try --retrain."
                 lines.append(f"That is worse than chance: {swapped} look swapped. {fix}")
         else:
-            lines.append(
-                "No score: no trial is labelled with a class of the model (see --classes)."
-            )
+            why = "no trial is labelled with a class of the model (see --classes)"
+            lines.append(f"No score: {why}.")
         return "\n".join(lines)
 
     def _columns(self) -> list[str]:
@@ -137,7 +133,8 @@ def predict_runs(
                 in_use = in_use or InUse(model.decoder, learns)
             cut = _cut(model, run, content, classes, cues)
             if not model.n_trials and not model.calibration:
-                model = _knowing_its_unit(model, cut.trials)
+                # A built-in model takes the first recording's amplitude as its own.
+                model = replace(model, calibration={"amplitudes": amplitude_by_channel(cut.trials)})
             trials, unit_given = cut.trials.of_run(name), run.reading.unit is not None
             result = applying.predict(model, trials, unit_given=unit_given, in_use=in_use)
         is_known = bool(trained_on) and run.signal is None and store.sha256(run.path) in trained_on
@@ -159,14 +156,6 @@ def _cut(
     labels = applying.cues_for(model, content, classes, cues)
     epoch = applying.epoch_for(model) if isinstance(content, FileRecording) else None
     return cut_run(run.file, content, labels, epoch, model.inputs.electrodes, model.sfreq)
-
-
-def _knowing_its_unit(model: Model, trials: Trials) -> Model:
-    """A built-in model takes the first recording's amplitude as its own."""
-    sizes = amplitudes(trials.data, trials.sfreq).tolist()
-    return replace(
-        model, calibration={"amplitudes": dict(zip(trials.channels, sizes, strict=True))}
-    )
 
 
 def _decided(run: Run, cut: Cut, result: applying.Prediction, is_known: bool) -> Decided:

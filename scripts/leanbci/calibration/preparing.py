@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leanbci.calibration.eyes import EogRegression, apart, on_channels
+from leanbci.calibration.eyes import EogRegression, apart
 from leanbci.errors import InputError
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import Recipe
@@ -69,9 +69,9 @@ def prepare(
     if derivation is None:
         derivation, said = local_reference.choose(method, trials, channels)
         if derivation == "none" and channels:  # their neighbours were read in vain
-            trials = on_channels(trials, sorted(set(channel_indices(channels, trials.channels))))
+            trials = trials.on_channels(sorted(set(channel_indices(channels, trials.channels))))
         trials = trials.noting(notes=said)
-    sizes = _amplitudes(trials) | (_amplitudes(eyes) if eyes else {})
+    sizes = amplitude_by_channel(trials) | (amplitude_by_channel(eyes) if eyes else {})
     notes, regression = list(trials.notes), None
     if flagged := int(trials.info.artefact.sum()):
         notes.append(f"{flagged} trials flagged as artefacts are used")
@@ -100,17 +100,18 @@ def compact(features: Features) -> Features:
     return replace(features, blocks={**features.blocks, **smaller})
 
 
+def amplitude_by_channel(trials: Trials) -> dict[str, float]:
+    """What a model keeps of its data, to recognise another unit later."""
+    return dict(zip(trials.channels, amplitudes(trials.data, trials.sfreq).tolist(), strict=True))
+
+
 def _highest_frequency(recipe: Recipe) -> float:
     edges = [high for _, high in recipe.bands]
     return max((*edges, *getattr(recipe, "frequencies", ())), default=np.inf)
-
-
-def _amplitudes(trials: Trials) -> dict[str, float]:
-    return dict(zip(trials.channels, amplitudes(trials.data, trials.sfreq).tolist(), strict=True))
 
 
 def _alive(trials: Trials) -> Trials | None:
     problems = channel_problems(trials.data, trials.sfreq, trials.channels)
     dead = {name for name, problem in problems.items() if problem.is_dead}
     kept = [at for at, name in enumerate(trials.channels) if name not in dead]
-    return on_channels(trials, kept) if kept else None
+    return trials.on_channels(kept) if kept else None
