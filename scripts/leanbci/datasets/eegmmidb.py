@@ -92,8 +92,7 @@ class Eegmmidb(PublicSource):
         trials = concatenate([self._read_run(path) for path in files])
         if absent := sorted(set(self.wanted_runs()) - set(map(_run_of, files))):
             noun = "runs" if len(absent) > 1 else "run"
-            note = f"read without {noun} {', '.join(map(str, absent))}"
-            return replace(trials, notes=(*trials.notes, note))
+            return trials.noting(notes=[f"read without {noun} {', '.join(map(str, absent))}"])
         return trials
 
     def _read_run(self, path: Path) -> Trials:

@@ -35,12 +35,9 @@ def cut_trials(
     data = np.empty((len(kept), len(recording.channels), last - first), dtype=np.float32)
     for trial, cue in zip(data, kept, strict=True):
         trial[:] = _bridged(recording, cue.sample + first, cue.sample + last)
-    info = TrialInfo.of(
-        [cue.label for cue in kept],
-        session,
-        [cue.is_test for cue in kept],
-        [cue.artefact for cue in kept],
-    )
+    labels = [cue.label for cue in kept]
+    is_test, artefact = [cue.is_test for cue in kept], [cue.artefact for cue in kept]
+    info = TrialInfo.of(labels, session, is_test, artefact)
     info = replace(info, numbers=np.flatnonzero([why is None for why in reasons]) + 1)
     trials = Trials(data, recording.sfreq, first / recording.sfreq, recording.channels, info)
     dropped = {f"#{number}": why for number, why in enumerate(reasons, 1) if why}

@@ -61,12 +61,8 @@ def trial_notes(content: FileRecording | Trials, classes: Mapping[str, Sequence[
     if not cues:
         return []
     notes, fewest = [], min(counts[name] for name in cues)
-    others = {
-        name: count
-        for name, count in counts.items()
-        if name not in cues and name not in GDF_NOT_CUES and count <= 2 * fewest
-    }
-    if others:
+    unused = [name for name in counts if name not in cues and name not in GDF_NOT_CUES]
+    if others := {name: counts[name] for name in unused if counts[name] <= 2 * fewest}:
         notes.append(f"the command below leaves out the events {list_events(others)}")
     if isinstance(content, FileRecording):
         samples = [sample for sample, name in content.events if name in cues]
@@ -85,10 +81,8 @@ def trial_notes(content: FileRecording | Trials, classes: Mapping[str, Sequence[
 
 def likely_cues(counts: Mapping[str, int]) -> list[str]:
     """The two events most like a pair of classes: frequent, and about equally so."""
-    ranked = sorted(
-        (name for name in counts if counts[name] > 2 and name not in GDF_NOT_CUES),
-        key=counts.__getitem__,
-    )
+    candidates = [name for name in counts if counts[name] > 2 and name not in GDF_NOT_CUES]
+    ranked = sorted(candidates, key=counts.__getitem__)
     for rarer, commoner in pairwise(ranked):
         if counts[rarer] >= max(5, 0.7 * counts[commoner]):
             return sorted([rarer, commoner])

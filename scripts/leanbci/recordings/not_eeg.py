@@ -143,21 +143,16 @@ def _shape(signal: Floats) -> _Shape:
     if not changes:
         return _Shape(0, 0, 0, 1, 0, False, False)
     rising = np.count_nonzero(steps > 0) / changes
+    one_way = max(rising, 1 - rising)
     lively = np.count_nonzero(moves[..., 2:] & moves[..., 1:-1] & moves[..., :-2]) / changes
     finite = signal.ravel() if is_whole else signal[np.isfinite(signal)]
     values = finite[:: len(finite) // _MOST_VALUES + 1].astype(float)
     levels, counts = np.unique(values, return_counts=True)
     at_rail = max((counts[at] for at in (0, -1) if abs(levels[at]) > _RAIL), default=0)
+    is_railed = bool(at_rail > 0.2 * len(values))
     spread = float(values.std())
     kurtosis = np.mean(((values - values.mean()) / (spread or 1)) ** 4)
     some_steps = steps.ravel()[:: steps.size // _MOST_VALUES + 1]
     is_white = abs(some_steps.std() / (spread or 1) - 2**0.5) < 0.05
-    return _Shape(
-        changes,
-        max(rising, 1 - rising),
-        lively,
-        len(levels),
-        spread,
-        bool(at_rail > 0.2 * len(values)),
-        bool(is_white and 1.7 < kurtosis < 1.9),
-    )
+    is_uniform_noise = bool(is_white and 1.7 < kurtosis < 1.9)
+    return _Shape(changes, one_way, lively, len(levels), spread, is_railed, is_uniform_noise)

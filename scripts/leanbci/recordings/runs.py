@@ -111,9 +111,8 @@ class RunReader:
     def add(self, run: Run) -> None:
         if any(map(run.repeats, self._parts)):
             raise InputError("is given twice", "Give each recording once.", run.path)
-        content, is_by_name = run.read_and_name(
-            [it for each in self.classes.values() for it in each]
-        )
+        class_events = [event for events in self.classes.values() for event in events]
+        content, is_by_name = run.read_and_name(class_events)
         if is_by_name:
             self._by_name.add(run)
         counts = event_counts(content)
@@ -153,9 +152,8 @@ class RunReader:
         first_run, first = next(iter(parts.items()))
         reference = amplitudes(first.data, first.sfreq)
         # What is true of every one of a hundred files is said once.
-        common = (
-            set.intersection(*(set(part.notes) for part in aligned)) if self._by_name else set()
-        )
+        notes_by_file = [set(part.notes) for part in aligned]
+        common = set.intersection(*notes_by_file) if self._by_name else set()
         names = names_of([run.path for run in parts])
         for name, (run, part) in zip(names, parts.items(), strict=True):
             notes = part.notes + self._matched(run, part, reference, names[0])
@@ -172,9 +170,8 @@ class RunReader:
             sizes = typical(amplitudes(part.data, part.sfreq)), typical(reference)
             if max(sizes) < _ANOTHER_UNIT * min(sizes):
                 return ()
-        return match_amplitude(
-            part.data, part.sfreq, reference, whose, rescale=not run.reading.unit
-        )
+        rescale = not run.reading.unit
+        return match_amplitude(part.data, part.sfreq, reference, whose, rescale=rescale)
 
     def _sort_by_number(self) -> None:
         """`left_1, left_3, right_2` were recorded in their numbers' order, if none repeats."""
@@ -209,10 +206,8 @@ class RunReader:
 
     def _no_cues(self, counts: Mapping[str, int]) -> InputError:
         if not counts:
-            return InputError(
-                "has no events",
-                "Give a table of them with --events, or --marker; or name the file by its class.",
-            )
+            fix = "Give a table of them with --events, or --marker; or name the file by its class."
+            return InputError("has no events", fix)
         found = f"its events are {list_events(counts)}"
         absent = [label for label in self.classes if label not in self.cues.values()]
         if label := next(iter(absent or self.classes), None):
@@ -269,11 +264,9 @@ def _on_shared_epoch(parts: Sequence[Trials]) -> list[Trials]:
 
 
 def _on_shared_channels(parts: Sequence[Trials]) -> list[Trials]:
-    shared = tuple(
-        name
-        for name in parts[0].channels
-        if all(find_channel(name, part.channels) is not None for part in parts)
-    )
+    shared = parts[0].channels
+    for part in parts:
+        shared = tuple(name for name in shared if find_channel(name, part.channels) is not None)
     if not shared:
         raise InputError("the recordings share no channel", "Use recordings from the same cap.")
     aligned = []

@@ -20,10 +20,8 @@ def with_groups(trials: Trials, window: Window = (0.0, np.inf)) -> Trials:
     """With `info.groups` for the samples in `window`; those before the cue only settle filters."""
     edges = (np.clip(window, trials.tmin, trials.tmax) - trials.tmin) * trials.sfreq
     data = trials.data[..., round(edges[0]) : round(edges[1])]
-    start, length = (
-        round(_MARGIN * trials.sfreq),
-        max(round(_PROBE * trials.sfreq), _SHORTEST_PROBE),
-    )
+    start = round(_MARGIN * trials.sfreq)
+    length = max(round(_PROBE * trials.sfreq), _SHORTEST_PROBE)
     if not len(data) or data.shape[-1] <= start + length:
         return trials
     typical = np.argsort(np.diff(data[0]).std(axis=-1))[data.shape[1] // 2]

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from leanbci.errors import InputError
@@ -94,11 +95,9 @@ def _code_page(sample: bytes, path: Path) -> str:
         if best := from_bytes(b"\n".join(lines), cp_isolation=_OTHER_SCRIPTS).best():
             return best.encoding
     for encoding in ("cp1252", "cp1250"):
-        try:
+        with suppress(UnicodeDecodeError):
             sample.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return encoding
+            return encoding
     raise InputError("is in a code page that cannot be recognised", _SAVE_AS_UTF8, path)
 
 

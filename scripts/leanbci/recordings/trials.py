@@ -52,14 +52,12 @@ class TrialInfo(Record):
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
-        offsets = np.cumsum([0, *(part.groups.max(initial=0) for part in parts)])
-        apart = [
-            replace(it, groups=it.groups + (it.groups > 0) * at)
-            for it, at in zip(parts, offsets, strict=False)
-        ]
-        return cls(
-            *(np.concatenate([getattr(it, key.name) for it in apart]) for key in fields(cls))
-        )
+        apart, offset = [], 0
+        for part in parts:
+            apart.append(replace(part, groups=part.groups + (part.groups > 0) * offset))
+            offset += part.groups.max(initial=0)
+        columns = ([getattr(part, key.name) for part in apart] for key in fields(cls))
+        return cls(*map(np.concatenate, columns))
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -125,8 +123,8 @@ class Trials(Record):
     def noting(self, exclusions: Sequence[Exclusion] = (), notes: Iterable[str] = ()) -> Self:
         """With more that was left out, and more that the user should know."""
         dropped = Counter(self.dropped) + Counter(e.reason for e in exclusions if e.kind == "trial")
-        more = (*self.exclusions, *exclusions), (*self.notes, *notes)
-        return replace(self, dropped=dict(dropped), exclusions=more[0], notes=more[1])
+        exclusions, notes = (*self.exclusions, *exclusions), (*self.notes, *notes)
+        return replace(self, dropped=dict(dropped), exclusions=exclusions, notes=notes)
 
     def of_run(self, name: str) -> Self:
         """The trials, kept or dropped, say which run they are from, unless they do already."""

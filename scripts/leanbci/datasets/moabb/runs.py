@@ -121,9 +121,8 @@ def _recording(raw: Any, unit_factor: float) -> Recording:
 
 def _usual_epoch(runs: Sequence[_Run], task_end: float) -> Window:
     """To the task's end. A shorter task is followed to 4 s, if the next cue leaves room."""
-    pauses = np.concatenate(
-        [np.diff([cue.sample for cue in run.cues]) / run.raw.info["sfreq"] for run in runs]
-    )
+    by_run = [np.diff([cue.sample for cue in run.cues]) / run.raw.info["sfreq"] for run in runs]
+    pauses = np.concatenate(by_run)
     has_room = len(pauses) > 0 and np.median(pauses) > _USUAL_END
     return -_BEFORE_CUE, min(max(task_end, _USUAL_END if has_room else 0), _LATEST_END)
 

@@ -188,9 +188,8 @@ def _samples(
 ) -> tuple[Ints, str]:
     """As samples, onsets that fit as seconds would all lie in the recording's first moments."""
     start = recording.clock.seconds[0] if recording.clock else 0.0
-    if not are_seconds and not (
-        onsets.min() >= start and onsets.max() <= start + recording.duration
-    ):
+    end = start + recording.duration
+    if not are_seconds and not (onsets.min() >= start and onsets.max() <= end):
         return whole_samples(onsets - first), f"samples from {first}"
     if recording.clock:
         return recording.clock.samples_at(onsets, recording.sfreq), "seconds"

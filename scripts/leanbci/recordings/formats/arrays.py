@@ -133,14 +133,10 @@ def _trials(variables: Variables, signal: Array, options: ReadOptions) -> Trials
     times = None if times is None else times.reshape(-1, data.shape[-1])[0].astype(float)
     sfreq = _rate(variables, times, options)
     tmin = options.tmin if options.tmin is not None else _start(variables, times, sfreq)
-    return Trials(
-        data,
-        sfreq,
-        tmin or 0.0,
-        tuple(names or [""] * data.shape[1]),
-        TrialInfo.of(labels or [""] * len(data)),
-        notes=(_NO_TMIN,) if tmin is None else (),
-    )
+    notes = (_NO_TMIN,) if tmin is None else ()
+    channels = tuple(names or [""] * data.shape[1])
+    info = TrialInfo.of(labels or [""] * len(data))
+    return Trials(data, sfreq, tmin or 0.0, channels, info, notes=notes)
 
 
 def _recording(
@@ -237,9 +233,8 @@ def _order(shape: tuple[int, ...], n_labels: int, n_names: int, axes: str | None
     offered = [_given_order(axes, AXES)] if axes else permutations(range(3))
     orders = list(filter(fits, offered))
     if (0, 1, 2) not in orders and len(orders) != 1:
-        cause = f"X of shape {shape}, with {n_labels} labels and {n_names} channel names, " + (
-            "can be read in several ways" if orders else "does not fit them"
-        )
+        problem = "can be read in several ways" if orders else "does not fit them"
+        cause = f"X of shape {shape}, with {n_labels} labels and {n_names} channel names, {problem}"
         fix = "Give a label a trial, and the order of its axes: --axes channels,samples,trials."
         raise InputError(cause, fix)
     return list(orders[0])

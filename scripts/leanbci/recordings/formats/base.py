@@ -97,9 +97,8 @@ def channel_names(labels: Sequence[str]) -> tuple[str, ...]:
 def reading(path: Path) -> Iterator[None]:
     """Check the file, then turn whatever a library raises on it into one line that names it."""
     if not path.is_file() and not is_folder_format(path):
-        raise InputError(
-            "is a folder" if path.is_dir() else "no such file", "Check the path.", path
-        )
+        cause = "is a folder" if path.is_dir() else "no such file"
+        raise InputError(cause, "Check the path.", path)
     if not (size := sum(each.stat().st_size for each in files_of(path))):
         raise InputError("is empty", "Copy or export it again.", path)
     if size > LARGEST_FILE:

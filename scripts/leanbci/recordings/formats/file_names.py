@@ -75,9 +75,8 @@ def as_trials(content: FileRecording | Trials, label: str, tmin: float | None) -
     stated = [name for name, why in content.set_aside.items() if ", by its " not in why]
     rows = [at for at, name in enumerate(content.channels) if name not in stated]
     rows = [at for at in rows if np.isfinite(content.data[at]).any()]
-    kept = replace(
-        content, data=content.data[rows], channels=tuple(content.channels[at] for at in rows)
-    )
+    channels = tuple(content.channels[at] for at in rows)
+    kept = replace(content, data=content.data[rows], channels=channels)
     trials = cut_trials(kept, [Cue(start, label) for start in starts], (0, length / content.sfreq))
     if not len(trials) or not rows:
         reason = ", ".join(trials.dropped) or "it has no EEG"

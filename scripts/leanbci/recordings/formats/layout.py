@@ -54,9 +54,8 @@ def find_layout(lines: Sequence[str]) -> Layout:
     first = _first_sample(rows, numeric)
     above = lines[: rows[first].line - 1]
     is_openbci = any("openbci" in line.lower() for line in above if is_comment(line))
-    titles = _titles(rows[:first], rows[first], numeric) or _commented_titles(
-        above, delimiter, width
-    )
+    titles = _titles(rows[:first], rows[first], numeric)
+    titles = titles or _commented_titles(above, delimiter, width)
     has_header = bool(titles) or is_openbci
     if not titles:
         titles = _openbci_titles(above, width) if is_openbci else [""] * width

@@ -116,10 +116,8 @@ def _names(table: Table, column: int, is_named: bool) -> list[str]:
     pairs = list(zip(labels, codes, strict=True))
     has_codes = len({code for label, code in pairs if label in usable and not is_missing(code)}) > 1
     unhelpful = usable if len(usable) == 1 and has_codes else set()
-    return [
-        event_name(code if is_missing(label) or label in unhelpful else label)
-        for label, code in pairs
-    ]
+    chosen = (code if is_missing(label) or label in unhelpful else label for label, code in pairs)
+    return list(map(event_name, chosen))
 
 
 def _durations(table: Table, times: int) -> Floats:

@@ -252,10 +252,8 @@ def _with_markers(
     recording: FileRecording, stream: _Stream, channel: int | None, written_at: Ints
 ) -> FileRecording:
     assert recording.clock
-    stamps = stream["time_stamps"]
-    rows, names = marker_samples(
-        _name(stream), stream["time_series"], stamps, _rate(stream), _labels(stream), channel
-    )
+    series, stamps, labels = stream["time_series"], stream["time_stamps"], _labels(stream)
+    rows, names = marker_samples(_name(stream), series, stamps, _rate(stream), labels, channel)
     placed = recording.clock.place(stamps[rows], recording.sfreq, written_at[rows])
     return replace(
         recording,
