@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from types import NoneType, UnionType
@@ -87,10 +88,8 @@ def _convert(value: Any, hint: Any) -> Any:
 
 def _convert_to_first(value: Any, hints: tuple[Any, ...]) -> Any:
     for hint in hints:
-        try:
+        with suppress(TypeError):
             return _convert(value, hint)
-        except TypeError:
-            continue
     raise TypeError
 
 

@@ -94,9 +94,8 @@ def _repeat(folder: Path, out: Path | None) -> None:
     for option in context.command.params:
         is_given = context.get_parameter_source(option.name or "") is ParameterSource.COMMANDLINE
         if is_given and option.name not in ("files", "out"):
-            raise click.UsageError(
-                f"A session is replayed as it ran; {option.opts[0]} needs MODEL."
-            )
+            flag = option.opts[0]
+            raise click.UsageError(f"A session is replayed as it ran; {flag} needs MODEL.")
     repeat_session(folder, out)
 
 

@@ -64,9 +64,8 @@ def _what_is_tested(analysis: Analysis, protocol: str) -> dict[str, Any]:
     split = asdict(build(Split, analysis.split, "split"))
     settings = {f"`{key}`": split[key] for key in _DECIDES_TEST_TRIALS[protocol]}
     if protocol != "transfer":  # whose only option is for the optimistic peak
-        settings[f"the options of {protocol}"] = make_protocol(
-            protocol, analysis.protocols[protocol]
-        )
+        options = analysis.protocols[protocol]
+        settings[f"the options of {protocol}"] = make_protocol(protocol, options)
     return {"`classes`": set(analysis.classes), **settings}
 
 
