@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from leanbci.recordings.runs import Run, RunReader
-from leanbci.recordings.shared_samples import regrouped, with_groups
+from leanbci.recordings.shared_samples import ended_before_overlap, regrouped, with_groups
 from leanbci.recordings.trials import TrialInfo, Trials
 
 
@@ -34,6 +34,13 @@ def test_only_the_window_that_is_decoded_counts():
     trials = with_groups(windows([0, 300, 600], 400))
     assert trials.info.groups.all()
     assert not regrouped(trials, (0.5, 2.5)).info.groups.any()
+
+
+@pytest.mark.parametrize(("step", "end", "shared"), [(400, 4, 0), (300, 3, 0), (200, 4, 6)])
+def test_a_last_second_that_runs_into_the_next_trial_is_given_up(step, end, shared):
+    trials = ended_before_overlap(with_groups(windows(range(0, 6 * step, step), 400)))
+    assert (trials.tmax, np.count_nonzero(trials.info.groups)) == (end, shared)
+    assert len(trials.notes) == (end < 4)
 
 
 def test_flat_trials_and_strong_mains_tie_nothing():

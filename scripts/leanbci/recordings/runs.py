@@ -26,7 +26,7 @@ from leanbci.recordings.formats.companions import companions, files_of
 from leanbci.recordings.formats.file_names import as_trials, class_of_file, number_in
 from leanbci.recordings.origin import origin_of
 from leanbci.recordings.quality import blank_flat_gaps
-from leanbci.recordings.shared_samples import with_groups
+from leanbci.recordings.shared_samples import ended_before_overlap, with_groups
 from leanbci.recordings.trials import Identity, Trials, concatenate
 from leanbci.recordings.units import amplitudes, match_amplitude, typical
 from leanbci.records import Floats, Window
@@ -162,7 +162,8 @@ class RunReader:
             parts[run] = replace(part, notes=tuple(named)).of_run(name)
         self._parts = {}
         trials = concatenate(list(parts.values())) if len(parts) > 1 else parts[first_run]
-        return with_groups(trials.noting(self._skipped))
+        trials = with_groups(trials.noting(self._skipped))
+        return ended_before_overlap(trials) if self.find_epoch and not self.epoch else trials
 
     def _matched(self, run: Run, part: Trials, reference: Floats, whose: str) -> tuple[str, ...]:
         """Rescale `part` in place if it has another unit than the first run."""

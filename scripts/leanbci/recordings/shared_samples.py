@@ -8,11 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from leanbci.recordings.cutting import cropped
 from leanbci.recordings.trials import Trials
 from leanbci.records import Floats, Window
 
 _MARGIN, _PROBE = 0.1, 0.2  # s: an edge that resampling bends, and the stretch that is sought
 _SHORTEST_PROBE = 24  # samples
+_SHORTEST_TRIAL = 3.0  # s after the cue
 _SAME_KEY, _SAME_SHAPE = 1e-4, 1e-3
 
 
@@ -47,6 +49,17 @@ def with_groups(trials: Trials, window: Window = (0.0, np.inf)) -> Trials:
 def regrouped(trials: Trials, window: Window) -> Trials:
     """Trials that overlap only outside the window that is decoded share nothing."""
     return with_groups(trials, window) if trials.info.groups.any() else trials
+
+
+def ended_before_overlap(trials: Trials) -> Trials:
+    """Trials whose last second runs into the next one lose it, rather than count as one trial."""
+    for end in trials.tmax - np.array([0.5, 1.0]) if trials.info.groups.any() else ():
+        if end >= _SHORTEST_TRIAL:
+            shorter = with_groups(cropped(trials, (trials.tmin, end)))
+            if not shorter.info.groups.any():
+                why = f"the trials end at {end:g} s, as some then run into the next trial's samples"
+                return shorter.noting(notes=[why])
+    return trials
 
 
 def _keys(signal: Floats, length: int) -> Floats:
