@@ -76,17 +76,13 @@ def test_provenance_has_hashes_parameters_and_versions(tmp_path):
     assert (found["parameters"], found["versions"]["numpy"]) == ({"seed": 3}, np.__version__)
 
 
-@pytest.mark.parametrize("can_remember", [True, False])
-def test_a_large_input_that_changes_in_place_gets_a_new_hash(tmp_path, monkeypatch, can_remember):
-    def refuse(*_):
-        raise OSError("this file system has no attributes")
-
-    if not can_remember:
-        monkeypatch.setattr(os, "setxattr", refuse, raising=False)
+@pytest.mark.parametrize("folder", ["hashes", "epochs.h5/cannot be made"])
+def test_a_large_input_that_changes_in_place_gets_a_new_hash(tmp_path, monkeypatch, folder):
+    monkeypatch.setenv(store.HASHES, str(tmp_path / folder))
     source = tmp_path / "epochs.h5"
-    for second, content in enumerate([b"a" * 2**20, b"b" * 2**20]):
+    for content in (b"a" * 2**20, b"b" * 2**20):
         source.write_bytes(content)
-        os.utime(source, (second, second))
+        os.utime(source, (0, 0))
         for _ in range(2):
             store.save(tmp_path / "x.h5", Outcome(()), inputs=[source])
             (found,) = store.provenance(tmp_path / "x.h5")["inputs"]

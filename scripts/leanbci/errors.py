@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
+from pathlib import Path
 
 _MOST_NAMES_LISTED = 24
 
@@ -49,6 +50,16 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
     hint = f"Did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
     listed = first_few(names, _MOST_NAMES_LISTED)
     return InputError(f"unknown {kind} '{name}'", f"{hint}Valid: {listed or 'none'}.")
+
+
+def is_broken_link(path: Path) -> bool:
+    return path.is_symlink() and not path.exists()
+
+
+def refuse_broken_links(paths: Iterable[Path]) -> None:
+    for path in filter(is_broken_link, paths):
+        fix = "Fetch its content, as with `datalad get`, or mend the link."
+        raise InputError(f"is a link to {path.readlink()}, which is not there", fix, path)
 
 
 def first_few(items: Sequence[object], most: int) -> str:

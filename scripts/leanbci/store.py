@@ -9,10 +9,13 @@ import hashlib
 import io
 import json
 import os
+import re
+import shutil
 import sys
+import threading
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -27,26 +30,62 @@ from leanbci.records import Record
 FORMAT_VERSION = 1
 R = TypeVar("R", bound=Record)
 _LIBRARIES = ("numpy", "h5py", "scipy", "sklearn", "mne", "pyriemann", "pandas")
-_HASH_ATTRIBUTE, _WORTH_REMEMBERING = "user.leanbci.sha256", 2**20  # bytes
+HASHES, _WORTH_REMEMBERING = "LEANBCI_HASHES", 2**20  # an environment variable; bytes
 _DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError, ImportError)
 
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """A scratch path with the same suffix, which becomes `path` if the block succeeds."""
-    scratch = path.with_name(f".{os.getpid()}.partial.{path.name}")
+    scratch = path.with_name(f".{threading.get_native_id()}.partial.{path.name}")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield scratch
-        with scratch.open("rb+") as file:
-            os.fsync(file.fileno())
-        scratch.replace(path)
-    except OSError as error:
-        cause = f"cannot be written ({error.strerror or error})"
-        raise InputError(cause, "Free some space or choose another folder.", path) from error
+        with _writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            yield scratch
+            with scratch.open("rb+") as file:
+                os.fsync(file.fileno())
+            scratch.replace(path)
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def remove_partial_files(paths: Iterable[Path]) -> None:
+    """Those of `paths` that `atomic_path` left in a process that was killed."""
+    for path in [each for each in paths if re.match(r"\.\d+\.partial\.", each.name)]:
+        (shutil.rmtree if path.is_dir() else Path.unlink)(path)
+
+
+@contextmanager
+def locked(path: Path, patience: float = -1) -> Iterator[None]:
+    """Keep other processes from `path`. The system lifts the lock if this one is killed.
+
+    It waits `patience` seconds for another's lock; by default, as long as it takes.
+    """
+    from filelock import FileLock, Timeout
+
+    file = path.with_name(f".{path.name}.lock")
+    with ExitStack() as stack:
+        with _writing(path.parent):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                stack.enter_context(FileLock(file, timeout=patience))
+            except Timeout:
+                raise InputError("is in use by another run", "Wait for it.", path.parent) from None
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                file.unlink()
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = f"cannot be written ({error.strerror or error})"
+        raise InputError(cause, "Free some space or choose another folder.", path) from error
 
 
 def write_text(path: Path, text: str) -> None:
@@ -59,19 +98,24 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _input_sha256(path: Path) -> str:
-    """Dozens of jobs read the same epochs. The first leaves their hash in an extended attribute,
-    which holds while the file's size and time are the same."""
+def remembered_sha256(path: Path) -> str:
+    """Dozens of a study's jobs read the same file, so the workflow names a folder for the hashes.
+
+    One holds until the file's status changes, as it does with any write or rename, whatever
+    modification time the file is then given.
+    """
     status = path.stat()
-    if sys.platform != "linux" or path.suffix != ".h5" or status.st_size < _WORTH_REMEMBERING:
+    if not os.environ.get(HASHES) or status.st_size < _WORTH_REMEMBERING:
         return sha256(path)
-    state = f"{status.st_size} {status.st_mtime_ns} "
+    state = f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} "
+    kept = Path(os.environ[HASHES], hashlib.sha256(os.fsencode(path.absolute())).hexdigest())
     with suppress(OSError):
-        if (known := os.getxattr(path, _HASH_ATTRIBUTE).decode()).startswith(state):
-            return known.removeprefix(state)
+        if (known := kept.read_text()).startswith(state) and known.endswith("\n"):
+            return known.split()[-1]
     digest = sha256(path)
     with suppress(OSError):
-        os.setxattr(path, _HASH_ATTRIBUTE, (state + digest).encode())
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_text(f"{state}{digest}\n")
     return digest
 
 
@@ -86,7 +130,7 @@ def save(
     """Write `record` with its provenance; `seconds` is the processor time that making it took."""
     loaded = {name: sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules}
     origin = {
-        "inputs": [{"file": source.name, "sha256": _input_sha256(source)} for source in inputs],
+        "inputs": [{"file": source.name, "sha256": remembered_sha256(source)} for source in inputs],
         "parameters": dict(parameters or {}),
         "versions": {"leanbci": __version__, "python": sys.version.split()[0], **loaded},
         "seconds": seconds,

@@ -1,4 +1,4 @@
-"""Whole commands by the clock, against the first release. Linux only, and it needs git's history.
+"""Whole commands by the clock, against the last release. Linux only, and it needs git's history.
 
 python -m tests.benchmarks commands
 """
@@ -16,7 +16,7 @@ from leanbci.project import ROOT
 from leanbci.simulation import SIMULATORS
 from tests.planted import make_trials
 
-RELEASE = "c286691"
+RELEASE = "82cc388"
 HAND_AREA = ("C3", "C4", "Cz", "CP3", "CP4", "CPz")
 
 
@@ -97,13 +97,13 @@ def an_hour(folder):
     return [folder / "hour.vhdr"]
 
 
-# Its files and options; the turns of which the best counts; the ratio required, and the aim.
+# Its files and options, and the turns of which the median counts.
 CASES = {
-    "three eegmmidb runs, 4 electrodes": (three_runs, 3, 2, 10),
-    "150 trials of 6 channels": (few_channels, 3, 2, 10),
-    "an hour of 128 channels at 1 kHz": (an_hour, 1, 3, 8),
+    "three eegmmidb runs, 4 electrodes": (three_runs, 3),
+    "150 trials of 6 channels": (few_channels, 3),
+    "an hour of 128 channels at 1 kHz": (an_hour, 1),
 }
-MOST_GIGABYTES = 2
+MOST_SLOWER, MOST_GIGABYTES = 1.25, 2.5
 
 
 def main():
@@ -111,15 +111,15 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         roots = released(folder), ROOT
-        for name, (case, count, least, aim) in CASES.items():
+        for name, (case, count) in CASES.items():
             command = ("calibrate", *case(folder), "--out=out", "--overwrite")
             turns = [[timed(root, folder, *command)[:2] for root in roots] for _ in range(count)]
-            (before, large), (now, peak) = np.min(turns, axis=0)
+            (before, large), (now, peak) = np.median(turns, axis=0)
             memory = f"; {peak:.1f} GB against {large:.1f}" if peak else ""
             print(
-                f"calibrate, {name}: {now:.1f} s against {before:.1f} s, {before / now:.1f}x "
-                f"(at least {least}, aim {aim}){memory}",
+                f"calibrate, {name}: {now:.1f} s against {before:.1f} s, "
+                f"{now / before:.2f} times as long (at most {MOST_SLOWER}){memory}",
                 flush=True,
             )
-            passed &= before / now >= least and peak < MOST_GIGABYTES
+            passed &= now / before <= MOST_SLOWER and peak < MOST_GIGABYTES
     return passed

@@ -1,4 +1,4 @@
-"""What whole studies cost against the first release, and how that grows. Linux only."""
+"""What whole studies cost against the last release, and how that grows. Linux only."""
 
 import os
 import sys
@@ -13,10 +13,8 @@ from leanbci.parallel import usable_cores
 from leanbci.simulation import SIMULATORS
 from leanbci.study.loading import load_study
 from leanbci.study.plan import Plan
-from tests.benchmarks.commands import RELEASE, released, timed
+from tests.benchmarks.commands import MOST_SLOWER, RELEASE, released, timed
 from tests.workflow.harness import run
-
-LEAST_RATIO = 1.7
 
 
 def costs_of(folder, *arguments):
@@ -35,7 +33,7 @@ def costs_of(folder, *arguments):
     )
 
 
-def against_release(folder, study, aim):
+def against_release(folder, study):
     """Prints the ratio of the clock's times, with this code's costs by stage."""
     if not (copy := folder / RELEASE).exists():
         released(folder)
@@ -46,14 +44,13 @@ def against_release(folder, study, aim):
     print(costs.round(1).to_string())
     print(
         f"{study}: {now:.0f} s against {before:.0f} s on {usable_cores()} cores, "
-        f"{before / now:.1f}x (at least {LEAST_RATIO}, aim {aim})",
+        f"{now / before:.2f} times as long (at most {MOST_SLOWER})",
         flush=True,
     )
-    return costs, have_the_same_scores(folder) and before / now >= LEAST_RATIO
+    return costs, have_the_same_scores(folder) and now / before <= MOST_SLOWER
 
 
 def have_the_same_scores(folder):
-    """Except where a result was changed on purpose: auto's prior, and Table 7.10's clean folds."""
     keys = ["analysis", "subject", "protocol", "metric"]
     before, now = (
         pd.read_csv(folder / name / "scores.csv", dtype={"subject": str}).groupby(keys).value.mean()
@@ -62,7 +59,7 @@ def have_the_same_scores(folder):
     differs = (now.reindex(before.index) - before).abs().fillna(before.notna()) > 1e-6
     changed = set(before.index[differs].get_level_values("analysis"))
     print(f"{(~differs).sum()} of {len(before)} scores are the same; others in {sorted(changed)}")
-    return changed <= {"compare_auto", "compare_selectors", "mftfs_clean"}
+    return not changed
 
 
 def full_size(folder):
@@ -72,7 +69,7 @@ def full_size(folder):
         for subject in data.subjects:
             if data.missing(subject):
                 SIMULATORS[data.entry.source]().write(data.entry.folder, subject, seed=0)
-    costs, passed = against_release(folder, "thesis", aim=3)
+    costs, passed = against_release(folder, "thesis")
     share = costs.start_up_s.sum() / costs.cpu_s.sum()
     print(f"{costs.cpu_s.sum():.0f} s of processor time; start-up {share:.0%} (under a third)")
     return passed and share < 1 / 3 and costs.peak_mb.max() < 2000
@@ -110,4 +107,4 @@ def growth(folder):
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        return growth(folder) & against_release(folder, "demo", aim=4)[1] & full_size(folder)
+        return growth(folder) & against_release(folder, "demo")[1] & full_size(folder)

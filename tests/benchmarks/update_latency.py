@@ -20,7 +20,7 @@ from leanbci.recordings.recording import Event, Recording
 from leanbci.recordings.trials import TrialInfo, Trials
 
 LIMIT = 4.0  # ms: a tenth of the 40 ms step
-TURNS = 3  # at most; the best counts
+TURNS = 3  # whose updates are pooled
 SFREQ, SECONDS, TRIALS = 250.0, 60, 60
 CAP = (
     *("C3", "Cz", "C4", "FC3", "FC1", "FCz", "FC2", "FC4", "C5", "C1", "C2", "C6"),
@@ -68,22 +68,14 @@ def update_times(model, sfreq):
     return 1000 * np.array(times)
 
 
-def best_turn(model, sfreq):
-    """A shared machine stalls any work for milliseconds now and then, so a miss is tried again."""
-    turns = [update_times(model, sfreq)]
-    while len(turns) < TURNS and np.percentile(turns[-1][:, 0], 99) >= LIMIT:
-        turns.append(update_times(model, sfreq))
-    return min(turns, key=lambda times: np.percentile(times[:, 0], 99))
-
-
 def main() -> bool:
-    print(f"One update in ms, over {SECONDS} s of signal; models at {SFREQ:g} Hz")
+    print(f"One update in ms, over {TURNS} times {SECONDS} s of signal; models at {SFREQ:g} Hz")
     print(f"{'model':<14}{'electrodes':>11}{'stream':>8}{'median':>8}{'99 %':>8}{'99 % CPU':>10}")
     worst = 0.0
     for name, parameters, offered, sfreq in CASES:
         model = trained(name, parameters, (*CAP, *(f"E{n}" for n in range(64)))[:offered])
         with threadpool_limits(1):  # as in every command
-            times = best_turn(model, sfreq)
+            times = np.vstack([update_times(model, sfreq) for _ in range(TURNS)])
         clock, processor = np.percentile(times, 99, axis=0)
         worst, label = max(worst, clock), f"{name} {parameters.get('classifier', '')}"
         print(

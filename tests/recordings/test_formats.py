@@ -9,6 +9,7 @@ from scipy.signal import welch
 
 from leanbci.errors import InputError
 from leanbci.recordings.formats import ReadOptions, base, read_epochs, read_file, read_recording
+from leanbci.recordings.formats.edf_header import Header
 from leanbci.recordings.quality import channel_problems
 from leanbci.simulation.writers import Mark, write_edf, write_gdf
 from tests.recordings.planted import CHANNELS, planted, write_brainvision, write_xdf
@@ -60,6 +61,21 @@ def test_a_recording_beyond_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(base, "MOST_VALUES", RUN.data.size - 1)
     with pytest.raises(InputError, match="the limit is"):
         read_file(write(tmp_path, ".edf"))
+
+
+@pytest.mark.parametrize("suffix", [".edf", ".gdf"])
+@pytest.mark.parametrize(
+    ("unit", "microvolts"), [(b"\xb5V", 1), (b"\xc2\xb5V", 1), (b"mV", 1e3), (b"nV", 1e-3)]
+)
+def test_a_headers_unit_is_applied_once_whether_or_not_mne_knows_it(
+    tmp_path, suffix, unit, microvolts
+):
+    path = write(tmp_path, suffix)
+    path.write_bytes(path.read_bytes().replace(b"uV".ljust(8), unit.ljust(8)))
+    raw = mne.io.read_raw(path, verbose="error")
+    to_stored, to_microvolts = Header.of(path).scales()
+    np.testing.assert_allclose(raw.get_data() * to_stored[:, None], RUN.data, atol=0.51)
+    np.testing.assert_allclose(to_microvolts / to_stored, microvolts)
 
 
 def test_an_edf_with_pauses_is_refused(tmp_path):

@@ -1,6 +1,5 @@
 """What is done otherwise for very large recordings gives the same results."""
 
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,6 @@ import pytest
 from scipy.signal import resample_poly
 
 from leanbci.calibration import preparing
-from leanbci.memory import discard
 from leanbci.methods import make_method
 from leanbci.recordings.cutting import cut
 from leanbci.recordings.formats import FileRecording
@@ -27,14 +25,6 @@ def test_a_long_signal_is_slowed_as_scipy_would(down, extra):
     np.testing.assert_allclose(found[0], expected[0], atol=1e-3)
     np.testing.assert_allclose(found[1, 2500:], expected[1, 2500:], atol=1e-3)
     assert np.flatnonzero(np.isnan(found[1])).tolist() == [*range(4000 // down, 4400 // down)]
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux gives the pages back")
-def test_discarding_a_row_spares_its_neighbours():
-    data = np.ones((3, 2**18 + 5))
-    discard(data[1])
-    discard(data[:, ::2])  # not one stretch of memory, so nothing is freed
-    assert (data[0].all(), data[1].mean() < 0.01, data[2].all()) == (True, True, True)
 
 
 def test_cutting_leaves_a_callers_samples_alone():

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from operator import call
+from threading import Lock
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -78,6 +79,7 @@ class Trainer:
     parameters: Mapping[str, Any]
     search: WindowSearch | None
     _latest: Setting | None = field(default=None, repr=False)
+    _lock: Lock = field(default_factory=Lock, repr=False)
 
     def window(self, train: Bools) -> Window:
         if self.search is None:
@@ -86,6 +88,10 @@ class Trainer:
         return self.search.best(np.flatnonzero(train), y)
 
     def setting(self, window: Window) -> Setting:
+        with self._lock:  # folds run on several threads
+            return self._setting(window)
+
+    def _setting(self, window: Window) -> Setting:
         if self._latest is None or self._latest.window != window:
             parameters = retimed(self.name, self.parameters, window)
             method, features = make_method(self.name, parameters), self.prepared.features

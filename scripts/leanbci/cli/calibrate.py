@@ -14,6 +14,7 @@ from leanbci.calibration.api import calibrate
 from leanbci.calibration.outputs import FILES
 from leanbci.cli.common import (
     FOLDER,
+    collect_garbage_seldom,
     cores_option,
     names_option,
     out_option,
@@ -72,6 +73,7 @@ def command(files: tuple[Path, ...], out: Path, reading: ReadOptions, **options:
       leanbci calibrate monday.gdf --out calibration
       leanbci calibrate run1.edf run2.edf --classes left=T1,right=T2 --out calibration
     """
+    collect_garbage_seldom()
     result = calibrate(files, out, progress=progress, **options, **asdict(reading))
     echo_notes(result.notes)
     click.echo(result)

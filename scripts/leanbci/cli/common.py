@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import gc
 import json
 from collections.abc import Callable
 from pathlib import Path
@@ -21,6 +22,11 @@ def option_group(*options: Callable[[Any], Any]) -> Callable[[F], F]:
         return command
 
     return decorate
+
+
+def collect_garbage_seldom() -> None:
+    """For a command that draws, and so makes millions of objects: it saves a tenth of the time."""
+    gc.set_threshold(50_000)
 
 
 def out_option(text: str, kind: click.Path = FILE) -> Callable[[F], F]:

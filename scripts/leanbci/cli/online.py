@@ -22,7 +22,6 @@ from leanbci.decoding.feedback import make_rule
 from leanbci.decoding.outlets import Outlet
 from leanbci.decoding.session import Output, Session
 from leanbci.errors import InputError, unknown
-from leanbci.memory import return_freed
 from leanbci.methods.model import Model
 from leanbci.options import require
 from leanbci.recordings.events import Classes, class_of_event, doubled
@@ -82,7 +81,6 @@ def command(
     names = model.decoder.classes
     if wrong := [label for label in classes if label not in names]:
         raise unknown("class of the model", wrong[0], names)
-    return_freed()  # of learning after each trial
     session = Session(model, rule, cued=is_cued, learns=retrain is not None, real_time=True)
     columns = [*(f"p_{each}" for each in names), "decision", "cursor", "command", "trial"]
     outlet = Outlet(name, "BCI", columns)

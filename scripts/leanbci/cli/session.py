@@ -24,7 +24,6 @@ from leanbci.cli.model_options import built_in_options
 from leanbci.cli.recording_options import classes_option, echo_notes
 from leanbci.cli.source_options import amplifier_of, amplifier_options, is_live, say_waiting
 from leanbci.errors import InputError, blame, unknown
-from leanbci.memory import return_freed
 from leanbci.methods import BUILT_IN, make_method
 from leanbci.methods.live import steering_names
 from leanbci.methods.model import Model
@@ -100,7 +99,6 @@ def command(
     if screen and find_spec("websockets") is None:
         fix = "Install it: pip install 'leanbci[session]'; or give --unattended."
         raise InputError("the page needs the package websockets", fix)
-    return_freed()  # of learning after each trial
     with ExitStack() as stack:
         plan, signal = _set_up(source, speed, stack, **options)
         plan.first_model(signal.description)

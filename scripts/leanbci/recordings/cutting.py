@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from leanbci.errors import InputError
-from leanbci.memory import discard
 from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.epoching import Cue, cut_trials
 from leanbci.recordings.events import (
@@ -90,26 +89,33 @@ def cut(
     """A trial for each event in `labels` (event -> class), of `channels`, at `sfreq`.
 
     To spare memory this uses up `content`. Ready-cut epochs stay whole if there is no `epoch`.
-    If it `frees` the samples too, they are lost for everybody who holds them.
+    `frees` is a released argument, and changes nothing.
     """
-    content = replace(content, channels=channels_as_asked(content, channels))
+    if isinstance(content, FileRecording):
+        return _cut_recording(narrowed(content, channels, sfreq), labels, epoch or DEFAULT_EPOCH)
     picks = sorted(set(channel_indices(channels, content.channels)))
-    notes = content.notes
-    if sfreq != content.sfreq:
-        notes += (f"resampled from {content.sfreq:g} to {sfreq:g} Hz",)
-    if isinstance(content, Trials):
-        return _relabel(replace(content, notes=notes), labels, epoch, picks, sfreq)
+    return _relabel(
+        replace(content, notes=_rate_noted(content, sfreq)), labels, epoch, picks, sfreq
+    )
+
+
+def narrowed(content: FileRecording, channels: Sequence[str], sfreq: float) -> FileRecording:
+    """With only `channels`, in the file's order, at `sfreq`. This uses up `content`."""
+    names = channels_as_asked(content, channels)
+    picks = sorted(set(channel_indices(channels, names)))
     for row, pick in enumerate(picks):
         if row != pick:
             content.data[row] = content.data[pick]
-    if frees:
-        discard(content.data[len(picks) :])
-    names = tuple(content.channels[pick] for pick in picks)
-    data = content.data[: len(picks)]
-    recording = Recording(data, content.sfreq, names, content.events, content.bad_spans, notes)
-    if sfreq != content.sfreq:
-        recording = resample_recording(recording, sfreq, frees=frees)
-    return _cut_recording(recording, labels, epoch or DEFAULT_EPOCH)
+    data, kept = content.data[: len(picks)], tuple(names[pick] for pick in picks)
+    content = replace(
+        content, data=data, channels=kept, labels=(), notes=_rate_noted(content, sfreq)
+    )
+    return content if sfreq == content.sfreq else resample_recording(content, sfreq)
+
+
+def _rate_noted(content: FileRecording | Trials, sfreq: float) -> tuple[str, ...]:
+    note = f"resampled from {content.sfreq:g} to {sfreq:g} Hz"
+    return content.notes if sfreq == content.sfreq else (*content.notes, note)
 
 
 def doubling_notes(cues: Sequence[Event], sfreq: float) -> tuple[str, ...]:

@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from leanbci.memory import discard
 from leanbci.parallel import in_threads
 from leanbci.recordings.recording import Event, Recording
 from leanbci.records import Bools, Floats
 
+_R = TypeVar("_R", bound=Recording)
 _LARGEST_FACTOR = 5000
 _LONG, _OUTPUTS, _WINDOWS_AT_ONCE = 2**19, 16, 512  # samples; from one window; in the cache
 KAISER_BETA = 8.0  # SciPy's default lets an electrode's drift through as a tone
@@ -19,7 +20,7 @@ KAISER_BETA = 8.0  # SciPy's default lets an electrode's drift through as a tone
 def resample(data: Floats, sfreq: float, target: float, *, frees: bool = False) -> Floats:
     """(..., channels, samples) at `target` Hz, with no delay; what is missing stays missing.
 
-    If it `frees` the data, their memory is given back as it goes, and their values are lost.
+    `frees` is a released argument, and changes nothing.
     """
     up, down = rate_ratio(sfreq, target).as_integer_ratio()
     length = -(-data.shape[-1] * up // down)
@@ -30,8 +31,6 @@ def resample(data: Floats, sfreq: float, target: float, *, frees: bool = False) 
         result[index] = _polyphase(_bridged(signal, missing), up, down)
         if missing.any():
             result[index, missing[np.arange(length) * down // up]] = np.nan
-        if frees and not missing.all():  # a channel with no sample is named in an error later
-            discard(signal)
 
     in_threads(fill, range(len(data)), data.size)
     return result
@@ -73,11 +72,11 @@ def _decimated(signal: Floats, down: int) -> Floats:
     return result.ravel()[:length]
 
 
-def resample_recording(recording: Recording, target: float, *, frees: bool = False) -> Recording:
+def resample_recording(recording: _R, target: float, *, frees: bool = False) -> _R:
     ratio = rate_ratio(recording.sfreq, target)
     return replace(
         recording,
-        data=resample(recording.data, recording.sfreq, target, frees=frees),
+        data=resample(recording.data, recording.sfreq, target),
         sfreq=target,
         events=tuple(Event(round(sample * ratio), name) for sample, name in recording.events),
         bad_spans=tuple(

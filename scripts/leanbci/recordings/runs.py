@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from leanbci.recordings.cutting import (
     cut,
     default_classes,
     event_counts,
+    narrowed,
     set_aside,
     usual_channels,
 )
@@ -87,6 +88,21 @@ def names_of(paths: Sequence[Path]) -> list[str]:
     return [Path(*path.parts[-depth:]).as_posix() for path in paths]
 
 
+class _Selection(NamedTuple):
+    """What is taken from a run, and what is said of the rest."""
+
+    channels: list[str]
+    sfreq: float
+    epoch: Window | None
+    left_out: Sequence[Exclusion]
+    notes: list[str]
+
+    def trials(self, run: Run, content: FileRecording | Trials, labels: dict[str, str]) -> Trials:
+        trials = cut_run(run.file, content, labels, self.epoch, self.channels, self.sfreq).trials
+        info = replace(trials.info, sessions=np.array(run.session), is_test=np.array(run.is_test))
+        return replace(trials, info=info).noting(self.left_out, self.notes)
+
+
 @dataclass
 class RunReader:
     """Reads runs one at a time, so that only one continuous signal is ever in memory."""
@@ -123,7 +139,10 @@ class RunReader:
                 raise self._no_cues(counts)
             if labels:
                 self.cues |= labels
-                self._parts[run] = self._trials(run, content, labels)
+                selection = self._selection(content, labels)
+                if isinstance(content, FileRecording):  # the whole signal is freed before cutting
+                    content = narrowed(content, selection.channels, selection.sfreq)
+                self._parts[run] = selection.trials(run, content, labels)
                 self.sizes.append(len(self._parts[run]))
             else:
                 why = f"no cue of the classes; its events are {list_events(counts)}"
@@ -182,7 +201,7 @@ class RunReader:
             self._parts = {run: self._parts[run] for run in in_order}
             self.sizes[:] = map(len, self._parts.values())
 
-    def _trials(self, run: Run, content: FileRecording | Trials, labels: dict[str, str]) -> Trials:
+    def _selection(self, content: FileRecording | Trials, labels: dict[str, str]) -> _Selection:
         takes_all = self.with_all_eeg or not self.channels
         aside = set_aside(content) if takes_all else {}
         usual = usual_channels(content.channels, aside) if takes_all else ()
@@ -198,12 +217,9 @@ class RunReader:
         epoch = self.epoch
         if self.find_epoch and not epoch and isinstance(content, FileRecording):
             epoch = self.find_epoch(content, labels)
-        wanted = [*channels, *extras]
-        trials = cut_run(run.file, content, labels, epoch, wanted, sfreq, frees=True).trials
-        info = replace(trials.info, sessions=np.array(run.session), is_test=np.array(run.is_test))
         reasons = {name: why.partition(" (")[0] for name, why in aside.items()}
         notes = ["no channel is usable EEG, so its other electrodes are used"] if has_no_eeg else []
-        return replace(trials, info=info).noting(excluded("channel", reasons), notes)
+        return _Selection([*channels, *extras], sfreq, epoch, excluded("channel", reasons), notes)
 
     def _no_cues(self, counts: Mapping[str, int]) -> InputError:
         if not counts:

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from leanbci import __version__, store
-from leanbci.parallel import in_parallel
+from leanbci.parallel import in_processes
 from leanbci.recordings.trials import Origin
 from leanbci.report.blocks import Block, Explained, Failure, Fold, Plot, Section, Verbatim, Verdicts
 from leanbci.report.pictures import picture_of, unused_stem
@@ -40,7 +40,7 @@ def write_page(
     plots, stems = [*plots_in(block for each in ordered for block in sections[each])], set[str]()
     files = [unused_stem(plot.name, stems) if figures else "" for plot in plots]
     draw = partial(_drawn, figures, strict)
-    renderer = _Renderer(iter([*in_parallel(draw, [*zip(plots, files, strict=True)])]))
+    renderer = _Renderer(iter(in_processes(draw, [*zip(plots, files, strict=True)])))
     anchors: set[str] = set()
     rendered = [
         (each, unused_stem(each.title.lower(), anchors), [*map(renderer.render, sections[each])])

@@ -1,12 +1,16 @@
-"""Having MOABB load one subject: from files at hand if it can, and else by a guarded download."""
+"""Having MOABB load one subject: from files at hand if it can, and else by a guarded download.
+
+MOABB is steered by its environment variables, and watched, in a child process. This relies on where
+it keeps its mirror's files, so pyproject.toml bounds its version.
+"""
 
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 from unittest.mock import patch
@@ -14,97 +18,99 @@ from unittest.mock import patch
 import mne
 import requests
 
+from leanbci import store
 from leanbci.datasets.moabb.library import is_a
 from leanbci.errors import InputError
 from leanbci.recordings.origin import is_simulated
 
 Sessions: TypeAlias = dict[str, dict[str, Any]]  # session -> run -> MNE's Raw
 _NETWORK_EVENTS = ("socket.connect", "socket.getaddrinfo")
-_SIMULATED_SUFFIXES = (".edf", ".gdf", ".mat")
+_SIMULATED_SUFFIXES = (".edf", ".gdf", ".mat", ".zip")
 
 
 class _NeedsNetwork(BaseException):
     """No `Exception`, so that MOABB's retries and fallbacks do not catch it."""
 
 
-@dataclass
-class _Watch:
-    """What Python's audit hook does while MOABB works."""
-
-    offline: bool
-    opened: set[Path] = field(default_factory=set)
-
-
-_watches: list[_Watch] = []
-
-
 def load_subject(dataset: Any, subject: Any, folder: Path, download: bool) -> tuple[Sessions, bool]:
     """The subject's runs, and whether any of them is simulated."""
-    cache_folder = _cache_folder(folder)
-    if cache_folder == folder and _holds_loose_files(folder):
-        # MOABB links or copies such files into its own layout, which is kept out of their folder.
-        with tempfile.TemporaryDirectory() as scratch, suppress(_NeedsNetwork):
-            return _load(dataset, subject, Path(scratch), folder, offline=True)
-    with _locked(cache_folder):
-        with suppress(_NeedsNetwork):
-            return _load(dataset, subject, cache_folder, folder, offline=True)
+    is_empty = not any(folder.glob("[!.]*"))
+    cache = _configured_cache() or folder if is_empty else folder
+
+    def load(cache: Path, offline: bool, provider: str = "") -> tuple[Sessions, bool]:
+        settings = _settings(cache, provider, alone=not is_empty)
+        with ProcessPoolExecutor(1) as child:
+            return child.submit(_load, dataset, subject, settings, offline).result()
+
+    if _holds_loose_files(folder) and not (folder / "NEMAR").is_dir():
+        with _as_mirror(folder, dataset) as scratch, suppress(_NeedsNetwork):
+            return load(scratch, offline=True, provider="auto")
+    with ExitStack() as stack:
+        with suppress(InputError):  # nobody writes to a folder that is read-only
+            stack.enter_context(store.locked(cache / "moabb"))  # subjects often share an archive
+        for provider in ("upstream", "auto"):  # `auto` may ask its mirror before it looks for files
+            with suppress(_NeedsNetwork):
+                return load(cache, offline=True, provider=provider)
         if download:
-            return _load(dataset, subject, cache_folder, folder, offline=False)
-    cause = f"MOABB lacks files of subject {subject} in {cache_folder}, and downloading is off"
-    raise InputError(cause, "Allow it, or list the subjects that are there under `subjects`.")
+            return load(cache, offline=False)
+    cause = f"MOABB needs the network for subject {subject} in {cache}, and downloading is off"
+    fix = "Allow it, or list those whose files are there under `subjects`. A few of its datasets"
+    raise InputError(cause, f"{fix}, such as Stieger2021, ask their host even for files at hand.")
 
 
-def _cache_folder(folder: Path) -> Path:
+def _configured_cache() -> Path | None:
     """An empty folder gives way to the one that the user has set up for MNE and MOABB."""
     configured = mne.get_config("MNE_DATA")
-    if configured and Path(configured).is_dir() and not any(folder.glob("[!.]*")):
-        return Path(configured)
-    return folder
+    return Path(configured) if configured and Path(configured).is_dir() else None
+
+
+def _settings(cache: Path, provider: str, alone: bool) -> dict[str, str]:
+    """For the environment. A dataset's own key outranks MNE_DATA, unless `cache` stands `alone`."""
+    own = [
+        it for it in {*mne.get_config(), *os.environ} if re.fullmatch("MNE_DATASETS_.+_PATH", it)
+    ]
+    settings = dict.fromkeys(["MNE_DATA", *own * alone], str(cache.absolute()))
+    return settings | ({"MOABB_DOWNLOAD_PROVIDER": provider} if provider else {})
+
+
+@contextmanager
+def _as_mirror(folder: Path, dataset: Any) -> Iterator[Path]:
+    """A cache whose copy of the mirror is `folder`. MOABB links files from there into its own
+    layout, which thus stays out of the user's folder."""
+    name = dataset.nemar_id or "local"
+    with tempfile.TemporaryDirectory() as scratch, patch.object(dataset, "nemar_id", name):
+        (deposit := Path(scratch, "NEMAR", name)).mkdir(parents=True)
+        (deposit / "sourcedata").symlink_to(folder.absolute(), target_is_directory=True)
+        yield Path(scratch)
 
 
 def _holds_loose_files(folder: Path) -> bool:
     return any(folder.glob("[!.]*")) and not any(folder.glob("MNE-*"))
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Subjects often share an archive, which one job must not read while another unpacks it."""
-    from filelock import FileLock  # comes with the extra
-
-    with ExitStack() as stack:
-        with suppress(OSError):  # nobody writes to a folder that is read-only
-            folder.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(FileLock(folder / ".leanbci.lock"))
-        yield
-
-
 def _load(
-    dataset: Any, subject: Any, cache_folder: Path, folder: Path, offline: bool
+    dataset: Any, subject: Any, settings: dict[str, str], offline: bool
 ) -> tuple[Sessions, bool]:
-    # In the environment, so that MOABB writes no setting to the home folder.
-    settings = {"MNE_DATA": str(cache_folder.absolute())}
-    with ExitStack() as stack:
-        stack.enter_context(patch.dict(os.environ, settings))
-        stack.enter_context(mne.use_log_level("error"))
-        stack.enter_context(guarded_requests())
-        if offline:
-            _look_only_at_files(dataset, folder, stack)
-        watch = stack.enter_context(_watched(offline))
-        try:
+    """In the child. MOABB's loaders open files and connections in many ways; Python sees all."""
+    opened: set[Path] = set()
+
+    def watch(event: str, arguments: tuple[Any, ...]) -> None:
+        if offline and event in _NETWORK_EVENTS:
+            raise _NeedsNetwork
+        if event == "open" and str(arguments[0]).lower().endswith(_SIMULATED_SUFFIXES):
+            opened.add(Path(str(arguments[0])))
+
+    os.environ.update(settings)
+    sys.addaudithook(watch)
+    try:
+        with mne.use_log_level("error"), guarded_requests():
             sessions = dataset.get_data([subject])[subject]
-        except MemoryError:
-            raise
-        except Exception as error:
-            raise _failure(error, subject, cache_folder) from error
-    marked = (path for path in watch.opened if path.is_file() and is_simulated(path))
-    return sessions, is_a(dataset, "FakeDataset") or any(marked)
-
-
-def _look_only_at_files(dataset: Any, folder: Path, stack: ExitStack) -> None:
-    """MOABB asks its mirror before it looks at a file. And its store may be our loose files."""
-    stack.enter_context(patch.object(dataset, "_prefetch_nemar_sourcedata", lambda *_, **__: None))
-    if _holds_loose_files(folder) and not (folder / "NEMAR").is_dir():
-        stack.enter_context(patch.object(dataset, "_sourcedata_store", lambda: folder))
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise _failure(error, subject, Path(settings["MNE_DATA"])) from error
+    marked = [path for path in list(opened) if path.is_file() and is_simulated(path)]
+    return sessions, is_a(dataset, "FakeDataset") or bool(marked)
 
 
 def _failure(error: Exception, subject: Any, folder: Path) -> InputError:
@@ -138,27 +144,3 @@ def guarded_requests() -> Iterator[None]:
 
     with patch.object(requests.Session, "request", request):
         yield
-
-
-@contextmanager
-def _watched(offline: bool) -> Iterator[_Watch]:
-    _install_hook()
-    _watches.append(_Watch(offline))
-    try:
-        yield _watches[-1]
-    finally:
-        _watches.pop()
-
-
-@cache
-def _install_hook() -> None:
-    """MOABB's loaders share no way of opening files or connections, but Python sees them all."""
-
-    def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        for watch in _watches:
-            if watch.offline and event in _NETWORK_EVENTS:
-                raise _NeedsNetwork
-            if event == "open" and str(arguments[0]).lower().endswith(_SIMULATED_SUFFIXES):
-                watch.opened.add(Path(str(arguments[0])))
-
-    sys.addaudithook(hook)

@@ -221,9 +221,10 @@ class _Training:
             sums = scatters[np.arange(_INNER_FOLDS) != left_out].sum(axis=0)
             counts = np.bincount(y[folds != left_out])
             rotations.append(regions.rotations(sums / counts[:, None, None, None]))
-        powers, (*inner, whole) = regions.measure(spectra, rotations, scales)
+        powers, covariances = regions.measure(spectra, rotations, scales)
         # Single precision is three times as fast, and ample for weighing and scaling.
-        tangents = [*(tangents_of(each.astype(np.float32)) for each in inner), tangents_of(whole)]
+        inner = tangents_of(np.concatenate(covariances[:-1], dtype=np.float32))
+        tangents = [*np.split(inner, _INNER_FOLDS), tangents_of(covariances[-1])]
         return cls(y, sessions, folds, scales, regions, powers, rotations, tangents)
 
     def ridge(self) -> LinearClassifier:

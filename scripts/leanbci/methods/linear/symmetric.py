@@ -8,7 +8,7 @@ import numpy as np
 from leanbci.records import Floats
 
 _SMALL, _MANY = 4, 800  # rows, and matrices: then rotating all at once beats LAPACK's loop
-_AT_ONCE = 8192  # matrices, whose entries stay in the cache
+_AT_ONCE = 2**15  # matrices: their entries stay in the cache, and threads seldom wait for Python
 _MOST_SWEEPS, _CONVERGED = 12, 50  # in units of the last place
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from leanbci.errors import InputError
+from leanbci.errors import InputError, refuse_broken_links
 from leanbci.recordings.events import one_spelling
 from leanbci.recordings.formats import arrays, delimited
 from leanbci.recordings.formats.base import (
@@ -19,7 +19,7 @@ from leanbci.recordings.formats.base import (
     reading,
     suffix_of,
 )
-from leanbci.recordings.formats.companions import bids_sidecar, events_file
+from leanbci.recordings.formats.companions import bids_sidecar, companions, events_file
 from leanbci.recordings.formats.declared_sizes import check_declared
 from leanbci.recordings.formats.sidecars import with_channel_table, with_events
 from leanbci.recordings.not_eeg import not_eeg, not_eeg_by_signal
@@ -47,6 +47,7 @@ _CURRY_HEADERS = (".dap", ".rs3", ".dpa", ".dpo")
 def read_file(path: Path, options: ReadOptions | None = None) -> FileRecording | Trials:
     """Whatever the file holds: a continuous recording, or ready-cut epochs."""
     options = options or ReadOptions()
+    refuse_broken_links([path, *companions(path)])
     with reading(path), redirect_stdout(io.StringIO()):  # some readers print, which spoils --json
         options = replace(options, events=options.events or events_file(path))
         content = _read(path, replace(options, marker=None) if options.events else options)

@@ -1,9 +1,10 @@
 """The files that go with a recording, BIDS folders among them. Only paths and headers are read."""
 
+import os
 import re
 from pathlib import Path
 
-from leanbci.errors import InputError
+from leanbci.errors import InputError, is_broken_link
 from leanbci.recordings.formats.sessions import in_time_order
 from leanbci.recordings.text import natural_order
 
@@ -74,7 +75,7 @@ def bids_sidecar(path: Path, kind: str) -> Path | None:
 def events_file(path: Path) -> Path | None:
     """The table of events that lies beside a recording, if there is one."""
     beside = (path.with_name(path.stem + ending) for ending in _EVENTS_ENDINGS)
-    found = [each for each in beside if each.is_file()]
+    found = [each for each in beside if os.path.lexists(each)]
     emotiv = path.with_name(path.stem.removesuffix(".md") + _EMOTIV_EVENTS)
     # Emotiv writes its table even if there are no events.
     if emotiv.is_file() and len(emotiv.read_bytes().splitlines()) > 1:
@@ -94,4 +95,4 @@ def companions(path: Path) -> tuple[Path, ...]:
     if path.suffix.lower() == ".vhdr" and path.is_file():
         named = re.findall(rb"(?im)^(?:data|marker)file=(.+?)\s*$", path.read_bytes())
         found += [path.parent / name.decode(errors="replace") for name in named]
-    return tuple(each for each in found if each and each.is_file())
+    return tuple(each for each in found if each and (each.is_file() or is_broken_link(each)))

@@ -71,7 +71,7 @@ def _stage(session: str) -> float | None:
 def _header_time(recording: Path) -> float | None:
     if recording.suffix not in (".edf", ".bdf"):
         return None
-    with recording.open("rb") as file, suppress(ValueError):
+    with suppress(ValueError, FileNotFoundError), recording.open("rb") as file:
         stated = file.read(184)[168:].decode("ascii")
         return datetime.strptime(stated, "%d.%m.%y%H.%M.%S").replace(tzinfo=UTC).timestamp()
     return None

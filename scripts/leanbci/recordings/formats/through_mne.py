@@ -21,6 +21,7 @@ from leanbci.recordings.events import (
     without_marker_types,
 )
 from leanbci.recordings.exclusions import excluded
+from leanbci.recordings.formats import edf_header
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_size, suffix_of
 from leanbci.recordings.formats.makers.eeglab import locking_events
 from leanbci.recordings.formats.makers.opening import open_raw
@@ -28,11 +29,9 @@ from leanbci.recordings.formats.triggers import trigger_changes
 from leanbci.recordings.recording import Event
 from leanbci.recordings.tables import column_key
 from leanbci.recordings.trials import TrialInfo, Trials
-from leanbci.recordings.units import microvolts_per
 from leanbci.records import Floats
 
 _VALUES_AT_ONCE = 2**19  # MNE gives float64, and we keep float32; so many stay in the cache
-_EDF_FAMILY = (".edf", ".bdf", ".gdf")
 _SUMMED_TRIGGERS = ("STI 014", "STI101")  # hold what the other trigger channels hold bit by bit
 _BREAK = re.compile(r"(?i)edge|boundary$|new segment")
 
@@ -41,8 +40,13 @@ def read(path: Path, options: ReadOptions) -> FileRecording:
     with warnings.catch_warnings(record=True) as caught, mne.utils.use_log_level("warning"):
         warnings.simplefilter("always")
         raw, notes = open_raw(path, options.marker)
-    notes += _check_complete(raw, path, [str(warning.message) for warning in caught])
-    recording = _recording(raw, options, suffix_of(path), _scales(raw, path))
+    header = edf_header.Header.of(path) if suffix_of(path) in edf_header.SUFFIXES else None
+    notes += _check_complete(raw, path, header, [str(warning.message) for warning in caught])
+    if header and header.has_mixed_rates:  # the slower channels must be resampled in one piece
+        raw.load_data(verbose="error")
+    from_volts = np.full(len(raw.ch_names), 1e6)
+    scales = from_volts / (1e6 if suffix_of(path) == ".fif" else 1), from_volts
+    recording = _recording(raw, options, suffix_of(path), header.scales() if header else scales)
     return replace(recording, notes=notes + recording.notes)
 
 
@@ -56,7 +60,7 @@ def of_raw(raw: Any, options: ReadOptions) -> FileRecording:
 def _recording(
     raw: Any, options: ReadOptions, suffix: str, factors: tuple[Floats, Floats]
 ) -> FileRecording:
-    """`factors` are as `_scales` gives them."""
+    """`factors` lead from MNE's values of each channel to the stored numbers, and to microvolts."""
     triggers = _trigger_channels(raw, options.marker)
     kinds = raw.get_channel_types()
     signals = [at for at, kind in enumerate(kinds) if kind != "stim" and at not in triggers]
@@ -148,71 +152,29 @@ def _trials(epochs: Any, options: ReadOptions, scale: float) -> Trials:
     )
 
 
-def _check_complete(raw: Any, path: Path, said: list[str]) -> tuple[str, ...]:
+def _check_complete(
+    raw: Any, path: Path, header: edf_header.Header | None, said: list[str]
+) -> tuple[str, ...]:
     """MNE reads what is left of a truncated file, with at most a warning."""
     omitted = [match for text in said if (match := re.match(r"Omitted (\d+) annotation", text))]
     beyond = sum(int(match[1]) for match in omitted)
-    if _is_cut_short(raw, path, beyond) or any("Invalid tag" in text for text in said):
+    is_short = header.is_cut_short(path) if header else _is_short_brainvision(raw, path, beyond)
+    if is_short or any("Invalid tag" in text for text in said):
         raise InputError("is truncated: it ends before its header says", "Copy or export it again.")
-    if suffix_of(path) in (".edf", ".bdf") and _header(path, 192, 5)[3:] == b"+D":
-        _check_no_pauses(raw, path)
+    if header:
+        header.check_no_pauses(path, raw.info["sfreq"])
     return (f"{beyond} event(s) lie beyond the signal and are left out",) if beyond else ()
 
 
-def _is_cut_short(raw: Any, path: Path, events_beyond: int) -> bool:
-    suffix, header = suffix_of(path), raw._raw_extras[0]
-    if suffix in (".edf", ".bdf"):
-        return int(_header(path, 236, 8).strip(b"\0")) > header["n_records"]
-    if suffix == ".gdf":
-        size = int(header["data_offset"]) + int(header["n_records"]) * int(header["bytes_tot"])
-        return path.stat().st_size < size
-    if suffix == ".vhdr" and isinstance(header["fmt"], str):
-        has_part_of_a_sample = Path(raw.filenames[0]).stat().st_size % (2 * len(raw.ch_names))
-        return bool(has_part_of_a_sample) or events_beyond > 1
-    return False
-
-
-def _check_no_pauses(raw: Any, path: Path) -> None:
-    """MNE joins the records of a discontinuous EDF+, which would shift every later event."""
-    header = raw._raw_extras[0]
-    ends = np.cumsum([0, *header["n_samps"]]) * header["dtype_byte"]
-    first = header["data_offset"] + int(ends[header["tal_idx"][0]])
-    starts = [
-        float(_header(path, first + record * int(ends[-1]), 32).partition(b"\x14")[0])
-        for record in (0, header["n_records"] - 1)
-    ]
-    expected = (header["n_records"] - 1) * header["record_length"][0]
-    if starts[1] - starts[0] - expected > 1 / raw.info["sfreq"]:
-        cause = "is a discontinuous EDF+ with pauses, so its events cannot be placed"
-        raise InputError(cause, "Export each continuous part as a file of its own.")
-
-
-def _header(path: Path, start: int, length: int) -> bytes:
-    with path.open("rb") as file:
-        file.seek(start)
-        return file.read(length)
-
-
-def _scales(raw: Any, path: Path) -> tuple[Floats, Floats]:
-    """For each channel, from MNE's values to the stored numbers and to microvolts."""
-    from_volts = np.full(len(raw.ch_names), 1e6)
-    if suffix_of(path) not in _EDF_FAMILY:
-        return from_volts / (1e6 if suffix_of(path) == ".fif" else 1), from_volts
-    # MNE leaves a unit that it does not know unscaled, such as GDF's Latin-1 µV.
-    header = raw._raw_extras[0]
-    gains, has_text_units = np.asarray(header["units"], float), header.get("number", 0) < 1.9
-    for at in np.flatnonzero(gains == 1):
-        unit = _header(path, 256 + 96 * int(header["nchan"]) + 8 * int(header["sel"][at]), 8)
-        name = unit.decode("latin-1").strip("\0 ").replace("Â", "")
-        from_volts[at] = (microvolts_per(name) or 1) if has_text_units else 1
-    return 1 / gains, from_volts
+def _is_short_brainvision(raw: Any, path: Path, events_beyond: int) -> bool:
+    if suffix_of(path) != ".vhdr" or re.search(rb"(?im)^DataFormat=ASCII", path.read_bytes()):
+        return False
+    has_part_of_a_sample = Path(raw.filenames[0]).stat().st_size % (2 * len(raw.ch_names))
+    return bool(has_part_of_a_sample) or events_beyond > 1
 
 
 def _samples(raw: Any, picks: list[int], scales: Floats) -> Floats:
-    header = {} if raw.preload else raw._raw_extras[0]
-    # Channels at different rates are resampled, which must be done in one piece.
-    is_mixed = "n_samps" in header and len(set(header["n_samps"][header["sel"]])) > 1
-    step = raw.n_times if is_mixed else max(_VALUES_AT_ONCE // len(raw.ch_names), 1)
+    step = max(_VALUES_AT_ONCE // len(raw.ch_names), 1)
     data = np.empty((len(picks), raw.n_times), dtype=np.float32)
     one_reader = threading.Lock()
 
