@@ -4,11 +4,15 @@ min_version("9.10")
 
 from leanbci.study import jobs
 from leanbci.study.paths import plain_folder, plain_path
-from leanbci.study.workflow import LEANBCI, on_end, on_start, one_of, plan_for
+from leanbci.study.workflow import build_of, command, one_of, plan_of
 
 # No `configfile:` here: Snakemake would merge the user's study into the default one.
-plan = plan_for(workflow.config_settings.configfiles, workflow.config_settings.config)
+plan = plan_of(workflow, config, is_main=workflow.snakefile == workflow.main_snakefile)
+build = build_of(workflow, plan)
 R = plan.root
+
+
+report: "workflow/report/workflow.rst"
 
 
 wildcard_constraints:
@@ -17,17 +21,11 @@ wildcard_constraints:
     subject="[^/]+",
 
 
-onstart:
-    on_start(workflow, plan)
-
-
-# With downloads set aside, Snakemake may call an unfinished run a success.
-onsuccess:
-    on_end(workflow, plan)
-
-
-onerror:
-    on_end(workflow, plan)
+rule all:
+    input:
+        plan.table_files(plan.study.tables),
+        plan.overview_files(),
+        R / "report.html",
 
 
 include: "workflow/rules/download.smk"
@@ -38,9 +36,9 @@ include: "workflow/rules/tables.smk"
 include: "workflow/rules/report.smk"
 
 
-rule all:
-    default_target: True
-    input:
-        plan.table_files(plan.study.tables),
-        plan.overview_files(),
-        R / "report.html",
+onstart:
+    build.start()
+
+
+onerror:
+    build.write_what_can_be()

@@ -15,9 +15,16 @@ from click.testing import CliRunner  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
 from leanbci.cli import main  # noqa: E402
+from leanbci.parallel import usable_cores  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for a clock or a browser."""
+    return usable_cores() + 1
 
 
 @pytest.fixture(scope="session")

@@ -1,51 +1,63 @@
-"""In a fresh process, since pytest's workers have threads, and so would never fork."""
-
-import subprocess
-import sys
+import multiprocessing
+import os
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from scipy.signal import welch as scipys_welch
 
+from leanbci import calibrate, load_model
+from leanbci.calibration import fitting
 from leanbci.calibration.figures import welch
-from leanbci.parallel import in_threads, using_cores
-from tests.workflow.harness import run, write_subject
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
-PROGRAM = """
-import os, pytest
 from leanbci.errors import InputError
-from leanbci.parallel import in_parallel, usable_cores, using_cores
+from leanbci.parallel import in_parallel, in_processes, in_threads, using_cores
+from tests.workflow.harness import write_subject
 
-def work(number):
-    if number < 0:
-        raise InputError("cause", "fix", "file")
-    return number**2, os.getpid()
+QUICK = {"cv": {"repeats": 1, "folds": 3}}
 
-for cores in (1, 2):
+
+@pytest.mark.parametrize("cores", [1, 2])
+@pytest.mark.parametrize("spread", [in_parallel, in_processes])
+def test_results_and_errors_come_back_in_order(spread, cores):
+    def work(number):
+        if number < 0:
+            raise InputError("cause", "fix", "file")
+        return number**2, (os.getpid(), threading.get_ident())
+
     with using_cores(cores):
-        squares, workers = zip(*in_parallel(work, range(9)))
-        assert squares == tuple(number**2 for number in range(9))
-        assert (os.getpid() in workers) == (cores == 1)
-        with pytest.raises(InputError, match="file: cause. fix"):
-            list(in_parallel(work, [1, -1, 2]))
-os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-assert usable_cores() == 1
-"""
+        squares, workers = zip(*spread(work, range(20)), strict=True)
+        assert squares == tuple(number**2 for number in range(20))
+        assert (work(0)[1] in workers) == (cores == 1)
+        with pytest.raises(InputError, match=r"file: cause\. fix"):
+            list(spread(work, range(-1, 20)))
 
 
-def test_results_and_errors_come_back_in_order_and_cores_follow_the_affinity():
-    subprocess.run([sys.executable, "-c", PROGRAM], check=True)
+def calibrated(folder, cores):
+    calibrate(folder / "a_train.npz", folder / str(cores), cores=cores, **QUICK)
+    return [(folder / str(cores) / name).read_bytes() for name in ("summary.json", "report.html")]
 
 
-def test_a_calibration_does_not_depend_on_the_cores(tmp_path):
+def test_a_calibration_is_the_same_on_two_cores_and_inside_a_pool(tmp_path):
     write_subject(tmp_path, "a", seed=0)
-    for cores in "12":
-        options = ("--cv=repeats=1", f"--cores={cores}", f"--out={cores}")
-        run([sys.executable, "-m", "leanbci", "calibrate", "a_train.npz", *options], tmp_path)
-    for name in ("summary.json", "report.html"):
-        assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(calibrated, (tmp_path, 2)) == calibrated(tmp_path, 1)
+
+
+def test_of_two_calibrations_into_one_folder_the_later_is_refused(tmp_path, monkeypatch):
+    write_subject(tmp_path, "a", seed=0)
+    both_begun, fit = threading.Barrier(2), fitting.calibrate
+    monkeypatch.setattr(fitting, "calibrate", lambda *given: (both_begun.wait(), fit(*given))[1])
+    with ThreadPoolExecutor(2) as pool:
+        runs = {
+            name: pool.submit(
+                calibrate, tmp_path / "a_train.npz", tmp_path / "o", method=name, **QUICK
+            )
+            for name in ("csp", "bandpower")
+        }
+    (written,) = (name for name in runs if not runs[name].exception())
+    assert [type(run.exception()) for run in runs.values()].count(InputError) == 1
+    assert load_model(tmp_path / "o/model.h5").method == written
 
 
 @pytest.mark.parametrize("length", [100, 125])

@@ -48,29 +48,29 @@ class LogHandler(LogHandlerBase):
     def __post_init__(self) -> None:
         logging.Handler.__init__(self)  # version 1 of the interface leaves this to its plugins
         self._jobs: dict[int, tuple[str, dict[str, str]]] = {}  # rule and wildcards, by number
-        self._progress, self._failed = Progress({}), set[int]()
+        self._progress, self._failed, self._interrupted = Progress({}), set[int](), False
 
     def emit(self, record: logging.LogRecord) -> None:
         print(text := self.format(record), flush=True)
         fields, event = vars(record), getattr(record, "event", None)
+        self._interrupted |= is_interruption(record)
+        if self._interrupted:  # the jobs that now fail are not at fault
+            return
         if event == "run_info":
-            self._progress = Progress(_job_counts(record.getMessage()))
+            self._progress = Progress(job_counts(record))
         elif event == "job_info":
             self._jobs[fields["jobid"]] = fields["rule_name"], dict(fields["wildcards"])
             self._progress.started(fields["rule_name"])
         elif event == "job_finished":
             self._progress.finished(self._jobs.get(fields["job_id"], ("", {}))[0])
-        elif event == "job_error":
-            self._show_failure(fields)
-        elif event == "group_error":
-            for each in fields["job_error_info"]:
-                if any("Error" in last_line(Path(log)) for log in each["log"]):
-                    self._show_failure(each)
+        elif event in ("job_error", "group_error"):
+            for each in failed_jobs(record):
+                self._show_failure(each)
         elif _is_for_a_person(record):
             self._progress.say(text.strip())
 
     def _show_failure(self, job: dict[str, Any]) -> None:
-        if job["jobid"] in self._failed:
+        if job["jobid"] in self._failed or job.get("rule_name") == "unreachable":  # said at the end
             return
         self._failed.add(job["jobid"])
         rule, names = self._jobs.get(job["jobid"], (job.get("rule_name", "a job"), {}))
@@ -148,10 +148,24 @@ def _stage(rule: str) -> str:
     return _STAGES.get(rule.partition("_")[0], rule)
 
 
-def _job_counts(table: str) -> dict[str, int]:
-    """From the text, which is the same in every version of Snakemake, as its fields are not."""
-    rows = re.findall(r"^(\S+) +(\d+)$", table, re.MULTILINE)
+def job_counts(record: logging.LogRecord) -> dict[str, int]:
+    """By rule, from the text, which is the same in every version of Snakemake."""
+    if getattr(record, "event", None) != "run_info":
+        return {}
+    rows = re.findall(r"^(\S+) +(\d+)$", record.getMessage(), re.MULTILINE)
     return {rule: int(count) for rule, count in rows if rule != "total"}
+
+
+def failed_jobs(record: logging.LogRecord) -> list[dict[str, Any]]:
+    """On a cluster, jobs fail as a group: of those, the ones that got as far as an error."""
+    if getattr(record, "event", None) == "job_error":
+        return [vars(record)]
+    group = getattr(record, "job_error_info", ())
+    return [job for job in group if any("Error" in last_line(Path(log)) for log in job["log"])]
+
+
+def is_interruption(record: logging.LogRecord) -> bool:
+    return str(record.msg).startswith(("Terminating processes", "Will exit after finishing"))
 
 
 def _is_for_a_person(record: logging.LogRecord) -> bool:

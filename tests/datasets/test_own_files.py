@@ -123,6 +123,6 @@ def test_a_bids_folder_as_mne_bids_writes_it(tmp_path):
     check(Bids().read(root, "01"), ("C3", "Cz", "C4"))
     assert not Bids(test_sessions=()).read(root, "01").info.is_test.any()
     kinds = {path.name.rpartition("_")[2] for path in Bids(tasks=("mi",)).files(root, "01")}
-    assert kinds == {"eeg.vhdr", "eeg.vmrk", "eeg.eeg", "events.tsv", "channels.tsv"}
+    assert kinds == {"eeg.vhdr", "eeg.vmrk", "eeg.eeg", "events.tsv", "channels.tsv", "scans.tsv"}
     with pytest.raises(InputError, match="unknown task 'im'"):
         Bids(tasks=("im",)).found_subjects(root)

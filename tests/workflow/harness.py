@@ -46,6 +46,10 @@ class Project:
             "tables": {"table_6_5": {"TFDF": "region", "with CSP": "broad"}},
         }
 
+    def with_one_analysis(self):
+        del self.study["analyses"]["region"], self.study["tables"]["table_6_5"]["TFDF"]
+        return self
+
     def command(self, *arguments, cores=2):
         (self.folder / "study.yaml").write_text(yaml.safe_dump(self.study, sort_keys=False))
         targets = ["table_6_5", "results/study/scores.csv"] * ("all" not in arguments)

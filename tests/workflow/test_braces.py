@@ -18,7 +18,7 @@ def test_every_path_and_name_of_a_study_may_have_braces(tmp_path, mirror):  # no
     project = Project(tmp_path / "a{b}c", subjects=["{x}", "y}"])
     (project.folder / "data").rename(tmp_path / "{data}")
     project.study |= {"title": "{title}", "published": True}
-    del project.study["analyses"]["region"], project.study["tables"]["table_6_5"]["TFDF"]
+    project.with_one_analysis()
     far = {"source": "bci3_3a", "subjects": ["k3"], "mirrors": [mirror[0]], "folder": "{far}"}
     project.study["datasets"]["far"] = far | {"erd": False}
     project.study["analyses"]["far"] = project.study["analyses"]["broad"] | {"dataset": "far"}

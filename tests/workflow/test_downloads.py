@@ -36,7 +36,7 @@ def test_files_are_fetched_once_by_parallel_jobs_in_an_empty_home(tmp_path, mirr
     url, asked = mirror
     project = Project(tmp_path / "work", subjects=())
     project.study["datasets"] = {"mine": {"source": "bci3_3a", "exclude": ["l1"], "mirrors": [url]}}
-    del project.study["analyses"]["region"], project.study["tables"]["table_6_5"]["TFDF"]
+    project.with_one_analysis()
     (tmp_path / "home").mkdir()
     options = {"env": os.environ | {"HOME": str(tmp_path / "home")}, "cores": 4}
     project.run(**options)

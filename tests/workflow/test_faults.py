@@ -49,9 +49,11 @@ def test_a_killed_run_is_finished_by_the_documented_command(tmp_path, undisturbe
 def test_an_unreadable_subject_costs_only_its_own_work(tmp_path, undisturbed):
     project = Project(tmp_path, SUBJECTS)
     (tmp_path / "data/mine/0_train.npz").write_bytes(b"PK\x03\x04 cut short")
-    assert "0_train.npz" in project.run(fails=True, cores=1)
+    (tmp_path / "data/mine/annexed_train.npz").symlink_to("../.git/annex/absent")
+    output = project.run(fails=True, cores=1)
+    assert all(text in output for text in ("0_train.npz", "annexed_train.npz: is a link to"))
     assert len(list(project.results.glob("analyses/*/*/transfer.h5"))) == 4
-    project.study["datasets"]["mine"]["exclude"] = [0]
+    project.study["datasets"]["mine"]["exclude"] = [0, "annexed"]
     assert project.rewritten_by() == set()
     assert project.tables() == undisturbed[0]
 
@@ -73,3 +75,18 @@ def test_a_full_disk_names_the_file(tmp_path):
         pytest.skip("no `mount` to make a small disk with")
     output = project.run(prefix=[*unshared("--mount"), "sh", "-c", small_disk, "sh"], fails=True)
     assert "1.h5: cannot be written (No space left on device)" in output
+
+
+def test_a_table_that_only_the_data_can_refuse_does_not_take_the_report(tmp_path):
+    project = Project(tmp_path).with_one_analysis()
+    broad = project.study["analyses"]["broad"]
+    project.study["analyses"]["fewer"] = broad | {"classes": ["left", "right"]}
+    project.study["tables"]["leaderboard"] = ["broad", "fewer"]
+    with np.load(file := tmp_path / "data/mine/1_train.npz") as stored:
+        arrays = dict(stored)
+    arrays["y"][::3] = "feet"
+    np.savez(file, **arrays)
+    assert "not trained and tested on the same trials" in project.run("all", fails=True)
+    page = (project.results / "report.html").read_text(encoding="utf-8")
+    assert ("The table leaderboard could not be made" in page, "Table 6.5" in page) == (True, True)
+    assert "summary.csv" in project.tables()

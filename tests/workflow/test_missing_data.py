@@ -17,7 +17,7 @@ from tests.workflow.test_downloads import mirror  # noqa: F401
 def with_public_dataset(folder, **dataset):
     """The tiny study, with a second table of a dataset that has to be downloaded."""
     project = Project(folder)
-    del project.study["analyses"]["region"], project.study["tables"]["table_6_5"]["TFDF"]
+    project.with_one_analysis()
     project.study["datasets"]["far"] = {"source": "bci3_3a", "erd": False, **dataset}
     project.study["analyses"]["far"] = project.study["analyses"]["broad"] | {"dataset": "far"}
     project.study["tables"]["table_6_5-far"] = ["far"]
@@ -32,7 +32,7 @@ def test_without_a_host_the_rest_is_built_and_a_later_run_fills_in(tmp_path):
     for text in (output, page):
         assert all(part in text for part in (*said, "Not built: table_6_5-far"))
     assert "This report is incomplete" in page
-    assert output.count("Error") == 1
+    assert output.count("Error in rule") == output.count("Error in rule unreachable") == 1
     assert "incomplete" not in project.tables()["table_6_5.md"].decode().lower()
     assert "far lacks subject k3" in project.tables()["summary.md"].decode()
     assert "table_6_5-far.csv" not in project.tables()

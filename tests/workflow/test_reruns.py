@@ -1,7 +1,12 @@
 import os
 
 import pandas as pd
+import pytest
 
+from leanbci import store
+from leanbci.study import jobs
+from leanbci.study.loading import load_study
+from leanbci.study.plan import Plan
 from tests.workflow.harness import Project, copy_of_project, write_subject
 
 
@@ -30,13 +35,43 @@ def test_only_what_depends_on_a_change_reruns(tmp_path):
     assert project.tables()["scores.csv"] != before
 
     write_subject(project.folder / "data/mine", "1", seed=9)
+    for file in project.folder.glob("data/mine/*"):
+        os.utime(file, (0, 0))  # older than any result
     assert "epochs/mine/1" in project.rewritten_by(**options)
 
 
+@pytest.mark.parametrize(
+    ("recording", "companion"),
+    [
+        ("a.vhdr", "a.vmrk"),
+        ("a.vhdr", "a.eeg"),
+        ("a.set", "a.fdt"),
+        ("a.edf", "a_events.tsv"),
+        ("sub-1_task-x_eeg.edf", "sub-1_task-x_channels.tsv"),
+    ],
+)
+def test_an_edited_companion_changes_the_job_whatever_its_time(
+    tmp_path, monkeypatch, recording, companion
+):
+    monkeypatch.setenv(store.HASHES, str(tmp_path / "hashes"))
+    (tmp_path / recording).write_text("DataFile=a.eeg\nMarkerFile=a.vmrk\n")
+    (tmp_path / "sheet.csv").write_text(f"subject,file\n1,{recording}\n")
+    (tmp_path / "study.yaml").write_text(
+        "datasets: {mine: {source: sheet, folder: ., options: {sheet: sheet.csv}}}\n"
+        "analyses: {a: {dataset: mine, method: csp, protocols: [cv]}}\n"
+    )
+    hashes = []
+    for letter in b"aab":
+        (tmp_path / companion).write_bytes(bytes([letter]) * 2**20)
+        os.utime(tmp_path / companion, (0, 0))
+        hashes.append(jobs.content(Plan(load_study(tmp_path / "study.yaml")), "mine", "1"))
+    assert hashes[0] == hashes[1] != hashes[2]
+
+
 def test_subject_names_as_people_write_them(tmp_path):
-    names = ["1", "01", "sub_01", "p.2", "Zoé M"]
+    names = ["1", "01", "sub_01", "p.2", "Zoé M", "<anon>"]
     project = Project(tmp_path / "my study", names)
-    del project.study["analyses"]["region"], project.study["tables"]["table_6_5"]["TFDF"]
+    project.with_one_analysis()
     project.run()
     scores = pd.read_csv(project.results / "scores.csv", dtype={"subject": str})
     assert set(scores.subject) == set(names)

@@ -9,8 +9,10 @@ rule simulate:
     params:
         job=lambda w: jobs.simulate(plan, w.dataset),
     shell:
-        "{LEANBCI} simulate {params.job.arguments:q} --subjects={wildcards.subject:q}"
-        " --out {output:q} &> {log:q}"
+        command(
+            "simulate {params.job.arguments:q} --subjects={wildcards.subject:q}"
+            " --out {output:q} &> {log:q}"
+        )
 
 
 rule epoch:
@@ -26,6 +28,9 @@ rule epoch:
     params:
         job=lambda w: jobs.epoch(plan, w.dataset, w.subject),
         subject=lambda w: plan.subject_called(w.dataset, w.subject),
+        content=lambda w: jobs.content(plan, w.dataset, w.subject),
     shell:
-        "{LEANBCI} epoch {params.job.arguments:q} --subject={params.subject:q}"
-        " --out {output:q} &> {log:q}"
+        command(
+            "epoch {params.job.arguments:q} --subject={params.subject:q}"
+            " --out {output:q} &> {log:q}"
+        )

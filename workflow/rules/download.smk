@@ -14,4 +14,18 @@ for name, remotes in plan.downloads.items():
         params:
             arguments=lambda w, name=name: jobs.download(plan, name),
         shell:
-            "{LEANBCI} download {params.arguments:q} --file={wildcards.file:q} 2>&1 | tee {log:q}"
+            command("download {params.arguments:q} --file={wildcards.file:q} 2>&1 | tee {log:q}")
+
+
+# It stands in for the subjects whose host does not answer, so that what needs them is not made.
+rule unreachable:
+    output:
+        build.unreachable,
+    log:
+        R / "logs/download/unreachable.log",
+    priority: -1
+    localrule: True
+    params:
+        lines=lambda w: build.unreachable_in_words(),
+    shell:
+        "printf '%s\\n' {params.lines:q} > {log:q}; exit 1"

@@ -14,4 +14,4 @@ rule features:
     params:
         job=lambda w: jobs.features(plan, w.feature_set),
     shell:
-        "{LEANBCI} features {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}"
+        command("features {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}")

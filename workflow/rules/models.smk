@@ -11,7 +11,7 @@ rule select:
     params:
         job=lambda w: jobs.select(plan, w.analysis),
     shell:
-        "{LEANBCI} select {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}"
+        command("select {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}")
 
 
 rule crossval:
@@ -27,7 +27,7 @@ rule crossval:
     params:
         job=lambda w: jobs.crossval(plan, w.analysis),
     shell:
-        "{LEANBCI} crossval {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}"
+        command("crossval {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}")
 
 
 rule transfer:
@@ -44,4 +44,4 @@ rule transfer:
     params:
         job=lambda w: jobs.transfer(plan, w.analysis),
     shell:
-        "{LEANBCI} transfer {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}"
+        command("transfer {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}")

@@ -11,18 +11,29 @@ rule erd:
     params:
         job=lambda w: jobs.erd(plan, w.dataset),
     shell:
-        "{LEANBCI} erd {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}"
+        command("erd {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}")
 
 
 rule report:
     input:
-        results=[*plan.all_results(), *plan.erd_maps()],
+        results=lambda w: build.inputs_of("report"),
         published=plan.published_values(),
         study=plain_path(plan.study.file),
         marks=plan.marks("report"),
     output:
-        R / "report.html",
-        directory(R / "figures"),
+        report(
+            R / "report.html",
+            caption="../report/page.rst",
+            category="Overview",
+            labels={"table": "the whole report"},
+        ),
+        report(
+            directory(R / "figures"),
+            patterns=["{figure}.png"],
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{figure}"},
+        ),
     log:
         R / "logs/report.log",
     threads: 4  # or as many as there are; the figures are drawn side by side
@@ -31,6 +42,10 @@ rule report:
         runtime=20,
     params:
         job=lambda w: jobs.report(plan),
+        out=lambda w: R,
     shell:
-        "{LEANBCI} report {input.results:q} {params.job.arguments:q} --cores={threads}"
-        " --out {R:q} &> {log:q}"
+        command(
+            "report {input.results:q} {params.job.arguments:q} --cores={threads}"
+            " --out {params.out:q} &> {log:q}",
+            served=False,
+        )

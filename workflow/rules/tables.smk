@@ -1,10 +1,16 @@
 rule table:
     input:
-        results=lambda w: plan.table_inputs(w.table),
+        results=lambda w: build.inputs_of(w.table),
         published=plan.published_values(),
         marks=lambda w: plan.marks(w.table),
     output:
-        plan.table_files(["{table}"]),
+        report(
+            R / "tables/{table}.csv",
+            caption="../report/table.rst",
+            category="Tables",
+            labels={"table": "{table}"},
+        ),
+        multiext(f"{R}/tables/{{table}}", ".md", ".tex"),
     log:
         R / "logs/tables/{table}.log",
     wildcard_constraints:
@@ -12,17 +18,30 @@ rule table:
     localrule: True
     params:
         job=lambda w: jobs.table(plan, w.table),
+        out=lambda w: R,
     shell:
-        "{LEANBCI} tables {input.results:q} {params.job.arguments:q} --out {R:q} &> {log:q}"
+        command("tables {input.results:q} {params.job.arguments:q} --out {params.out:q} &> {log:q}")
 
 
 rule overview:
     input:
-        results=plan.all_results(),
+        results=lambda w: build.inputs_of("scores"),
         published=plan.published_values(),
         marks=plan.marks("scores"),
     output:
-        plan.overview_files(),
+        [
+            (
+                report(
+                    file,
+                    caption="../report/overview.rst",
+                    category="Overview",
+                    labels={"table": file.stem},
+                )
+                if file.suffix == ".csv"
+                else file
+            )
+            for file in plan.overview_files()
+        ],
     log:
         R / "logs/tables/overview.log",
     resources:
@@ -30,8 +49,9 @@ rule overview:
         runtime=5,
     params:
         job=lambda w: jobs.overview(plan),
+        out=lambda w: R,
     shell:
-        "{LEANBCI} tables {input.results:q} {params.job.arguments:q} --out {R:q} &> {log:q}"
+        command("tables {input.results:q} {params.job.arguments:q} --out {params.out:q} &> {log:q}")
 
 
 for target, files in plan.targets().items():

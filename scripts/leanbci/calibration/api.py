@@ -120,7 +120,7 @@ def calibrate(
         protocol = replace(protocol, **{key: usual[key] for key in usual if key not in cv})
         result = fitting.calibrate(prepared, method, parameters, protocol, seed, progress)
         if out is not None:
-            result = outputs.write_folder(Path(out), result, runs, seed)
+            result = outputs.write_folder(Path(out), result, runs, seed, overwrite)
     doubts = (
         result.verdict.reasons[:1] if result.verdict and result.verdict.word == "doubtful" else ()
     )

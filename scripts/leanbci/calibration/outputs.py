@@ -42,13 +42,16 @@ def write_predictions(
             store.save(model, result.retrained, inputs=[p for run in runs for p in run.files()])
 
 
-def write_folder(out: Path, result: Calibration, runs: Sequence[Run], seed: int) -> Calibration:
+def write_folder(
+    out: Path, result: Calibration, runs: Sequence[Run], seed: int, overwrite: bool = True
+) -> Calibration:
     """All three files or none. Returns `result`, with a note for any figure that failed."""
     from leanbci.calibration.page import write_calibration  # Matplotlib is slow to import
 
     inputs = [path for run in runs for path in run.files()]
     others = f" and {len(runs) - 1} more" if len(runs) > 1 else ""
-    with ExitStack() as stack:
+    with store.locked(out / FILES[0]), ExitStack() as stack:
+        check_folder(out, overwrite)  # again, as another run may have ended meanwhile
         model, report, summary = (
             stack.enter_context(store.atomic_path(out / name)) for name in FILES
         )

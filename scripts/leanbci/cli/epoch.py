@@ -10,7 +10,7 @@ import click
 from leanbci import store
 from leanbci.cli.common import FOLDER, out_option, settings_option
 from leanbci.datasets import SOURCES
-from leanbci.errors import blame
+from leanbci.errors import blame, refuse_broken_links
 from leanbci.options import build
 from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.trials import Identity
@@ -38,6 +38,7 @@ def command(
     reader = build(SOURCES[source], options, f"source '{source}'")
     started = process_time()
     with blame(folder):
+        refuse_broken_links(reader.files(folder, subject))
         trials = reader.read(folder, subject)
     trials = replace(trials, identity=Identity(dataset or source, subject, trials.identity.origin))
     inputs, settings = reader.files(folder, subject), {"source": source, **asdict(reader)}

@@ -3,10 +3,9 @@
 The server imports the stages once, and forks for each job that `study/launch.py` hands over. A job
 is still one click command in a process of its own, with its caller's folder, environment and
 streams. Only this user can reach the socket. The server ends with Snakemake, and a job with its
-caller.
+caller. LEANBCI_JOB_SERVER=off does without it.
 """
 
-import atexit
 import gc
 import marshal
 import os
@@ -30,7 +29,6 @@ _LIBRARIES = ("scipy.io", "scipy.signal", "mne.io", "mne.channels", "pandas")
 def serve(path: Path) -> None:
     """Until the standard input ends, as it does however Snakemake ends."""
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))  # a process with threads cannot fork
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # ended jobs need no waiting for
     try:
         _import_all()
@@ -47,7 +45,6 @@ def serve(path: Path) -> None:
 def _import_all() -> None:
     from leanbci.datasets import SOURCES
     from leanbci.evaluation import PROTOCOLS
-    from leanbci.memory import keep_freed
     from leanbci.methods import METHODS
     from leanbci.report.tables import TABLES
     from leanbci.simulation import SIMULATORS
@@ -57,14 +54,12 @@ def _import_all() -> None:
     for registry in (METHODS, PROTOCOLS, SOURCES, SIMULATORS, TABLES):
         for name in registry:
             import_module(registry.module(name))
-    keep_freed()
     gc.freeze()  # or each job's collector would walk, and so copy, all of it
 
 
 def _be_a_job(caller: socket.socket) -> NoReturn:
     try:
         status = _run(_take_over(caller))
-        atexit._run_exitfuncs()
         sys.stdout.flush()
         sys.stderr.flush()
         signal.signal(signal.SIGIO, signal.SIG_IGN)

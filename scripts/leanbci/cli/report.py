@@ -1,16 +1,15 @@
 """`leanbci report`."""
 
-import gc
 from pathlib import Path
 from typing import Any
 
 import click
 from threadpoolctl import threadpool_limits
 
-from leanbci.cli.common import FILE, FOLDER, cores_option, out_option
+from leanbci.cli.common import FILE, FOLDER, collect_garbage_seldom, cores_option, out_option
 from leanbci.cli.tables import findings_of, results_options
 from leanbci.parallel import using_cores
-from leanbci.report.blocks import Study
+from leanbci.report.blocks import Failure, Study
 from leanbci.report.results import load_results
 from leanbci.report.tables.build import build_tables
 
@@ -30,6 +29,7 @@ def command(
     out: Path,
     cores: int | None = None,
     claims: dict[str, Any] | None = None,
+    keep_going: bool = False,
 ) -> None:
     """Turn FILES (epochs, models, results and ERD/ERS maps, or folders of them) into a report.
 
@@ -41,14 +41,15 @@ def command(
     """
     from leanbci.report.build import write_report  # Matplotlib is slow to import
 
-    gc.set_threshold(50_000)  # drawing makes millions of objects; the default costs a tenth more
+    collect_garbage_seldom()
     results = load_results(files)
     findings = findings_of(results, claims, published)
-    tables = build_tables(results, wanted, published, findings)
+    unmade: list[str] = []
+    tables = build_tables(results, wanted, published, findings, unmade if keep_going else None)
     study = Study(results, tables, study_file, findings)
     strict = bool(click.get_current_context().meta.get("debug"))
     with threadpool_limits(1), using_cores(cores):
-        failures = write_report(study, title, out, strict=strict)
+        failures = write_report(study, title, out, strict, [*map(Failure, unmade)])
     for failure in failures:
         click.echo(f"Warning: {failure}", err=True)
     click.echo(out / "report.html")

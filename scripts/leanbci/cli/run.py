@@ -1,9 +1,9 @@
 """`leanbci run`."""
 
 import os
-import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
@@ -14,6 +14,8 @@ from leanbci.parallel import usable_cores
 from leanbci.project import ROOT
 from leanbci.report.notes import NOTES_TEXT
 from leanbci.report.tables.findings import FINDINGS_TEXT
+from leanbci.study import tether
+from leanbci.study.build import claim
 from leanbci.study.loading import DEFAULT_STUDY, Study, load_study
 from snakemake_logger_plugin_leanbci import QUIET
 
@@ -25,6 +27,7 @@ _NOTHING_IS_BUILT = (
     *("--delete", "--cleanup", "--report", "--archive", "--containerize", "--export"),
 )
 _PROFILES = ROOT / "workflow" / "profiles"
+_GRACE = 60.0  # s in which an interrupted Snakemake can cancel its jobs on a cluster
 
 
 @click.command("run", context_settings={"ignore_unknown_options": True})
@@ -47,17 +50,20 @@ def command(
     """Run STUDY, a YAML file or a shipped study's name, with Snakemake in this folder.
 
     The default study is `thesis`. Targets such as table_6_5, and options such as --dry-run or
-    --config seed=1, go on to Snakemake. After a crash or a kill, add --nolock.
+    --config seed=1, go on to Snakemake. After an interruption, run it again.
 
     \b
     Example:
       leanbci run demo
     """
+    if sys.platform == "win32":
+        cause = "`leanbci run` needs WSL on Windows, since Snakemake's jobs need bash"
+        raise InputError(cause, "Install it with `wsl --install`, and leanbci inside it.")
     has_study = arguments and not arguments[0].startswith(("-", *_TARGETS))
     name, *rest = arguments if has_study else (DEFAULT_STUDY, *arguments)
     passed_on, overrides = _split_config(rest)
     folders = {"data_dir": data_dir, "results_dir": results_dir}
-    overrides |= {key: _as_text(folder) for key, folder in folders.items() if folder}
+    overrides |= {key: _as_text(path) for key, path in folders.items() if path}
     study = load_study(name, {key: overrides[key] for key in folders if key in overrides})
     where = f"--profile={_PROFILES / 'slurm'}" if slurm else f"--cores={cores or usable_cores()}"
     snakemake = [
@@ -67,23 +73,34 @@ def command(
         *(f"{key}={value}" for key, value in overrides.items()),
     ]
     builds = not any(each.startswith(_NOTHING_IS_BUILT) for each in passed_on)
-    is_quiet = builds and not verbose and "--logger" not in passed_on
-    if status := _quietly(snakemake, study) if is_quiet else subprocess.call(snakemake):
-        sys.exit(status)
-    if builds:
-        _echo_result(study, [each for each in passed_on if each.startswith(_TARGETS)])
+    if not builds:
+        sys.exit(tether.call(snakemake, 0))
+    is_remote = slurm or any(each.startswith(("--executor", "--profile")) for each in passed_on)
+    _build(snakemake, study, not verbose and "--logger" not in passed_on, _GRACE * is_remote)
+    _echo_result(study, [each for each in passed_on if each.startswith(_TARGETS)])
 
 
-def _quietly(snakemake: list[str], study: Study) -> int:
-    """Our logger writes the whole log to standard output, and the progress to standard error."""
-    log = study.results_dir / "logs" / "snakemake.log"
-    log.parent.mkdir(parents=True, exist_ok=True)
-    with log.open("a", encoding="utf-8") as file:
-        command, environment = [*snakemake, "--logger=leanbci"], os.environ | {QUIET: "1"}
-        status = subprocess.call(command, stdout=file, env=environment)
-    if status:
+def _build(snakemake: list[str], study: Study, is_quiet: bool, grace: float) -> None:
+    """Our logger writes the whole log to standard output, and the progress to standard error.
+
+    The workflow locks the results itself, and unlike Snakemake's lock, that ends with the process.
+    """
+    with claim(study.results_dir):
+        log = study.results_dir / "logs" / "snakemake.log"
+        log.parent.mkdir(exist_ok=True)
+    command = [*snakemake, "--nolock", *["--logger=leanbci"] * is_quiet]
+    environment = os.environ | ({QUIET: "1"} if is_quiet else {})
+    with log.open("a", encoding="utf-8") if is_quiet else nullcontext() as file:
+        try:
+            status = tether.call(command, grace, stdout=file, env=environment)
+        except KeyboardInterrupt:
+            said = "The study was interrupted. Run the same command again to go on."
+            click.echo(f"\x1b[K{said}", err=True)
+            sys.exit(130)
+    if status and is_quiet:
         click.echo(f"The whole log: {log}", err=True)
-    return status
+    if status:
+        sys.exit(status)
 
 
 def _split_config(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
@@ -103,9 +120,9 @@ def _split_config(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     return passed_on, config
 
 
-def _as_text(folder: Path) -> str:
+def _as_text(path: Path) -> str:
     """Snakemake reads `--config` values as YAML, where a folder called 1e3 is a number."""
-    return str(folder.absolute())
+    return str(path.absolute())
 
 
 def _echo_result(study: Study, targets: list[str]) -> None:

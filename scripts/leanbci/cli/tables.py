@@ -27,7 +27,12 @@ claim_option = settings_option(
 published_option = click.option(
     "--published", is_flag=True, help="The data are the thesis's: show its values beside ours."
 )
-results_options = option_group(files_argument, table_option, claim_option, published_option)
+_keep_going_option = click.option(
+    "--keep-going", is_flag=True, help="Leave out a table that cannot be made, with a warning."
+)
+results_options = option_group(
+    files_argument, table_option, claim_option, published_option, _keep_going_option
+)
 
 
 @click.command("tables")
@@ -45,6 +50,7 @@ def command(
     only: tuple[str, ...],
     out: Path,
     claims: dict[str, Any] | None = None,
+    keep_going: bool = False,
 ) -> None:
     """Turn FILES (epochs, models and results, or folders of them) into tables.
 
@@ -56,7 +62,10 @@ def command(
     """
     results = load_results(files)
     findings = findings_of(results, claims, published)
-    tables = build_tables(results, wanted, published, findings)
+    failures: list[str] = []
+    tables = build_tables(results, wanted, published, findings, failures if keep_going else None)
+    for failure in failures:
+        click.echo(f"Warning: {failure}", err=True)
     if strangers := [name for name in only if name not in (*tables, "scores", "decisions")]:
         raise unknown("table", strangers[0], (*tables, "scores", "decisions"))
     for name in only or ("scores", *tables):

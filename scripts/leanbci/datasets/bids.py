@@ -8,7 +8,6 @@ from leanbci.errors import blame, unknown
 from leanbci.recordings.formats.companions import bids_recordings, entities
 from leanbci.recordings.formats.sessions import date_tables
 from leanbci.recordings.runs import Run
-from leanbci.recordings.text import natural_order
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,9 +36,7 @@ class Bids(OwnFiles):
     def files(self, folder: Path, subject: str) -> tuple[Path, ...]:
         files = super().files(folder, subject)
         paths = [run.path for run in self.runs(folder).get(subject, [])]
-        if paths == sorted(paths, key=natural_order):
-            return files
-        # These tables changed which session is held out, so the results depend on them.
+        # These tables say which session is held out, so the results depend on them.
         return (*files, *dict.fromkeys(table for path in paths for table in date_tables(path)))
 
     def _of_subject(self, sessions: dict[Path, str]) -> list[Run]:

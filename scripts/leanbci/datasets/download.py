@@ -4,6 +4,7 @@ Planning imports this module, so pooch and requests are imported only to use the
 """
 
 import errno
+import glob
 import shutil
 import socket
 import tempfile
@@ -64,11 +65,14 @@ def fetch(remote: Remote, folder: Path) -> Path:
     target = folder / remote.name
     if target.is_file():
         return target
-    with (
-        store.atomic_path(target) as scratch,
-        tempfile.TemporaryDirectory(prefix=".download.", dir=target.parent) as private,
-    ):
-        _try_mirrors(remote, Path(private), scratch, target)
+    with store.locked(target):  # another study may be fetching it
+        store.remove_partial_files(target.parent.glob(f".*.partial.{glob.escape(target.name)}*"))
+        if not target.is_file():
+            with (
+                store.atomic_path(target) as scratch,
+                tempfile.TemporaryDirectory(prefix=scratch.name, dir=target.parent) as private,
+            ):
+                _try_mirrors(remote, Path(private), scratch, target)
     return target
 
 

@@ -41,7 +41,9 @@ class Listing:
     def size(self, path: Path) -> int:
         """In bytes, unpacked."""
         packed = self._packed_sizes.get(str(path))
-        return path.stat().st_size if packed is None else packed
+        if packed is None:
+            return path.stat().st_size if path.exists() else 0  # a link may lead nowhere
+        return packed
 
     def add_folder(self, folder: Path) -> None:
         """Its files rank after those that are listed already."""
@@ -67,7 +69,7 @@ class Listing:
         try:
             with os.scandir(parent) as scan:
                 entries = [one for one in scan if one.name[0] != "." and one.name not in self._skip]
-            files = sorted((one.name.lower(), one.path) for one in entries if one.is_file())
+            files = sorted((one.name.lower(), one.path) for one in entries if not one.is_dir())
             for name, path in files:
                 self._paths[name].append(path)
             self._unopened += [Path(path) for name, path in files if name.endswith(".zip")]

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from leanbci.datasets.own_files import OwnFiles, is_test
-from leanbci.errors import InputError, blame, unknown
+from leanbci.errors import InputError, blame, is_broken_link, unknown
 from leanbci.recordings.runs import Run
 from leanbci.recordings.tables import Table, column_key, read_table
 from leanbci.recordings.text import encoding_notes
@@ -90,7 +90,7 @@ def _existing(cell: str, sheet: Path) -> Path:
         path = (
             sheet.parent / Path(unicodedata.normalize(form, cell).replace("\\", "/")).expanduser()
         )
-        if path.is_file():
+        if path.is_file() or is_broken_link(path):
             return path
     fix = "; ".join(("Give a path from the sheet's folder", *encoding_notes(sheet)))
     raise InputError(f"there is no file '{cell}'", f"{fix}.")

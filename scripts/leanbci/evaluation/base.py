@@ -57,6 +57,7 @@ class Protocol:
     """A protocol's options are the fields of its class."""
 
     stage: ClassVar[str]  # the command that runs it
+    methods: ClassVar[tuple[str, ...]] = ()  # that it can test, if not every one
 
 
 @dataclass(frozen=True)

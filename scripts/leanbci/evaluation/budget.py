@@ -118,6 +118,8 @@ def curves(outcome: Outcome) -> dict[str, Curve]:
 class Budget(FeatureProtocol):
     """Cross-validation at each budget, on the folds of `nested_cv`, selecting inside each."""
 
+    methods = ("subset",)
+
     electrodes: tuple[int, ...] = (1, 2, 3, 4, 6, 8, 12, 16)  # and the method's own, and all
     selectors: tuple[SelectorName, ...] = ()  # none: the method's own
     folds: int = 5

@@ -1,4 +1,4 @@
-"""Fingerprints of source code. Snakemake reruns a job when one among its parameters changes."""
+"""Fingerprints of code and data. Snakemake reruns a job when one among its parameters changes."""
 
 import ast
 import hashlib
@@ -6,7 +6,16 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
+from leanbci import store
 from leanbci.project import PACKAGE
+
+
+def content_hash(path: Path) -> str:
+    """Empty for a file that cannot be read, whose job will then say why."""
+    try:
+        return store.remembered_sha256(path)
+    except OSError:
+        return ""
 
 
 @cache

@@ -54,6 +54,9 @@ class Data:
         remotes = self.source.missing(self.entry.folder, subject)
         return {self.entry.folder / remote.name: remote for remote in remotes}
 
+    def all_missing(self) -> list[Path]:
+        return [path for subject in self.subjects for path in self.missing(subject)]
+
     def inputs(self, subject: str) -> list[Path]:
         if self.is_simulated:
             return [self.folder(subject)]

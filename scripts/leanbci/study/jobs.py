@@ -14,7 +14,7 @@ from leanbci.methods import METHODS, make_method
 from leanbci.report.figures import FIGURES, ONLINE_SYSTEMS
 from leanbci.report.tables import TABLES, layout_of
 from leanbci.simulation import SIMULATORS
-from leanbci.study.code import fingerprint
+from leanbci.study.code import content_hash, fingerprint
 from leanbci.study.loading import Analysis
 from leanbci.study.paths import plain_path
 from leanbci.study.plan import Plan, feature_parameters
@@ -63,6 +63,13 @@ def epoch(plan: Plan, dataset: str, subject: str) -> Job:
     return Job([source, str(data.folder(subject)), f"--dataset={dataset}", *options], code)
 
 
+def content(plan: Plan, dataset: str, subject: str) -> list[str]:
+    """The hash of each recording and companion file. Their times alone may not show a change."""
+    if plan.data[dataset].is_simulated:
+        return []
+    return [*map(content_hash, plan.offered(dataset, plan.subject_called(dataset, subject)))]
+
+
 def erd(plan: Plan, dataset: str) -> Job:
     entry = plan.study.datasets[dataset].erd or {}
     channels = _channels(entry.get("derivation", "none"), entry.get("channels", ()))
@@ -104,13 +111,13 @@ def table(plan: Plan, name: str) -> Job:
 def overview(plan: Plan) -> Job:
     only = f"--only=scores,{','.join(plan.overviews)}"
     code = fingerprint("leanbci.cli.tables", *TABLES.modules(), folders=("report/tables",))
-    return Job([*_tables(plan, plan.study.tables), *_claims(plan), only], code)
+    return Job([*_tables(plan, plan.study.tables), *_claims(plan), only, "--keep-going"], code)
 
 
 def report(plan: Plan) -> Job:
     study = plan.study
     arguments = [*_tables(plan, study.tables), f"--title={study.title}", f"--study={study.file}"]
-    arguments += _claims(plan)
+    arguments += [*_claims(plan), "--keep-going"]
     registered = (*TABLES.modules(), *FIGURES.modules(), *ONLINE_SYSTEMS.modules())
     return Job(arguments, fingerprint("leanbci.cli.report", *registered, folders=("report",)))
 

@@ -1,12 +1,11 @@
 """Runs `leanbci ARGUMENTS` for a job: by the job server if one is ready, and else as usual.
 
-This file is run as a script, without site-packages, and takes a hundredth of a second. So it
-imports `_socket` and not `socket`, which takes as long again.
+This file is run as a script, without site-packages, and so starts in two hundredths of a second.
 """
 
-import _socket
 import marshal
 import os
+import socket
 import sys
 
 SERVER = "LEANBCI_JOB_SERVER"  # the environment variable with the path of its socket
@@ -15,15 +14,13 @@ LENGTH = 8  # bytes that give the request's
 
 def main(arguments: list[str]) -> int:
     try:
-        connection = _socket.socket(_socket.AF_UNIX)
+        connection = socket.socket(socket.AF_UNIX)
         connection.connect(os.environ[SERVER])
     except (AttributeError, KeyError, OSError):
         # -P keeps the user's folder from shadowing a module.
         os.execv(sys.executable, [sys.executable, "-P", "-m", "leanbci", *arguments])
     request = marshal.dumps((arguments, os.getcwd(), dict(os.environ)))  # noqa: PTH109
-    streams = b"".join(number.to_bytes(4, sys.byteorder) for number in range(3))
-    passed_on = [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, streams)]
-    connection.sendmsg([len(request).to_bytes(LENGTH)], passed_on)
+    socket.send_fds(connection, [len(request).to_bytes(LENGTH)], [0, 1, 2])
     connection.sendall(request)
     if status := connection.recv(1):
         return status[0]

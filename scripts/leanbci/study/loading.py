@@ -12,7 +12,6 @@ import yaml
 from leanbci.errors import InputError, blame, unknown
 from leanbci.evaluation import make_protocol
 from leanbci.evaluation.claims import Claim
-from leanbci.evaluation.splits import Split
 from leanbci.methods import make_method
 from leanbci.options import build
 from leanbci.project import ROOT
@@ -21,6 +20,7 @@ from leanbci.report.tables import labelled_rows, layout_of, matched_rows
 from leanbci.report.tables.published import printed_claim
 from leanbci.report.tables.roles import Facts
 from leanbci.simulation import SIMULATORS
+from leanbci.study.checks import check_protocols, check_table
 from leanbci.study.claims import check_claim
 from leanbci.study.entries import Analysis as Analysis
 from leanbci.study.entries import Dataset as Dataset
@@ -182,9 +182,9 @@ def _analysis(entry: dict[str, Any], dataset: str) -> Analysis:
         optional=entry.get("optional", False),
     )
     method = make_method(analysis.method, analysis.parameters)
-    build(Split, analysis.split, "split")
     for protocol, options in analysis.protocols.items():
         make_protocol(protocol, options)
+    check_protocols(analysis)
     wants_derivation = "derivation" not in entry and bool(method.local_derivations())
     return replace(analysis, wants_derivation=wants_derivation)
 
@@ -252,7 +252,9 @@ def _truthful(name: str, rows: dict[str, str], analyses: Mapping[str, Analysis])
         if key in rows.values()
     }
     with within(f"tables.{name}"):
-        return matched_rows(name, rows, facts)
+        matched = matched_rows(name, rows, facts)
+        check_table(name, {key: analyses[key] for key in matched.values()})
+        return matched
 
 
 def _row_notes(

@@ -1,26 +1,28 @@
-"""Paths as Snakemake may see them. It takes braces for a wildcard, and cannot escape them."""
+"""Paths as Snakemake may see them. It takes {this} for a wildcard and <this> for a variable."""
 
 import hashlib
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 
 from leanbci.errors import InputError
 
 _LINKS = Path(".snakemake", "leanbci-links")
+_SPECIAL = re.compile("[{}<>]")
 
 
 def plain_name(name: str) -> str:
     """A subject's name as it stands in the names of the files that a study makes."""
-    return name.replace("{", "%7B").replace("}", "%7D")
+    return re.sub(_SPECIAL, lambda match: f"%{ord(match[0]):X}", name)
 
 
 def plain_path(path: Path) -> Path:
-    """The same file by a path with no brace: from the working folder, or else through a link."""
-    if _has_braces(str(path)) and path.is_relative_to(Path.cwd()):
+    """The same file by a path with no bracket: from the working folder, or else by a link."""
+    if _SPECIAL.search(str(path)) and path.is_relative_to(Path.cwd()):
         path = path.relative_to(Path.cwd())
     for part in (path, *path.parents):
-        if _has_braces(part.name):
+        if _SPECIAL.search(part.name):
             return _link_to(part.absolute()) / path.relative_to(part)
     return path
 
@@ -35,10 +37,6 @@ def plain_folder(folder: Path) -> Path:
             cause = f"cannot be made ({error.strerror})"
             raise InputError(cause, "Choose another folder.", folder) from error
     return plain
-
-
-def _has_braces(text: str) -> bool:
-    return "{" in text or "}" in text
 
 
 def _link_to(target: Path) -> Path:

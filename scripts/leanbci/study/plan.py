@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from leanbci.datasets.base import Remote
-from leanbci.errors import InputError, blame
+from leanbci.errors import InputError, blame, is_broken_link
 from leanbci.evaluation import PROTOCOLS
 from leanbci.methods import make_method
 from leanbci.project import PUBLISHED
@@ -15,6 +15,7 @@ from leanbci.report.notes import NOTES_TEXT
 from leanbci.report.tables import layout_of
 from leanbci.report.tables.build import overview_names
 from leanbci.report.tables.findings import FINDINGS_TEXT
+from leanbci.study.checks import check_subjects
 from leanbci.study.data import Data
 from leanbci.study.loading import Analysis, Study, within, without_analyses, without_datasets
 from leanbci.study.paths import plain_folder, plain_name, plain_path
@@ -41,6 +42,9 @@ class Plan:
                 fix = f"Check `data_dir`, and their `classes`.{more}"
                 raise InputError("no subject has the classes of any analysis", fix)
             self.study = study = without_analyses(study, [n for n in subjects if not subjects[n]])
+            for table, rows in study.tables.items():
+                with within(f"tables.{table}"):
+                    check_subjects(table, [subjects[name] for name in rows.values()])
             # Now, as Snakemake would not notice a link that is made while it looks for files.
             self._inputs = {
                 (name, subject): [plain_path(path) for path in data.inputs(subject)]
@@ -57,6 +61,10 @@ class Plan:
         return next((each for each in subjects if plain_name(each) == file_name), file_name)
 
     def inputs(self, dataset: str, subject: str) -> list[Path]:
+        """Without links that lead nowhere: they fail this subject's job, and not the whole run."""
+        return [path for path in self.offered(dataset, subject) if not is_broken_link(path)]
+
+    def offered(self, dataset: str, subject: str) -> list[Path]:
         known = self._inputs.get((dataset, subject))
         return self.data[dataset].inputs(subject) if known is None else known
 
@@ -102,18 +110,47 @@ class Plan:
     def all_results(self) -> list[Path]:
         return [*self.results(self.study.analyses, STAGES), *self._epochs(self.study.analyses)]
 
+    def inputs_of(self, output: str) -> list[Path]:
+        """Of a table, "scores" or "report"."""
+        if output in self.study.tables:
+            return self.table_inputs(output)
+        return [*self.all_results(), *(self.erd_maps() if output == "report" else ())]
+
+    def files_of(self, output: str) -> list[Path]:
+        whole = {"scores": self.overview_files(), "report": [self.root / "report.html"]}
+        return whole.get(output) or self.table_files([output])
+
+    def datasets_of(self, output: str) -> list[str]:
+        rows = self.study.tables.get(output)
+        names = rows.values() if rows else self.study.analyses
+        return list(dict.fromkeys(self.study.analyses[name].dataset for name in names))
+
     def made_for(self, dataset: str, subject: str) -> list[Path]:
         """Every file that a job makes for this one subject."""
-        data = self.data[dataset]
-        names = [name for name, each in self.study.analyses.items() if each.dataset == dataset]
-        files = [
-            *([data.folder(subject)] if data.is_simulated else []),
-            self.epochs(dataset, subject),
-            self._erd_map(dataset, subject),
-            *(self.features(name, subject) for name in names),
-            *self.results(names, STAGES, [subject]),
-        ]
-        return list(dict.fromkeys(files))
+        return list(self._sources(dataset, subject))
+
+    def with_dependants(self, files: Iterable[Path]) -> set[Path]:
+        """These, and each file of a subject that is made from any of them."""
+        found = set(files)
+        for dataset, subject in self._inputs:
+            for path, sources in self._sources(dataset, subject).items():
+                if not found.isdisjoint(sources):
+                    found.add(path)
+        return found
+
+    def _sources(self, dataset: str, subject: str) -> dict[Path, list[Path]]:
+        """Each file of a subject with what it is made from, in the order of the stages."""
+        data, epochs = self.data[dataset], self.epochs(dataset, subject)
+        sources: dict[Path, list[Path]] = {data.folder(subject): []} if data.is_simulated else {}
+        sources |= {
+            epochs: self.inputs(dataset, subject),
+            self._erd_map(dataset, subject): [epochs],
+        }
+        for name in (key for key, it in self.study.analyses.items() if it.dataset == dataset):
+            sources[features := self.features(name, subject)] = [epochs]
+            for path in self.results([name], STAGES, [subject]):
+                sources[path] = [path.with_stem("model") if path.stem == "transfer" else features]
+        return sources
 
     def erd_maps(self) -> list[Path]:
         return [

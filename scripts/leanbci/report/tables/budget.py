@@ -8,7 +8,7 @@ from leanbci.report.tables.table import Cell, Number, Table
 from leanbci.report.tables.view import View, layout
 
 
-@layout("Accuracy against the number of electrodes", protocols=["budget"])
+@layout("Accuracy against the number of electrodes", protocols=["budget"], pairs_subjects=True)
 def budget(view: View) -> Table:
     subjects, rows = shared_subjects(view), []
     for label, runs in view.rows.items():

@@ -20,10 +20,24 @@ def overview_names(published: bool, has_claims: bool = False) -> tuple[str, ...]
 
 
 def build_tables(
-    results: Results, wanted: Mapping[str, Any], published: bool, findings: Sequence[Finding] = ()
+    results: Results,
+    wanted: Mapping[str, Any],
+    published: bool,
+    findings: Sequence[Finding] = (),
+    failures: list[str] | None = None,
 ) -> dict[str, Table]:
-    """The `wanted` tables (name -> analyses, as in a study), then those of `overview_names`."""
-    tables = {name: build_table(results, name, rows, published) for name, rows in wanted.items()}
+    """The `wanted` tables (name -> analyses, as in a study), then those of `overview_names`.
+
+    Given a list of `failures`, a table that cannot be made is named there, and left out.
+    """
+    tables = {}
+    for name, rows in wanted.items():
+        try:
+            tables[name] = build_table(results, name, rows, published)
+        except InputError as error:
+            if failures is None:
+                raise
+            failures.append(f"The table {name} could not be made: {error}")
     return tables | overview_tables(results, tables, published, findings=findings)
 
 

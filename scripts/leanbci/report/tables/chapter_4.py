@@ -28,7 +28,11 @@ _SUBSETS = {
 }
 
 
-@layout("Table 4.1: standard deviation of cross-validated kappa over m", ["m_opt"])
+@layout(
+    "Table 4.1: standard deviation of cross-validated kappa over m",
+    ["m_opt"],
+    methods=("csp-auto",),
+)
 def table_4_1(view: View) -> Table:
     curves = {key: run.model.decoder.evidence["kappa"].mean(1) for key, run in view.first.items()}
     spreads = {key: curve.std(ddof=1) if len(curve) > 1 else None for key, curve in curves.items()}

@@ -30,7 +30,11 @@ _CSP = role("csp", "csp-auto")
 _SHARE = "F score better (%)"
 
 
-@layout("Table 6.2: number of time-frequency regions by size", ["grid"])
+@layout(
+    "Table 6.2: number of time-frequency regions by size",
+    ["grid"],
+    methods=("tfdf", "fscore", "mftfs"),
+)
 def table_6_2(view: View) -> Table:
     model = next(iter(view.first.values())).model
     (recipe,) = make_method(model.method, model.parameters).recipes().values()

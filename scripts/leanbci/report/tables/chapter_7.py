@@ -20,7 +20,12 @@ _THESIS_ORDER = ("left", "right", "feet", "tongue")
 _HALVES = (("Band (Hz)", "band (Hz)", 0), ("Window (s)", "window (s)", 1))
 
 
-@layout("Table 7.1: one subject's region for each class", ["MFTFS"], also_shows=("normality",))
+@layout(
+    "Table 7.1: one subject's region for each class",
+    ["MFTFS"],
+    also_shows=("normality",),
+    methods=("mftfs",),
+)
 def table_7_1(view: View) -> Table:
     subject = view.published.example if view.published.example in view.first else view.subjects[0]
     run = view.first[subject]
@@ -60,13 +65,15 @@ def table_7_2(view: View) -> Table:
     return view.down("Subject", view.subjects)
 
 
-@layout("Table 7.3: each class's region", ["MFTFS"])
+@layout("Table 7.3: each class's region", ["MFTFS"], methods=("mftfs",))
 def table_7_3(view: View) -> Table:
     _add_regions(view, view.first, "")
     return view.down("Subject", view.subjects, "Region")
 
 
-@layout("Table 7.4: share of the selected regions by size, in per cent", ["MFTFS"])
+@layout(
+    "Table 7.4: share of the selected regions by size, in per cent", ["MFTFS"], methods=("mftfs",)
+)
 def table_7_4(view: View) -> Table:
     chosen = choices(view.first, "regions").values()
     counts = sizes(region for regions in chosen for region in regions.values())
@@ -104,6 +111,8 @@ def table_7_8(view: View) -> Table:
     _TRAINING,
     ["transfer", "nested_cv"],
     needs_every_row=True,
+    alike=("classes",),
+    pairs_subjects=True,
 )
 def table_7_10(view: View) -> Table:
     rivals = {key: [view.rows[label][key] for label in _TRAINING] for key in view.subjects}

@@ -18,7 +18,12 @@ TEST_COLUMNS = ("Difference", "Its 95 % interval", "Better / worse", "p", "p (Ho
 _HEADER = ("Method", "Analysis", "Protocol", "Electrodes", "Accuracy", "Kappa", "95 % interval")
 
 
-@layout("Leaderboard", also_shows=PROTOCOLS)
+@layout(
+    "Leaderboard",
+    also_shows=PROTOCOLS,
+    needs_one_of=PROTOCOLS,
+    alike=("dataset", "classes", "split"),
+)
 def leaderboard(view: View) -> Table:
     subjects = shared_subjects(view)
     rows = {label: [runs[each] for each in subjects] for label, runs in view.rows.items()}

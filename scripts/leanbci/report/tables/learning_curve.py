@@ -9,7 +9,11 @@ from leanbci.report.tables.table import Cell, Number, Table
 from leanbci.report.tables.view import View, layout
 
 
-@layout("Accuracy against the number of training trials", protocols=["learning_curve"])
+@layout(
+    "Accuracy against the number of training trials",
+    protocols=["learning_curve"],
+    pairs_subjects=True,
+)
 def learning_curve(view: View) -> Table:
     subjects = shared_subjects(view)
     rows = {

@@ -176,6 +176,10 @@ class Layout:
     also_shows: tuple[str, ...] = ()  # protocols that it uses where an analysis runs them
     roles: Mapping[str, Role] = field(default_factory=dict)  # by row, what its analysis must be
     chapter: str = ""  # of the thesis, where the table's name does not say
+    methods: tuple[str, ...] = ()  # that it can describe, if not every one
+    alike: tuple[str, ...] = ()  # keys of a study's analyses in which its rows must agree
+    needs_one_of: tuple[str, ...] = ()  # protocols, of which all its analyses must share one
+    pairs_subjects: bool = False  # it needs subjects whom every row has
 
 
 def layout(

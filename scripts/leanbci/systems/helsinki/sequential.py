@@ -26,6 +26,8 @@ class Sequential(FeatureProtocol):
     Part 1 runs on the features that everyone starts with; those of parts 2 and 3 are chosen on it.
     """
 
+    methods = ("helsinki",)
+
     first_part: float = 0.5  # its share of the training trials
     fewest: int = 10  # trials of each class before the first feedback
     seconds_per_trial: float = 8.0  # the recordings' pace, for bits a minute; the thesis's was 2

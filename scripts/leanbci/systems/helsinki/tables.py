@@ -52,7 +52,7 @@ def table_helsinki_matching(view: View) -> Table:
     return marked(view, header, rows, note)
 
 
-@layout("Helsinki: the selected features", ONE_ANALYSIS)
+@layout("Helsinki: the selected features", ONE_ANALYSIS, methods=("helsinki",))
 def table_helsinki_features(view: View) -> Table:
     rows = []
     for subject, run in view.first.items():

@@ -31,6 +31,8 @@ class Switching(SignalProtocol):
     The rests are recorded apart, so the delays come from splicing one onto the other.
     """
 
+    methods = ("alpha-switch",)
+
     def run(self, model: Model, trials: Trials, seed: int) -> Outcome:
         if not isinstance(decoder := model.decoder, AlphaDecoder):
             raise _wrong_method("switching", "alpha-switch", model)
@@ -70,6 +72,8 @@ class SaccadePath(SignalProtocol):
 
     A step is a cued saccade of a command's angle. Any other detection is a false positive.
     """
+
+    methods = ("saccades",)
 
     def run(self, model: Model, trials: Trials, seed: int) -> Outcome:
         if not isinstance(decoder := model.decoder, SaccadeDecoder):

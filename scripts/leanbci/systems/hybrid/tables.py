@@ -51,7 +51,11 @@ def table_3_1(view: View) -> Table:
     return _padded(view, (*header, "T by Eq. 3.2", "Right by Eq. 3.2"), rows)
 
 
-@layout("Table 3.2: saccade amplitude against angle, y = a × angle + b", ["saccades"])
+@layout(
+    "Table 3.2: saccade amplitude against angle, y = a × angle + b",
+    ["saccades"],
+    methods=("saccades",),
+)
 def table_3_2(view: View) -> Table:
     rows: list[list[Cell]] = []
     for direction in DIRECTIONS:

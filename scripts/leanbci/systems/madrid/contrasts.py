@@ -34,6 +34,8 @@ class Contrasts(FeatureProtocol):
     each class fits it, and the test takes the mean of each other trial as one sample.
     """
 
+    methods = ("madrid",)
+
     without_feedback: tuple[str, ...] = ()  # these sessions; none: all of them
 
     def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
