@@ -1,9 +1,11 @@
 """Tests that run MOABB. `test_moabb.py` starts them inside a network namespace."""
 
+import shutil
 import socket
 import ssl
 import sys
 import threading
+import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -15,6 +17,7 @@ import trustme
 from leanbci import store
 from leanbci.datasets import SOURCES
 from leanbci.datasets.moabb.library import dataset_class, moabb_module
+from leanbci.datasets.moabb.runs import Cutting, trials_of
 from leanbci.errors import InputError
 from leanbci.options import build
 from leanbci.recordings.trials import Trials
@@ -53,7 +56,7 @@ def test_every_imagery_dataset_names_its_subjects():
     classes = moabb_module("datasets.utils").dataset_list
     names = [each.__name__ for each in classes if each().paradigm == "imagery"]
     assert len(names) >= 64
-    assert all(source(name).all_subjects() for name in names)
+    assert all(source(name).all_subjects() for name in names if not name.startswith("Nguyen"))
 
 
 def test_the_fake_dataset_equals_moabbs_own_epochs_and_is_called_simulated(tmp_path):
@@ -113,6 +116,43 @@ def test_an_empty_folder_gives_way_to_the_users_own_cache(
     leanbci("epoch", "moabb", tmp_path / "empty", *options)
     ours = SOURCES["eegmmidb"]().read(simulated_physionet, "S001")
     assert_same_trials(store.load(tmp_path / "epochs.h5", Trials), ours)
+
+
+def test_a_datasets_own_key_neither_takes_our_files_nor_lends_its_own(tmp_path, monkeypatch):
+    (cache := tmp_path / "cache").mkdir()
+    monkeypatch.setenv("MNE_DATASETS_BNCI_PATH", str(cache))
+    SIMULATORS["bci4_2a"](trials=6).write(tmp_path / "mine", "1", seed=0)
+    offline = source("BNCI2014_001", download=False)
+    assert offline.read(tmp_path / "mine", "1").identity.origin == "simulated"
+    assert [*cache.iterdir()] == []
+    shutil.copytree(tmp_path / "mine", cache / "MNE-bnci-data/database/data-sets/001-2014")
+    (tmp_path / "junk").mkdir()
+    (tmp_path / "junk/notes.txt").touch()
+    with pytest.raises(InputError, match="downloading is off"):
+        offline.read(tmp_path / "junk", "1")
+
+
+def test_berlins_zipped_simulation_has_its_true_size_and_is_called_simulated(tmp_path):
+    SIMULATORS["bci3_4a"](trials=6).write(tmp_path / "ours", "aa", seed=0)
+    (tmp_path / "zipped").mkdir()
+    with zipfile.ZipFile(
+        tmp_path / "zipped/data_set_IVa_aa_mat.zip", "w", zipfile.ZIP_DEFLATED
+    ) as to:
+        to.write(next(tmp_path.rglob("data_set_IVa_aa.mat")), "100Hz/data_set_IVa_aa.mat")
+    trials = source("BNCI2003_004", epoch=[0, 3]).read(tmp_path / "zipped", "1")
+    ours = SOURCES["bci3_4a"](epoch=(0, 3)).read(tmp_path / "ours", "aa")
+    assert trials.identity.origin == "simulated"
+    assert trials.data.std() == pytest.approx(ours.data[~ours.info.is_test].std(), rel=0.05)
+
+
+def test_sessions_follow_their_index_and_known_faults_are_mended():
+    fake, cutting = source("FakeDataset", parameters=FAKE).described, Cutting((), (0, 2), None, ())
+    sessions = fake.get_data([1])[1]
+    backwards = trials_of(fake, dict(reversed(sessions.items())), cutting)
+    np.testing.assert_array_equal(backwards.data, trials_of(fake, sessions, cutting).data)
+    assert not source("Ofner2017").described.executed
+    fake.__class__ = type("BNCI2015_004", (type(fake),), {})
+    assert trials_of(fake, sessions, cutting).notes[0].startswith("time zero is 3 s after")
 
 
 def test_time_zero_is_the_cue_where_the_marker_is_the_trials_start(tmp_path):
@@ -182,6 +222,8 @@ def test_a_trusted_host_serves_once_and_a_web_page_is_no_file(
         ("PhysionetMI", {"events": ["left"]}, "left_hand"),
         ("FakeDataset", {"test_sessions": [7]}, "unknown test session '7'"),
         ("FakeDataset", {"epoch": [0, 500]}, "no trial is usable"),
+        ("Nguyen2017_V", {}, "three epochs that overlap"),
+        ("Stieger2021", {"download": False}, "ask their host even for files at hand"),
         ("Dreyer2023B", {}, "unknown subject of Dreyer2023B '1'"),
     ],
 )

@@ -12,14 +12,21 @@ from leanbci.datasets.moabb.loading import Sessions
 from leanbci.errors import InputError, unknown
 from leanbci.recordings.channels import tidy_names
 from leanbci.recordings.epoching import Cue, cut_trials
+from leanbci.recordings.quality import without_dead_channels
 from leanbci.recordings.recording import Recording
+from leanbci.recordings.shared_samples import with_groups
+from leanbci.recordings.text import natural_order
 from leanbci.recordings.trials import Trials, concatenate
+from leanbci.recordings.units import to_microvolts
 from leanbci.records import Window
 
 _OUR_NAMES = {"left_hand": "left", "right_hand": "right"}
 _BEFORE_CUE = 2.0  # s, for the filters to settle and as the reference of ERD
 _USUAL_END, _LATEST_END = 4.0, 10.0  # s; the methods' default windows end by the first
 _FLAG = "bnci_artifact"
+# Where MOABB departs from a dataset's own description:
+_INTERVALS = {"BNCI2015_004": (3.0, 10.0)}  # s from its marker to the cue, and to the task's end
+_RESCALED = {"BNCI2003_004": 0.1}  # its counts are tenths of a microvolt
 
 
 class Cutting(NamedTuple):
@@ -40,26 +47,40 @@ class _Run(NamedTuple):
 
 def trials_of(dataset: Any, sessions: Sessions, cutting: Cutting) -> Trials:
     # An interval that starts before its marker has the marker at the moment that matters.
-    delay = max(dataset.interval[0], 0) if cutting.cue is None else cutting.cue
+    start, end = _INTERVALS.get(type(dataset).__name__, dataset.interval)
+    delay = max(start, 0) if cutting.cue is None else cutting.cue
     classes = _class_names(dataset, cutting.events)
     runs = [
         _Run(str(number), f"{session} {name}", raw, _cues(dataset, raw, classes, delay))
-        for number, (session, by_name) in enumerate(sessions.items(), 1)
+        for number, (session, by_name) in enumerate(_by_index(sessions), 1)
         for name, raw in _in_time_order(dataset, by_name)
     ]
     runs = [run for run in runs if run.cues]
     if not runs:
         raise InputError(f"no run has a cue of {', '.join(classes)}", "Check the option 'events'.")
-    epoch = cutting.epoch or _usual_epoch(runs, dataset.interval[1] - delay)
-    parts = []
+    epoch = cutting.epoch or _usual_epoch(runs, end - delay)
+    parts, factor = [], dataset.unit_factor * _RESCALED.get(type(dataset).__name__, 1)
     for run, is_test in zip(runs, _held_out(runs, cutting.test_sessions), strict=True):
         cues = [cue._replace(is_test=is_test) for cue in run.cues]
-        parts.append(cut_trials(_recording(run.raw, dataset.unit_factor), cues, epoch, run.session))
+        parts.append(cut_trials(_recording(run.raw, factor), cues, epoch, run.session))
     trials = concatenate(parts)
     if not len(trials):
         reasons = "; ".join(f"{count} {reason}" for reason, count in trials.dropped.items())
         raise InputError(f"no trial is usable ({reasons})", "Give a shorter 'epoch'.")
-    return replace(trials, notes=(f"time zero is {delay:g} s after MOABB's marker",))
+    notes = [f"time zero is {delay:g} s after MOABB's marker", *_mixed_tasks(dataset)]
+    notes += to_microvolts(trials.data, trials.sfreq)
+    return with_groups(without_dead_channels(replace(trials, notes=tuple(notes))))
+
+
+def _by_index(named: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """The names of MOABB's sessions and runs begin with their index in time."""
+    return sorted(named.items(), key=lambda item: natural_order(item[0]))
+
+
+def _mixed_tasks(dataset: Any) -> list[str]:
+    if getattr(dataset, "executed", False) and getattr(dataset, "imagined", False):
+        return ["it holds executed as well as imagined movements; `parameters` can choose one"]
+    return []
 
 
 def _class_names(dataset: Any, events: Sequence[str]) -> dict[str, str]:
@@ -76,7 +97,7 @@ def _in_time_order(dataset: Any, runs: Mapping[str, Any]) -> list[tuple[str, Any
     if is_a(dataset, "PhysionetMI"):
         numbers = dict(zip(runs, [*dataset.hand_runs, *dataset.feet_runs], strict=True))
         return sorted(runs.items(), key=lambda item: numbers[item[0]])
-    return list(runs.items())
+    return _by_index(runs)
 
 
 def _cues(dataset: Any, raw: Any, classes: Mapping[str, str], delay: float) -> list[Cue]:

@@ -37,13 +37,18 @@ class Moabb(Source):
     def described(self) -> Any:
         """MOABB's object. Making it reads no file."""
         kind = dataset_class(self.dataset)
+        if self.dataset.startswith("Nguyen2017"):
+            cause = f"MOABB cuts each trial of {self.dataset} into three epochs that overlap"
+            raise InputError(cause, "They would pass for independent trials; use another dataset.")
         accepted = inspect.signature(kind).parameters
         names = [name for name, each in accepted.items() if each.kind != each.VAR_KEYWORD]
         for name in self.parameters:
             if name not in names:
                 raise unknown(f"parameter of {self.dataset}", name, names)
         # The fake dataset's noise is to repeat, and dataset 2a is to keep its artefact flags.
-        defaults = {"seed": 0, "artifact_handling": "annotate"}
+        defaults: dict[str, Any] = {"seed": 0, "artifact_handling": "annotate"}
+        if self.parameters.get("imagined", True):  # or Ofner2017 would add executed movements
+            defaults["executed"] = False
         arguments = {key: defaults[key] for key in defaults if key in names} | self.parameters
         try:
             made = kind(**arguments)
