@@ -1,5 +1,6 @@
 import csv
 import io
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -8,6 +9,9 @@ from hypothesis import strategies as st
 from leanbci.amplifiers.stream import Pause
 from leanbci.cli import hybrid, live
 from leanbci.csv_text import csv_text
+from leanbci.recordings.formats import read_file
+from leanbci.session.disk.bids import write_decoded_cues
+from tests.recordings.planted import planted
 
 
 def read_back(text):
@@ -40,3 +44,14 @@ def test_the_streaming_commands_write_no_formula(tmp_path):
     for name in ("a.csv", "b.csv"):
         row = read_back((tmp_path / name).read_text())[1]
         assert (row[0], row[-1]) == ("-1.0000", "'=1+1")
+
+
+def test_a_sessions_events_guard_a_formula_and_read_back_as_written(tmp_path):
+    run = planted(labels=["@SUM(1)", "-left"])
+    trials = [
+        SimpleNamespace(onset=at, name=name, predicted=name, is_decoded=True)
+        for at, name in zip(run.onsets, run.labels, strict=True)
+    ]
+    write_decoded_cues(tmp_path / "a_raw_events.tsv", trials)
+    assert "\t'@SUM(1)" in (tmp_path / "a_raw_events.tsv").read_text()
+    assert [name for _, name in read_file(run.fif(tmp_path / "a_raw.fif")).events] == run.labels

@@ -15,6 +15,11 @@ def no_formula(text: str) -> str:
     return "'" + text if is_formula else text
 
 
+def unguarded(cell: str) -> str:
+    """The text that `no_formula` made this cell from."""
+    return cell[1:] if no_formula(cell[1:]) == cell else cell
+
+
 def csv_line(cells: Iterable[object]) -> str:
     """One row, with its line end."""
     text = io.StringIO()

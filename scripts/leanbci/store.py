@@ -173,7 +173,7 @@ def _opened(path: Path) -> Iterator[tuple[h5py.File, dict[str, Any]]]:
             if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
                 cause = f"has format version {version}; this leanbci reads up to {FORMAT_VERSION}"
                 raise InputError(cause, "Upgrade leanbci.", path)
-            header = bytes(file["header"][()])
+            header = bytes(_checked(file, "header")[()])
             if zlib.crc32(header) != file.attrs["header_crc32"]:
                 raise ValueError("the header fails its checksum")
             yield file, json.loads(header)
@@ -227,8 +227,15 @@ def _decode(node: Any, file: h5py.File, skip: Collection[str]) -> Any:
     return _record_class(node["record"])(**_decode({"dict": node["fields"]}, file, skip))
 
 
+def _checked(file: h5py.File, name: str) -> h5py.Dataset:
+    """We compress nothing, so no array is larger than its file."""
+    if (dataset := file[name]).nbytes > Path(file.filename).stat().st_size:
+        raise ValueError(f"it declares an array of shape {dataset.shape}, which it does not hold")
+    return dataset
+
+
 def _read_array(node: dict[str, Any], file: h5py.File, skip: Collection[str]) -> Any:
-    dataset = file[node["array"]]
+    dataset = _checked(file, node["array"])
     if node["array"].rpartition("/")[2] in skip:
         return np.broadcast_to(np.float32("nan"), dataset.shape)
     array = dataset[...]

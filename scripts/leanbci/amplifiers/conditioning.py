@@ -3,18 +3,22 @@
 No step's output depends on how its input was cut into chunks.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from leanbci.amplifiers.resampler import Resampler
 from leanbci.amplifiers.stream import Chunk, Note, Pause, Stream
 from leanbci.recordings.epoching import LONGEST_BRIDGED_GAP
+from leanbci.recordings.likeness import differences, profile
 from leanbci.recordings.units import match_amplitude, to_microvolts
 from leanbci.records import Floats, Ints
 
 _JUDGED_AFTER = (2.0, 10.0, 60.0)  # s of signal; an early verdict is quick, a later one is sure
+_COMPARED_AFTER = 30.0  # s
 _SAME_SCALE = 0.1  # a smaller correction is not worth restarting the filters for
 
 
@@ -45,6 +49,21 @@ def in_microvolts(stream: Stream, reference: Floats | None = None, rescale: bool
         if judge and isinstance(item, Pause):
             judge.held.clear()
         yield item
+
+
+def compared(stream: Stream, channels: Sequence[str], trained: Mapping[str, Any]) -> Stream:
+    """With notes on how each source's first half minute differs from a model's `calibration`."""
+    seen: list[Floats] = []
+    source, missing = None, 0.0  # samples
+    for item in stream:
+        yield item
+        if isinstance(item, Chunk) and item.source != source:
+            source, seen, missing = item.source, [], _COMPARED_AFTER * item.sfreq
+        if isinstance(item, Chunk) and missing > 0:
+            seen.append(item.data[:, : math.ceil(missing)])
+            if (missing := missing - item.data.shape[1]) <= 0:
+                now = profile(np.hstack(seen), item.sfreq, channels)
+                yield from map(Note, differences(now, trained, "the calibration data"))
 
 
 def resampled(stream: Stream, sfreq: float) -> Stream:

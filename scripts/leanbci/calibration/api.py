@@ -36,7 +36,7 @@ from leanbci.options import build
 from leanbci.parallel import using_cores
 from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.formats import FileRecording
-from leanbci.recordings.runs import RunReader
+from leanbci.recordings.runs import Run, RunReader
 from leanbci.recordings.trials import Trials
 from leanbci.records import Window
 
@@ -116,6 +116,7 @@ def calibrate(
             eog=names_of(eog) or sorted(reader.extras),
             eog_regression=eog_regression,
         )
+        prepared = replace(prepared, reading=_how_read(reader, runs[0]))
         usual = _usual_folds(len(prepared.features), method)
         protocol = replace(protocol, **{key: usual[key] for key in usual if key not in cv})
         result = fitting.calibrate(prepared, method, parameters, protocol, seed, progress)
@@ -175,6 +176,13 @@ def predict(
 def load_model(path: Place) -> Model:
     """The model in a file that `calibrate` or a study wrote, in this or an earlier release."""
     return store.load(Path(path), Model)
+
+
+def _how_read(reader: RunReader, first: Run) -> dict[str, Any]:
+    shift = {"cue_shift": first.cue_shift} if first.cue_shift else {}
+    return shift | (
+        {"average_reference": any(reader.averaged)} if len(reader.averaged) == 1 else {}
+    )
 
 
 def _method(

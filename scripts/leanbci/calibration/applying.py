@@ -13,14 +13,18 @@ from leanbci.methods.model import Model
 from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.cutting import DEFAULT_EPOCH, channels_as_asked, cut, event_counts
 from leanbci.recordings.events import (
-    HIDDEN_CUE,
+    HIDDEN_CUES,
     Classes,
+    as_typed,
     class_of_event,
     cued_class,
     list_events,
     obvious_classes,
+    other_cues,
+    tagged_class,
 )
 from leanbci.recordings.formats import FileRecording
+from leanbci.recordings.likeness import differences, profile
 from leanbci.recordings.quality import by_kind, channel_problems
 from leanbci.recordings.recording import Event, Recording
 from leanbci.recordings.shared_samples import with_groups
@@ -56,6 +60,7 @@ def cues_for(
         raise InputError(cause, "Name events that it has.")
     if not classes:
         labels = _usual_cues(model, counts) | labels
+        _check_codes(model, content, labels)
     if isinstance(content, Trials):
         return labels | {"": ""} if labels else dict.fromkeys(["", *counts], "")
     if not labels:
@@ -102,12 +107,16 @@ def predict(
     *,
     unit_given: bool = False,
     in_use: InUse | None = None,
+    is_averaged: bool | None = None,
 ) -> Prediction:
     """One decision a trial, exactly as `transfer` makes it. `trials` may be rescaled in place.
 
     With `in_use`, the decoder goes on from earlier trials, and learns from these if it is to.
+    `is_averaged` says whether the whole recording has the average reference, where that is known.
     """
     notes = _check_channels(trials) + _match_unit(model, trials, unit_given)
+    now = profile(trials.data, trials.sfreq, trials.channels) | {"average_reference": is_averaged}
+    notes += tuple(differences(now, model.calibration, "the calibration data"))
     decoder = model.decoder
     if in_use:
         scores = in_use.decide_all(model.vectors(trials)[0], trials.info.labels)
@@ -143,7 +152,22 @@ def _usual_cues(model: Model, counts: dict[str, int]) -> dict[str, str]:
             if found := class_of_event({label: events}, counts):
                 labels |= found
                 break
-    return labels | ({HIDDEN_CUE: ""} if HIDDEN_CUE in counts else {})
+    return labels | {name: "" for name in HIDDEN_CUES if name in counts}
+
+
+def _check_codes(model: Model, content: FileRecording | Trials, labels: Mapping[str, str]) -> None:
+    """Numbers that only partly match the model's are likely shifted, as 0 and 1 against 1 and 2."""
+    codes = [name for name, label in labels.items() if label and not tagged_class(name)]
+    others = [name for name in event_counts(content) if name not in labels]
+    if isinstance(content, FileRecording):
+        others = other_cues(content.events, labels)
+    absent = [name for name in model.decoder.classes if name not in labels.values()]
+    has_numbers = any(name[-1].isdecimal() for name in codes)
+    if has_numbers and absent and any(name[-1].isdecimal() for name in others):
+        own, theirs = sorted([*codes, *others]), model.decoder.classes
+        pairs = ",".join(f"{label}={as_typed(it)}" for label, it in zip(theirs, own, strict=False))
+        cause = f"its labels are {', '.join(own)}, and the model's classes {', '.join(theirs)}"
+        raise InputError(cause, f"Say which is which, as in --classes {pairs}.")
 
 
 def _check_channels(trials: Trials) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from leanbci.options import build
 from leanbci.recordings.events import Classes, event_name, parse_classes
 from leanbci.recordings.formats import ReadOptions
 from leanbci.recordings.formats.companions import entities, recordings_in
-from leanbci.recordings.runs import Run
+from leanbci.recordings.runs import Run, whole_runs
 
 Place: TypeAlias = str | PathLike[str]
 Recordings: TypeAlias = Any  # a path, MNE's Raw or Epochs, or a list of these
@@ -31,6 +31,7 @@ def runs_of(recordings: Recordings, reading: ReadOptions) -> list[Run]:
             runs.append(Run(path, reading, session, may_lack_cues=Path(given).is_dir()))
     if not runs:
         raise InputError("no recording was given", "Give a path, or MNE's Raw or Epochs.")
+    runs = whole_runs(runs)
     if reading.events and len(runs) > 1:
         cause = "one table of events cannot serve several recordings"
         raise InputError(cause, "Put each beside its recording as NAME_events.tsv.", reading.events)

@@ -27,8 +27,10 @@ from leanbci.features.local_powers import ABOVE_RHYTHMS, RHYTHMS, LocalPowers
 from leanbci.methods import make_method
 from leanbci.methods.model import Model
 from leanbci.methods.selection.subset import Subset
+from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.cutting import DEFAULT_EPOCH
 from leanbci.recordings.exclusions import Exclusion, exclusions_in_words
+from leanbci.recordings.likeness import profile
 from leanbci.records import Window
 
 # Given a step's name and its number of folds, if any, yields what to call after each fold.
@@ -160,10 +162,14 @@ def _for_recordings(model: Model, prepared: Prepared) -> Model:
     """With the EOG regression before it, and what `predict` needs to read another file alike."""
     start, end = prepared.epoch
     needed = start, min(end, max(model.decoder.window[1], DEFAULT_EPOCH[1]))
-    how_read: dict[str, Any] = {"cues": dict(prepared.cues), "epoch": needed}
+    how_read: dict[str, Any] = {"cues": dict(prepared.cues), "epoch": needed, **prepared.reading}
     if prepared.regression:
         model = replace(model, derivation=prepared.regression.before(model.derivation))
         how_read["eog"] = prepared.regression.eog
+    elif prepared.trials is not None:
+        rows = channel_indices(model.inputs.electrodes, prepared.trials.channels)
+        worn = prepared.trials.on_channels(rows)
+        how_read |= profile(worn.data, worn.sfreq, worn.channels)
     how_read["amplitudes"] = {name: prepared.amplitudes[name] for name in model.inputs.electrodes}
     return replace(model, calibration=how_read)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -18,12 +19,15 @@ from leanbci.evaluation.scoring import Decisions
 from leanbci.methods.auto.retraining import retrainable
 from leanbci.methods.live import InUse
 from leanbci.methods.model import Model
+from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.cutting import Cut
 from leanbci.recordings.events import Classes, cued_class
 from leanbci.recordings.exclusions import Exclusion, exclusions_in_words
 from leanbci.recordings.formats import FileRecording
-from leanbci.recordings.runs import Run, cut_run, names_of
+from leanbci.recordings.likeness import fingerprints, seen_before
+from leanbci.recordings.runs import Run, cut_run, is_averaged, names_of
 from leanbci.recordings.trials import Origin, Trials, least_real_origin
+from leanbci.records import Bools, Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,6 +41,7 @@ class Decided(NamedTuple):
     rows: list[tuple[Any, ...]]  # trial, onset, label, predicted, and each class's probability
     agreement: Decisions | None
     notes: tuple[str, ...]
+    recalled: Decisions | None = None  # on the trials that trained the model, which do not count
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,10 +73,14 @@ class Predictions:
         return pd.DataFrame(list(self._rows()), columns=self._columns())
 
     def summary(self) -> dict[str, Any] | None:
-        """`accuracy`, `interval`, `kappa`, `beats_chance` and more; None without labels."""
-        scored = [each.agreement for each in self.recordings if each.agreement]
+        """`accuracy`, `interval`, `kappa`, `beats_chance` and more; None without labels.
+
+        If every labelled trial trained the model, that is no test, and `optimistic` is true.
+        """
+        new = [each.agreement for each in self.recordings if each.agreement]
+        scored = new or [each.recalled for each in self.recordings if each.recalled]
         found = Decisions.joined(scored).summary() if scored else None
-        return found and found | {"n_trials": found["n_scored"]}
+        return found and found | {"n_trials": found["n_scored"], "optimistic": not new}
 
     def as_csv(self) -> str:
         rows = ([_cell(value) for value in row] for row in self._rows())
@@ -84,7 +93,9 @@ class Predictions:
         data = least_real_origin(each.origin for each in self.recordings)
         origin = origin_in_words(data, self.model.identity.origin)
         lines = [f"Predicted {len(predicted)} trials{origin}: {counts}."]
-        if scores := self.summary():
+        if (scores := self.summary()) and scores["optimistic"]:
+            lines.append("No score: the model was trained on these trials. Give another recording.")
+        elif scores:
             said = accuracy_in_words(scores)
             lines.append(f"Accuracy on {scores['n_trials']} labelled trials: {said}")
             if scores["worse_than_chance"]:
@@ -123,6 +134,7 @@ def predict_runs(
     """
     model = retrainable(given) if isinstance(given, Model) and learns else given
     in_use, decided, found, exclusions, doubts = None, [], [], list[Exclusion](), list[str]()
+    learnt: list[Trials] = []
     for run, name in zip(runs, names_of([run.path for run in runs]), strict=True):
         content = run.read()
         with blame(run.path):
@@ -131,19 +143,24 @@ def predict_runs(
                 model = retrainable(model) if learns else model
             if learns or not model.n_trials:
                 in_use = in_use or InUse(model.decoder, learns)
+            averaged = is_averaged(content)
             cut = _cut(model, run, content, classes, cues)
             if not model.n_trials and not model.calibration:
                 # A built-in model takes the first recording's amplitude as its own.
                 model = replace(model, calibration={"amplitudes": amplitude_by_channel(cut.trials)})
             trials, unit_given = cut.trials.of_run(name), run.reading.unit is not None
-            result = applying.predict(model, trials, unit_given=unit_given, in_use=in_use)
-        is_known = bool(trained_on) and run.signal is None and store.sha256(run.path) in trained_on
-        decided.append(_decided(run, cut, result, is_known))
-        found += [result.decisions] if result.decisions else []
+            seen = _seen(model, run, trials, trained_on)
+            result = applying.predict(
+                model, trials, unit_given=unit_given, in_use=in_use, is_averaged=averaged
+            )
+        assert result.decisions
+        decided.append(_decided(model, run, cut, result, seen))
+        found.append(result.decisions.without(seen))
+        learnt += [trials.take(trials.info.labels != "")] if learns else []
         exclusions += trials.exclusions
         doubts += (note for note in decided[-1].notes if note not in trials.notes)
     assert isinstance(model, Model)
-    retrained = _retrained(model, in_use, decided) if in_use and learns else None
+    retrained = _retrained(model, in_use, learnt) if in_use and learns else None
     decisions = Decisions.joined(found)
     warnings = (*exclusions_in_words(exclusions), *dict.fromkeys(doubts), *decisions.cautions())
     return Predictions(model, tuple(decided), retrained, decisions, tuple(exclusions), warnings)
@@ -158,23 +175,48 @@ def _cut(
     return cut_run(run.file, content, labels, epoch, model.inputs.electrodes, model.sfreq)
 
 
-def _decided(run: Run, cut: Cut, result: applying.Prediction, is_known: bool) -> Decided:
-    notes = list(result.notes)
-    if is_known:
-        notes.append("the model was calibrated on this very file, so the score is optimistic")
+def _seen(model: Model, run: Run, trials: Trials, trained_on: Collection[str]) -> Bools:
+    """The trials that trained the model. Some models know only the files that those came from."""
+    if model.trained_on and "eog" not in model.calibration:
+        return seen_before(trials, model.trained_on)
+    is_known = bool(trained_on) and run.signal is None and store.sha256(run.path) in trained_on
+    return np.full(len(trials), is_known)
+
+
+def _decided(model: Model, run: Run, cut: Cut, result: applying.Prediction, seen: Bools) -> Decided:
+    assert result.decisions
+    notes, shift = list(result.notes), model.calibration.get("cue_shift", 0)
+    if seen.any():
+        notes.append(
+            f"the model was calibrated on {seen.sum()} of these trials, so they are not scored; "
+            "their score would be optimistic"
+        )
+    if shift and shift != run.cue_shift and not run.reading.events:
+        notes.append(f"the model was calibrated with --events-offset {shift:g}; give that here too")
+    new, recalled = (result.decisions.without(rows).scored() for rows in (seen, ~seen))
     columns = cut.numbers, cut.onsets, cut.trials.info.labels, np.array(result.predicted)
     rows = zip(*(each.tolist() for each in (*columns, *result.probabilities.T)), strict=True)
     origin = cut.trials.identity.origin
-    return Decided(str(run.path), origin, list(rows), result.agreement, tuple(notes))
+    tested, trained = (each if each.n_scored else None for each in (new, recalled))
+    return Decided(str(run.path), origin, list(rows), tested, tuple(notes), trained)
 
 
-def _retrained(model: Model, in_use: InUse, decided: Sequence[Decided]) -> Model:
-    learnt = sum(bool(row[2]) for each in decided for row in each.rows)
-    if not learnt:
+def _retrained(model: Model, in_use: InUse, learnt: Sequence[Trials]) -> Model:
+    if not (count := sum(map(len, learnt))):
         raise InputError("no trial has a label to learn from", "Name the cues with --classes.")
-    origin = least_real_origin([model.identity.origin, *(each.origin for each in decided)])
-    identity, count = replace(model.identity, origin=origin), model.n_trials + learnt
-    return replace(model, decoder=in_use.decoder, identity=identity, n_trials=count)
+    origin = least_real_origin([model.identity.origin, *(it.identity.origin for it in learnt)])
+    none_yet: dict[str, Floats] = dict.fromkeys(model.inputs.electrodes[:2], np.empty((0, 4)))
+    known = dict(model.trained_on) if model.n_trials else none_yet
+    for name, trials in product(known, learnt):
+        (row,) = channel_indices([name], trials.channels)
+        known[name] = np.vstack([known[name], fingerprints(trials)[row]])
+    return replace(
+        model,
+        decoder=in_use.decoder,
+        identity=replace(model.identity, origin=origin),
+        n_trials=model.n_trials + count,
+        trained_on=known,
+    )
 
 
 def _cell(value: object) -> object:

@@ -1,7 +1,8 @@
 """From one person's trials to all that calibration needs of them. No label is looked at."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -36,6 +37,7 @@ class Prepared:
     runs: Ints | None = None  # (trials,): the recording that each came from
     eog: Trials | None = None  # where it was recorded and not regressed out
     regression: EogRegression | None = None
+    reading: dict[str, Any] = field(default_factory=dict)  # more for the model to remember
 
 
 def working_rate(method: Method, sfreq: float, n_channels: int) -> float:

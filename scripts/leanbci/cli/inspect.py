@@ -50,7 +50,8 @@ def command(file: Path, as_json: bool, rest: bool, reading: ReadOptions) -> None
     facts["origin"] = origin_of(first)
     if others:
         facts["notes"] += [f"this is the first of {len(others) + 1} recordings"]
-    files, cues = [file], [] if facts["classes"] else likely_cues(facts["events"])
+    events = getattr(content, "events", ())
+    files, cues = [file], [] if facts["classes"] else likely_cues(facts["events"], events)
     if is_by_name:
         files, cues = files_of_classes(file), []
         facts["classes"] = {name: [name] for name in facts["events"]}

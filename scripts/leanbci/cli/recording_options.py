@@ -24,7 +24,9 @@ RECORDING = click.Path(path_type=Path)  # a file, or a BIDS folder
 _OPTIONS = (
     click.option("--sfreq", type=float, help="The sampling rate in Hz, if the file lacks it."),
     click.option("--unit", help="Of the stored values: V, mV, uV, or the microvolts in one count."),
-    click.option("--events", type=FILE, help="A table of events, with columns onset and label."),
+    click.option(
+        "--events", type=FILE, help="A table of events (onset, label), or a list of labels."
+    ),
     click.option("--marker", help="The column, channel, state or XDF stream with the events."),
     click.option("--stream", help="The XDF stream that holds the EEG."),
     click.option("--tmin", type=float, help="Of ready-cut epochs, in seconds from the cue."),
@@ -35,7 +37,7 @@ _OPTIONS = (
         "--mask", metavar="BITS", callback=_bits, help="Of a trigger channel, such as 255 or 0xFF."
     ),
     click.option("--onset", help="The column of --events that holds the times."),
-    click.option("--events-offset", type=float, help="Seconds to add to the times of --events."),
+    click.option("--events-offset", type=float, help="Seconds to add to the times of the events."),
     click.option(
         "--variables",
         metavar="signal=X,labels=Y",

@@ -28,6 +28,7 @@ from leanbci.recordings.events import Classes
 from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.formats import FileRecording, ReadOptions
 from leanbci.recordings.formats.companions import recordings_in
+from leanbci.recordings.likeness import seen_before
 from leanbci.recordings.origin import origin_of
 from leanbci.recordings.runs import names_of, read_signals
 from leanbci.recordings.trials import TrialInfo, Trials, least_real_origin
@@ -136,6 +137,8 @@ def _decode(
             labels = {} if ignore_cues else _labels(model, content, classes, cues)
             played, trials = applying.as_played(model, content, labels)
         echo_notes([*exclusions_in_words(trials.of_run(name).exclusions), *trials.notes])
+        if count := seen_before(trials, model.trained_on).sum():
+            echo_notes([f"the model was calibrated on {count} of these trials: it is optimistic"])
         contents.append(played)
         infos.append(trials.info)
     info = TrialInfo.joined(infos)

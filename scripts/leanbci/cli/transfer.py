@@ -1,6 +1,6 @@
 """`leanbci transfer`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from time import process_time
 from typing import Any
@@ -12,6 +12,7 @@ from leanbci.cli import stage
 from leanbci.cli.common import FILE, out_option, seed_option
 from leanbci.errors import blame
 from leanbci.evaluation.base import Result, SignalProtocol
+from leanbci.evaluation.held_out import unlike_training
 from leanbci.methods.model import Model
 from leanbci.recordings.trials import Trials
 
@@ -44,12 +45,14 @@ def command(
     model, trials = store.load(model_file, Model), store.load(epochs, Trials)
     started = process_time()
     with blame(epochs):
+        notes = tuple(unlike_training(model, trials))
         trials = trials.of_classes(model.decoder.classes)
         outcomes = {
             name: protocol.run(model, trials, seed)
             for name, protocol in protocols.items()
             if isinstance(protocol, SignalProtocol)
         }
+    outcomes[names[0]] = replace(first := outcomes[names[0]], notes=(*first.notes, *notes))
     result = Result(trials.identity, model.analysis, model.method, model.decoder.classes, outcomes)
     settings = {name: asdict(protocol) for name, protocol in protocols.items()} | {"seed": seed}
     seconds = process_time() - started

@@ -1,6 +1,6 @@
 """The EEG recordings of a BIDS dataset."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from leanbci.datasets.own_files import OwnFiles
@@ -8,6 +8,7 @@ from leanbci.errors import blame, unknown
 from leanbci.recordings.formats.companions import bids_recordings, entities
 from leanbci.recordings.formats.sessions import date_tables
 from leanbci.recordings.runs import Run
+from leanbci.recordings.trials import Trials
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +39,15 @@ class Bids(OwnFiles):
         paths = [run.path for run in self.runs(folder).get(subject, [])]
         # These tables say which session is held out, so the results depend on them.
         return (*files, *dict.fromkeys(table for path in paths for table in date_tables(path)))
+
+    def read(self, folder: Path, subject: str) -> Trials:
+        """If the latest session turns out to have no cues, the one before it is held out."""
+        trials = super().read(folder, subject)
+        sessions = trials.info.sessions
+        if self.test_sessions is not None or trials.info.is_test.any() or len({*sessions}) < 2:
+            return trials
+        trials = replace(trials, info=replace(trials.info, is_test=sessions == sessions[-1]))
+        return trials.noting(notes=[f"session {sessions[-1]}, the latest with cues, is held out"])
 
     def _of_subject(self, sessions: dict[Path, str]) -> list[Run]:
         names = list(dict.fromkeys(sessions.values()))

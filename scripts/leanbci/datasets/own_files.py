@@ -8,7 +8,7 @@ from leanbci.datasets.base import Source
 from leanbci.errors import blame, unknown
 from leanbci.recordings.formats import ReadOptions
 from leanbci.recordings.quality import without_dead_channels
-from leanbci.recordings.runs import Run, RunReader
+from leanbci.recordings.runs import Run, RunReader, whole_runs
 from leanbci.recordings.trials import Identity, Origin, Trials, least_real_origin
 from leanbci.records import Window
 
@@ -55,7 +55,7 @@ class OwnFiles(Source):
         with blame(folder):
             if subject not in runs:
                 raise unknown("subject", subject, runs)
-            for run in runs[subject]:
+            for run in whole_runs(runs[subject]):
                 reader.add(run)
             trials = without_dead_channels(reader.joined())
         origin = least_real_origin([self.origin, trials.identity.origin])

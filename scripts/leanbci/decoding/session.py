@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from leanbci.amplifiers.conditioning import in_microvolts, resampled, without_faults
+from leanbci.amplifiers.conditioning import compared, in_microvolts, resampled, without_faults
 from leanbci.amplifiers.stream import BETWEEN_FILES, Chunk, Marker, Note, Pause, Stream
 from leanbci.decoding.decoder import SETTLING, IsDone, StreamDecoder, Update
 from leanbci.decoding.feedback import MIDDLE, ROUNDING, Move, Rule
@@ -88,6 +88,7 @@ class Session:
         electrodes, trained = self.model.inputs.electrodes, self.model.calibration.get("amplitudes")
         reference = np.array([trained[name] for name in electrodes]) if trained else None
         stream = in_microvolts(without_faults(stream, electrodes), reference, not unit_given)
+        stream = compared(stream, electrodes, self.model.calibration)
         for item in resampled(stream, self.model.sfreq):
             if isinstance(item, Chunk):
                 yield from map(self._answer, self.stream_decoder.push(item))

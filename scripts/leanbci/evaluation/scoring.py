@@ -79,6 +79,10 @@ class Decisions(Record):
             info=None if parts[0].info is None else TrialInfo.joined(more["info"]),
         )
 
+    def without(self, rows: Bools) -> Self:
+        """With these trials not scored."""
+        return replace(self, decisions=np.where(rows, NOT_SCORED, self.decisions))
+
     def scored(self) -> Self:
         """Without the trials that count in no repeat."""
         rows = (self.decisions != NOT_SCORED).any(axis=0)

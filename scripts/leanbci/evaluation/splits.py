@@ -37,8 +37,14 @@ class Split:
     def test_rows(self, info: TrialInfo) -> Ints:
         rows = np.flatnonzero(self.held_out(info) & _usable(info, self.test_trials))
         if len(rows) == 0:
-            fix = "Give a recording the role 'test', or set the split's hold_out to second_half."
+            fix = (
+                "Give a recording the role 'test' (in BIDS, name `test_sessions`), or set the "
+                "split's hold_out to second_half."
+            )
             raise InputError("no trial is held out for testing", fix)
+        trained = info.labels[~self.held_out(info)]
+        if len(trained) and len(rows := rows[np.isin(info.labels[rows], trained)]) == 0:
+            raise InputError("no test trial is of a class that trains", "Check the events' names.")
         seen = info.groups[~self.held_out(info) & (info.groups > 0)]
         if len(rows := rows[~np.isin(info.groups[rows], seen)]) == 0:
             cause = "every test trial shares its samples with a training trial"

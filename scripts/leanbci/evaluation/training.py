@@ -14,6 +14,8 @@ from leanbci.methods import make_method
 from leanbci.methods.base import Method
 from leanbci.methods.model import Model
 
+_FINGERPRINTED = 2  # electrodes
+
 
 def method_for(features: Features, name: str, parameters: Mapping[str, Any]) -> Method:
     """The method, after checking that `features` are the ones it would compute itself."""
@@ -35,13 +37,16 @@ def train_model(
 ) -> Model:
     """Fit the method `name`. Between rival sessions, the first with the best `cv` wins."""
     method = method_for(features, name, parameters)
-    groups = {key: features.take(rows) for key, rows in split.train_groups(features.info).items()}
+    rows = split.train_groups(features.info)
+    groups = {key: features.take(rows[key]) for key in rows}
     decoders = {session: method.fit(group, seed) for session, group in groups.items()}
 
     def cv_accuracy(session: str) -> float:
         return PublishedCv().validate(method, groups[session], seed).accuracy()
 
     best = max(groups, key=cv_accuracy) if len(groups) > 1 else next(iter(groups))
+    worn = features.derivation.subset(decoders[best].channels).electrodes[:_FINGERPRINTED]
+    known = {name: it[rows[best]] for name, it in features.fingerprints.items() if name in worn}
     return Model(
         decoder=decoders[best],
         derivation=features.derivation,
@@ -55,6 +60,7 @@ def train_model(
         n_trials=len(groups[best]),
         by_session=decoders if split.sessions == "best" else {},
         notes=features.notes,
+        trained_on=known,
     )
 
 

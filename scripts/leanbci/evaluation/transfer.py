@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from leanbci.evaluation.base import Outcome, Score, SignalProtocol, class_indices, scores_of
+from leanbci.evaluation.held_out import refuse_trained_trials, tested_on
 from leanbci.evaluation.scoring import Decisions
 from leanbci.evaluation.splits import Split
 from leanbci.features.recipes import span_of
@@ -46,6 +47,7 @@ class Transfer(SignalProtocol):
             "truth": truth,
             "decisions": found.decisions[0, scored],
             "alternatives": {name: accuracy(truth, each) for name, each in alternatives.items()},
+            "tested_on": tested_on(model, trials.info),
             "flagged_left_out": len(test) - len(truth),
         }
         return replace(Outcome.of({"all": found}, *scores_of(found), *peaks), details=details)
@@ -64,5 +66,6 @@ class Transfer(SignalProtocol):
 def held_out_trials(model: Model, trials: Trials) -> tuple[Trials, Ints]:
     """Every held-out trial, since a live decoder knows no flags, and the rows that are scored."""
     split, trials = Split.of(model), regrouped(trials, model.decoder.window)
+    refuse_trained_trials(model, trials)
     held_out = np.flatnonzero(split.held_out(trials.info))
     return trials.take(held_out), np.searchsorted(held_out, split.test_rows(trials.info))

@@ -1,7 +1,7 @@
 """Applying recipes to trials. What comes out is all that selection and cross-validation see."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -11,6 +11,8 @@ from leanbci.features.derivations import Derivation
 from leanbci.features.filters import band_pass, time_major
 from leanbci.features.recipes import Recipe, span_of
 from leanbci.parallel import in_threads
+from leanbci.recordings.channels import channel_indices
+from leanbci.recordings.likeness import fingerprints
 from leanbci.recordings.shared_samples import regrouped
 from leanbci.recordings.trials import Identity, TrialInfo, Trials
 from leanbci.records import Band, Bools, Floats, Ints, Record, Window
@@ -61,6 +63,8 @@ class Features(Record):
     sfreq: float
     identity: Identity
     notes: tuple[str, ...] = ()  # on how the channels were derived
+    # (trials, 4) for each electrode. Only the whole has them, as no fold needs any.
+    fingerprints: dict[str, Floats] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.info)
@@ -71,7 +75,7 @@ class Features(Record):
 
     def take(self, rows: Ints | Bools) -> Self:
         blocks = {key: replace(old, values=old.values[rows]) for key, old in self.blocks.items()}
-        return replace(self, blocks=blocks, info=self.info.take(rows))
+        return replace(self, blocks=blocks, info=self.info.take(rows), fingerprints={})
 
     def pick_channels(self, channels: Sequence[int]) -> Self:
         blocks = {key: block.pick_channels(channels) for key, block in self.blocks.items()}
@@ -89,7 +93,9 @@ def extract(trials: Trials, derivation: Derivation, recipes: Mapping[str, Recipe
     blocks = {name: _block(trials, derivation, recipe) for name, recipe in recipes.items()}
     times = [time for block in blocks.values() for window in block.windows for time in window]
     info = regrouped(trials, (min(times, default=0), max(times, default=0))).info
-    return Features(blocks, info, derivation, trials.sfreq, trials.identity)
+    found = fingerprints(trials)[channel_indices(derivation.electrodes, trials.channels)]
+    by_name = dict(zip(derivation.electrodes, found, strict=True))
+    return Features(blocks, info, derivation, trials.sfreq, trials.identity, (), by_name)
 
 
 def fits(window: Window, trials: Trials) -> bool:

@@ -34,6 +34,7 @@ class Model(Record):
     by_session: dict[str, Decoder] = field(default_factory=dict)  # where the best was chosen
     calibration: dict[str, Any] = field(default_factory=dict)  # how a user's files were read
     notes: tuple[str, ...] = ()  # those of its features
+    trained_on: dict[str, Floats] = field(default_factory=dict)  # fingerprints, at a few electrodes
 
     @property
     def inputs(self) -> Derivation:

@@ -11,13 +11,15 @@ from leanbci.errors import InputError
 from leanbci.recordings.channels import channel_indices, find_channel
 from leanbci.recordings.epoching import Cue, cut_trials
 from leanbci.recordings.events import (
+    HIDDEN_CUES,
     artefact_flags,
     cued_class,
     doubled,
     obvious_classes,
+    other_cues,
     tagged_class,
 )
-from leanbci.recordings.exclusions import excluded
+from leanbci.recordings.exclusions import Exclusion, excluded
 from leanbci.recordings.formats import FileRecording, not_eeg_in
 from leanbci.recordings.not_eeg import is_electrode
 from leanbci.recordings.recording import Event, Recording
@@ -29,6 +31,7 @@ DEFAULT_EPOCH: Window = (-2.0, 4.0)
 LONGEST_EPOCH = 120.0  # s
 _MOST_VALUES = 2**30  # in the trials of one file: 4 GB
 _OVERLAP_TOLERANCE = 0.1  # s
+_UNLABELLED = "cues with no label; --events takes a list of those"
 
 
 class Cut(NamedTuple):
@@ -145,17 +148,21 @@ def _cut_recording(recording: Recording, labels: Mapping[str, str], epoch: Windo
             f"{overlaps} trials run into the next cue, so trials share signal; "
             f"give an epoch that ends before {np.diff(samples).min() / sfreq:.2g} s",
         )
-    unused = {name: "no cue of a class" for name in recording.event_counts() if name not in labels}
-    return Cut(
-        trials.noting(excluded("event", unused, routine=True), notes),
-        kept + 1,
-        samples[kept] / sfreq,
-    )
+    trials = trials.noting(_unused_events(recording, labels), notes)
+    return Cut(trials, kept + 1, samples[kept] / sfreq)
+
+
+def _unused_events(recording: Recording, labels: Mapping[str, str]) -> tuple[Exclusion, ...]:
+    cues = dict.fromkeys(other_cues(recording.events, labels), "cues of no class that is used")
+    cues |= dict.fromkeys(HIDDEN_CUES & cues.keys(), _UNLABELLED)
+    others = [name for name in recording.event_counts() if name not in (*labels, *cues)]
+    routine = excluded("event", dict.fromkeys(others, "no cue of a class"), routine=True)
+    return (*excluded("event", cues), *routine)
 
 
 def _check_size(epoch: Window, values_a_second: float) -> None:
     length = epoch[1] - epoch[0]
-    if not 0 < length <= LONGEST_EPOCH:
+    if not 0 < length <= LONGEST_EPOCH + _OVERLAP_TOLERANCE:
         cause = f"the epoch is {epoch[0]:g} to {epoch[1]:g} s"
         raise InputError(cause, f"Give a start and an end up to {LONGEST_EPOCH:g} s later.")
     if length * values_a_second > _MOST_VALUES:
@@ -166,6 +173,7 @@ def _check_size(epoch: Window, values_a_second: float) -> None:
 def _relabel(
     trials: Trials, labels: Mapping[str, str], epoch: Window | None, picks: list[int], sfreq: float
 ) -> Cut:
+    _check_size(epoch or (trials.tmin, trials.tmax), 0)
     names = trials.info.labels.tolist()
     rows = np.flatnonzero([name in labels for name in names])
     data, numbered = trials.data, enumerate(names, 1)

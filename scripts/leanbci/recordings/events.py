@@ -4,7 +4,9 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import reduce
 from itertools import groupby, pairwise
+from operator import or_
 from statistics import median
 from typing import TypeAlias
 
@@ -17,6 +19,8 @@ from leanbci.records import Floats
 Classes: TypeAlias = Mapping[str, Sequence[str]]  # class name -> the events that cue it
 
 HIDDEN_CUE = "783"  # GDF's cue whose class is not told
+UNLABELLED = "unlabelled"  # our name for such a cue in other formats
+HIDDEN_CUES = (HIDDEN_CUE, UNLABELLED)
 GDF_NOT_CUES = ("768", "781", HIDDEN_CUE, "785", "786", "800", "1023", "32766")
 # Of a column or channel that holds events, in lower case and without punctuation.
 MARKER_NAME = re.compile(
@@ -39,6 +43,7 @@ _SHORTEST_STATE = 0.5  # s
 _LONGEST_STRAY = 1  # sample
 _SHORTEST_TRIAL = 1.0  # s
 _FEWEST_TO_SEE_PAIRS = 8
+_OWN_TURN = 0.7  # of the usual time between cues
 
 
 def event_name(value: object) -> str:
@@ -135,6 +140,35 @@ def list_events(counts: Mapping[str, int]) -> str:
     return listed or "none"
 
 
+def other_cues(events: Sequence[Event], cues: Collection[str]) -> list[str]:
+    """The events that look like further cues: by their name, or since they take turns with `cues`.
+
+    What belongs to each trial, such as its start or its feedback, lies nearer to a cue than that.
+    """
+    cued = np.array([sample for sample, name in events if name in cues])
+    gaps = np.diff(cued)
+    turn = np.quantile(gaps[gaps > 0], 0.25, method="lower") if gaps.any() else np.inf
+    counts = Counter(name for _, name in events)
+    fewest = max(3, min((counts[name] for name in cues if name in counts), default=0) / 4)
+
+    def takes_turns(name: str) -> bool:
+        own = np.array([sample for sample, each in events if each == name])
+        after = np.searchsorted(cued, own).clip(1, len(cued) - 1)
+        nearest = np.minimum(abs(cued[after] - own), abs(cued[after - 1] - own))
+        return bool(np.quantile(nearest, 0.25) >= _OWN_TURN * turn)
+
+    named = {tagged_class(name) for name in cues}
+    return [
+        name
+        for name in sorted(counts.keys() - {*cues})
+        if name in HIDDEN_CUES
+        or tagged_class(name) not in (None, *named)
+        or (
+            name not in GDF_NOT_CUES and counts[name] >= fewest and gaps.any() and takes_turns(name)
+        )
+    ]
+
+
 def typical_durations(stated: Iterable[tuple[str, float]]) -> dict[str, float]:
     """From each event's name and length in seconds, the median of those that have a length."""
     lengths: dict[str, list[float]] = {}
@@ -209,8 +243,31 @@ def marker_events(changes: Sequence[Event], n_samples: int, sfreq: float) -> lis
     lengths = [length for it, length in _stretches(changes, n_samples) if it.name not in _IDLE]
     is_state = bool(lengths) and median(lengths) >= _SHORTEST_STATE * sfreq
     if not is_state:
-        return [change for change in changes if change.name not in _IDLE]
+        return [it for it in without_glitches(changes, n_samples) if it.name not in _IDLE]
     return [start for start in _lasting(changes, n_samples) if start.name]
+
+
+def without_glitches(changes: Sequence[Event], n_samples: int, longest: int = 1) -> list[Event]:
+    """Without the values that a trigger line passes through while its bits settle, or that flash
+    up for `longest` samples at most, where the same code otherwise lasts much longer."""
+    stretches = _stretches(changes, n_samples)
+    usual = typical_durations((change.name, length) for change, length in stretches)
+    kept: list[Event] = []
+    for at, (change, length) in enumerate(stretches):
+        beside = [
+            it.name for it, lasts in stretches[max(at - 1, 0) : at + 2] if lasts > 2 * longest
+        ]
+        is_stray = usual[change.name] > 2 * longest or _is_between(change.name, beside)
+        is_glitch = length <= longest and is_stray and 0 < at < len(stretches) - 1
+        if not is_glitch and (not kept or kept[-1].name != change.name):
+            kept.append(change)
+    return kept
+
+
+def _is_between(code: str, beside: Sequence[str]) -> bool:
+    """Whether its bits are among those of the codes before and after it."""
+    bits = reduce(or_, (int(name) for name in beside if name.isdecimal()), 0)
+    return code.isdecimal() and code != "0" and not int(code) & ~bits
 
 
 def one_spelling(names: Iterable[str]) -> dict[str, str]:

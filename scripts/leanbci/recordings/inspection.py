@@ -18,7 +18,7 @@ from leanbci.recordings.cutting import (
     usual_channels,
 )
 from leanbci.recordings.epoching import drop_reason
-from leanbci.recordings.events import GDF_NOT_CUES, doubled, list_events
+from leanbci.recordings.events import GDF_NOT_CUES, HIDDEN_CUES, doubled, list_events, other_cues
 from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.formats import FileRecording
 from leanbci.recordings.quality import channel_problems
@@ -79,13 +79,17 @@ def trial_notes(content: FileRecording | Trials, classes: Mapping[str, Sequence[
     return notes
 
 
-def likely_cues(counts: Mapping[str, int]) -> list[str]:
-    """The two events most like a pair of classes: frequent, and about equally so."""
-    candidates = [name for name in counts if counts[name] > 2 and name not in GDF_NOT_CUES]
+def likely_cues(counts: Mapping[str, int], events: Sequence[Event] = ()) -> list[str]:
+    """The two events most like a pair of classes: frequent, and about equally so. And of `events`,
+    any that are as frequent and take turns with them."""
+    no_cues = (*GDF_NOT_CUES, *HIDDEN_CUES)
+    candidates = [name for name in counts if counts[name] > 2 and name not in no_cues]
     ranked = sorted(candidates, key=counts.__getitem__)
     for rarer, commoner in pairwise(ranked):
         if counts[rarer] >= max(5, 0.7 * counts[commoner]):
-            return sorted([rarer, commoner])
+            more = (name for name in other_cues(events, [rarer, commoner]) if name in candidates)
+            alike = (name for name in more if 0.7 <= counts[name] / counts[commoner] <= 1 / 0.7)
+            return sorted([rarer, commoner, *alike])
     return sorted(ranked[-2:]) if len(ranked) > 1 else []
 
 

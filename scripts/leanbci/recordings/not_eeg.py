@@ -40,6 +40,7 @@ _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 _MOST_VALUES = 40_000  # whose levels and spread are looked at
 _FEWEST_SAMPLES = 100
 _ONE_WAY = 0.85  # of a counter's or a clock's steps go the same way
+_ALIKE = 0.6  # of an electrode's steps lie on the same side of their median as the one before
 _HELD, _LIVELY = 0.05, 0.3  # of a channel's changes are followed by two more
 _FEW_LEVELS = 8
 _RAIL = 2**16  # µV; no trigger code is as large, and the limits of many amplifiers are
@@ -90,6 +91,9 @@ def not_eeg_by_signal(
         return {}
     measured = in_threads(lambda at: _shape(data[..., at, :]), judged, data.size)
     shapes = {at: shape for at, shape in zip(judged, measured, strict=True) if shape.changes}
+    for at, shape in shapes.items():
+        if shape.one_way >= _ONE_WAY and _only_drifts(data[..., at, :], names[at]):
+            shapes[at] = shape._replace(one_way=0.5)
     amplitude = amplitudes(data, sfreq)
     lively = [at for at, it in shapes.items() if it.lively > _LIVELY and it.one_way < _ONE_WAY]
     levels = max((shapes[at].levels for at in lively), default=0)
@@ -102,6 +106,16 @@ def not_eeg_by_signal(
         if kind:
             found[names[at]] = f"not EEG ({kind}, by its signal)"
     return found
+
+
+def _only_drifts(signal: Floats, name: str) -> bool:
+    """An electrode may keep rising too. Its steps take many sizes, each much like the one before;
+    a counter's are all the same, and a clock's jitter is made up for at once."""
+    steps = np.nan_to_num(np.diff(signal).ravel()[:_MOST_VALUES].astype(float))
+    if len(np.unique(steps)) <= 2 * _FEW_LEVELS:
+        return False
+    above = steps > np.median(steps)
+    return bool(standard_name(name) or (above[1:] == above[:-1]).mean() > _ALIKE > 1 - above.mean())
 
 
 def _usual_amplitude(amplitude: Floats) -> float:

@@ -19,6 +19,7 @@ _RAIL = 500.0  # µV; a constant further from zero is an amplifier at its limit
 _SPIKE = 200.0  # times the median step from one sample to the next
 _MOST_FOR_MEDIAN = 100_000
 _SHORTEST_FLAT_GAP = 10  # samples
+_MOSTLY_FLAT = 0.5
 _EXTREME = 40.0  # µV; the narrowest range of any of the amplifiers is 50 µV
 
 
@@ -67,14 +68,18 @@ def without_dead_channels(trials: Trials) -> Trials:
     return trials.on_channels(kept).noting(excluded("channel", dead), notes)
 
 
-def blank_flat_gaps(eeg: Floats) -> None:
-    """Set to NaN, in place, where all of (channels, samples) rest at an extreme value."""
+def blank_flat_gaps(eeg: Floats, longest: float = np.inf, rows: Sequence[int] = ()) -> None:
+    """Set to NaN, in place, where all of (channels, samples) rest at an extreme value, or at any
+    value for over `longest` samples. Only `rows` are judged, if any are given."""
+    judged = list(rows or range(len(eeg)))
     repeats = np.ones(max(eeg.shape[1] - 1, 0), dtype=bool)
-    for channel in eeg:
-        repeats &= channel[1:] == channel[:-1]
+    for row in judged:
+        repeats &= eeg[row, 1:] == eeg[row, :-1]
+    longest = np.inf if repeats.mean() > _MOSTLY_FLAT else longest  # then it is the channels' fault
     edges = np.flatnonzero(np.diff(repeats, prepend=False, append=False))
-    for start, stop in zip(edges[::2], edges[1::2] + 1, strict=True):
-        if stop - start >= _SHORTEST_FLAT_GAP and np.abs(eeg[:, start]).max() >= _EXTREME:
+    starts, stops = edges[::2], edges[1::2] + 1
+    for start, stop in np.array([starts, stops]).T[stops - starts >= _SHORTEST_FLAT_GAP]:
+        if stop - start > longest or np.abs(eeg[judged, start]).max() >= _EXTREME:
             eeg[:, start:stop] = np.nan
 
 

@@ -1,18 +1,17 @@
 """A person's own files as one set of trials. Studies and `calibrate` both come through here."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from leanbci.errors import InputError, blame
-from leanbci.recordings.channels import find_channel
+from leanbci.errors import InputError, blame, first_few
+from leanbci.recordings.aligning import alive_in_each, on_shared_channels, on_shared_epoch
 from leanbci.recordings.cutting import (
     Cut,
-    cropped,
     cut,
     default_classes,
     event_counts,
@@ -20,11 +19,14 @@ from leanbci.recordings.cutting import (
     set_aside,
     usual_channels,
 )
-from leanbci.recordings.events import Classes, class_of_event, list_events
+from leanbci.recordings.epoching import LONGEST_BRIDGED_GAP
+from leanbci.recordings.events import HIDDEN_CUES, Classes, class_of_event, list_events
 from leanbci.recordings.exclusions import Exclusion, excluded
 from leanbci.recordings.formats import FileRecording, ReadOptions, read_file, read_mne
-from leanbci.recordings.formats.companions import companions, files_of
+from leanbci.recordings.formats.companions import companions, entities, files_of, later_parts
 from leanbci.recordings.formats.file_names import as_trials, class_of_file, number_in
+from leanbci.recordings.likeness import has_average_reference
+from leanbci.recordings.not_eeg import not_eeg
 from leanbci.recordings.origin import origin_of
 from leanbci.recordings.quality import blank_flat_gaps
 from leanbci.recordings.shared_samples import ended_before_overlap, with_groups
@@ -59,6 +61,11 @@ class Run:
         names = getattr(self.signal, "filenames", ())
         return next((Path(name) for name in names if name and Path(name).is_file()), None)
 
+    @property
+    def cue_shift(self) -> float:
+        """Seconds by which its own events are moved. A table's offset may only align two clocks."""
+        return 0.0 if self.reading.events else self.reading.events_offset or 0.0
+
     def read(self, events: Collection[str] = ()) -> FileRecording | Trials:
         """A file with no events gives trials of the class in its name: obvious, or of `events`."""
         return self.read_and_name(events)[0]
@@ -78,6 +85,12 @@ class Run:
         if self.signal is None:
             return self.path.resolve() == other.path.resolve()
         return self.signal is other.signal
+
+
+def whole_runs(runs: Sequence[Run]) -> list[Run]:
+    """Without the later parts of a recording, which are read with its first."""
+    parts = {part.resolve() for run in runs for part in later_parts(run.path)}
+    return [run for run in runs if run.path.resolve() not in parts]
 
 
 def names_of(paths: Sequence[Path]) -> list[str]:
@@ -122,6 +135,7 @@ class RunReader:
     sizes: list[int] = field(default_factory=list)  # filled: the trials of each run that has any
     _by_name: set[Run] = field(default_factory=set)  # the runs whose class is in their name
     with_all_eeg: bool = False  # besides `channels`, for a derivation to draw on
+    averaged: set[bool] = field(default_factory=set)  # filled: whether each has that reference
     _skipped: list[Exclusion] = field(default_factory=list)
 
     def add(self, run: Run) -> None:
@@ -139,6 +153,7 @@ class RunReader:
                 raise self._no_cues(counts)
             if labels:
                 self.cues |= labels
+                self.averaged.add(is_averaged(content))
                 selection = self._selection(content, labels)
                 if isinstance(content, FileRecording):  # the whole signal is freed before cutting
                     content = narrowed(content, selection.channels, selection.sfreq)
@@ -164,16 +179,15 @@ class RunReader:
             raise InputError(cause, f"Two are needed. {_NAME_THE_CLASSES}")
         if self._by_name == set(self._parts):
             self._sort_by_number()
-        aligned = _on_shared_channels(list(self._parts.values()))
-        if (self.find_epoch or self._by_name) and not self.epoch:
-            aligned = _on_shared_epoch(aligned)
+        names = names_of([run.path for run in self._parts])
+        aligned = on_shared_channels(list(self._parts.values()))
+        aligned = alive_in_each(aligned if self.epoch else on_shared_epoch(aligned), names)
         parts = dict(zip(self._parts, aligned, strict=True))
         first_run, first = next(iter(parts.items()))
         reference = amplitudes(first.data, first.sfreq)
         # What is true of every one of a hundred files is said once.
         notes_by_file = [set(part.notes) for part in aligned]
         common = set.intersection(*notes_by_file) if self._by_name else set()
-        names = names_of([run.path for run in parts])
         for name, (run, part) in zip(names, parts.items(), strict=True):
             notes = part.notes + self._matched(run, part, reference, names[0])
             prefix = f"{name}: " if len(parts) > 1 else ""
@@ -181,7 +195,7 @@ class RunReader:
             parts[run] = replace(part, notes=tuple(named)).of_run(name)
         self._parts = {}
         trials = concatenate(list(parts.values())) if len(parts) > 1 else parts[first_run]
-        trials = with_groups(trials.noting(self._skipped))
+        trials = with_groups(trials.noting(self._skipped, _pooled_tasks(parts)))
         return ended_before_overlap(trials) if self.find_epoch and not self.epoch else trials
 
     def _matched(self, run: Run, part: Trials, reference: Floats, whose: str) -> tuple[str, ...]:
@@ -226,6 +240,9 @@ class RunReader:
             fix = "Give a table of them with --events, or --marker; or name the file by its class."
             return InputError("has no events", fix)
         found = f"its events are {list_events(counts)}"
+        if counts.keys() & {*HIDDEN_CUES} and not self.cues:
+            fix = "Give the file of its true labels with --events. `leanbci predict` needs none."
+            return InputError(f"its cues hide their class; {found}", fix)
         absent = [label for label in self.classes if label not in self.cues.values()]
         if label := next(iter(absent or self.classes), None):
             if not self.classes[label]:
@@ -236,14 +253,22 @@ class RunReader:
         return InputError(f"the classes are not obvious; {found}", _NAME_THE_CLASSES)
 
 
+def is_averaged(content: FileRecording | Trials) -> bool:
+    """Whether its EEG has the average reference."""
+    aside = getattr(content, "set_aside", None) or not_eeg(content.channels)
+    eeg = [at for at, name in enumerate(content.channels) if name not in aside]
+    return has_average_reference(content.data, content.sfreq, eeg)
+
+
 def read_signals(path: Path, reading: ReadOptions) -> FileRecording | Trials:
-    """What a file holds, with the pauses that a recorder filled with its extreme value as NaN."""
+    """What a file holds, with the pauses that a recorder filled with one value as NaN."""
     return _without_flat_gaps(read_file(path, reading))
 
 
 def _without_flat_gaps(content: FileRecording | Trials) -> FileRecording | Trials:
     if isinstance(content, FileRecording):
-        blank_flat_gaps(content.data)
+        eeg = [at for at, name in enumerate(content.channels) if name not in content.set_aside]
+        blank_flat_gaps(content.data, LONGEST_BRIDGED_GAP * content.sfreq, eeg)
     return content
 
 
@@ -275,21 +300,8 @@ def _none_left(trials: Trials, content: FileRecording | Trials) -> InputError:
     return InputError(cause, "Check the events, the sampling rate and the epoch.")
 
 
-def _on_shared_epoch(parts: Sequence[Trials]) -> list[Trials]:
-    epoch = max(part.tmin for part in parts), min(part.tmax for part in parts)
-    return [cropped(part, epoch) for part in parts]
-
-
-def _on_shared_channels(parts: Sequence[Trials]) -> list[Trials]:
-    shared = parts[0].channels
-    for part in parts:
-        shared = tuple(name for name in shared if find_channel(name, part.channels) is not None)
-    if not shared:
-        raise InputError("the recordings share no channel", "Use recordings from the same cap.")
-    aligned = []
-    for part in parts:
-        picks = [find_channel(name, part.channels) or 0 for name in shared]
-        lost = {it: "not in every file" for at, it in enumerate(part.channels) if at not in picks}
-        part = part.on_channels(picks).noting(excluded("channel", lost))
-        aligned.append(replace(part, channels=shared))
-    return aligned
+def _pooled_tasks(runs: Iterable[Run]) -> list[str]:
+    """Of the runs that were found in a BIDS folder, where one task may be movement itself."""
+    tasks = sorted({entities(run.path).get("task", "") for run in runs if run.may_lack_cues})
+    fix = "if they differ, name one under `tasks` in a study, or give its files"
+    return [f"the tasks {first_few(tasks, 6)} are pooled; {fix}"] if len(tasks) > 1 else []

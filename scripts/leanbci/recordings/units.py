@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from leanbci.errors import InputError
 from leanbci.records import Floats
@@ -88,17 +89,24 @@ def match_amplitude(
 
     Converter counts cannot be told from microvolts by themselves, but they can against `reference`.
     """
-    own = amplitudes(data, sfreq)
+    ratio, notes = compared_amplitude(amplitudes(data, sfreq), reference, whose)
+    if rescale and max(ratio, 1 / ratio) > _ANOTHER_UNIT:
+        data /= ratio
+        said = "which means another unit, so it was rescaled; --unit is more exact"
+        return (f"its amplitude is {ratio:.3g} times that of {whose}, {said}",)
+    return notes
+
+
+def compared_amplitude(
+    own: ArrayLike, reference: ArrayLike, whose: str
+) -> tuple[float, tuple[str, ...]]:
+    """The median ratio over the channels, and a note if it is beyond that of another day."""
+    own, reference = np.asarray(own), np.asarray(reference)
     both = (own > 0) & (reference > 0)
     ratio = float(np.median(own[both] / reference[both])) if both.any() else 1.0
-    distance = max(ratio, 1 / ratio)
-    said = f"its amplitude is {ratio:.3g} times that of {whose}"
-    if rescale and distance > _ANOTHER_UNIT:
-        data /= ratio
-        return (f"{said}, which means another unit, so it was rescaled; --unit is more exact",)
-    if distance > _ANOTHER_DAY:
-        return (f"{said}, which can bias every decision; check the unit, gain and reference",)
-    return ()
+    said = "which can bias every decision; check the unit, gain and reference"
+    note = f"its amplitude is {ratio:.3g} times that of {whose}, {said}"
+    return ratio, (note,) if max(ratio, 1 / ratio) > _ANOTHER_DAY else ()
 
 
 def _likely_scale(size: float) -> tuple[float, str]:

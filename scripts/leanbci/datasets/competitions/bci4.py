@@ -25,12 +25,12 @@ from leanbci.datasets.public import BBCI, Need, PublicSource
 from leanbci.errors import InputError, blame
 from leanbci.recordings.eog import eog_coefficients, remove_eog
 from leanbci.recordings.epoching import cut_trials
+from leanbci.recordings.formats.makers.bnci import EOG_CHANNELS as EOG_CHANNELS
 from leanbci.recordings.quality import blank_flat_gaps
 from leanbci.recordings.recording import Recording
 from leanbci.recordings.trials import Trials, concatenate
 from leanbci.records import Floats
 
-EOG_CHANNELS = ("EOG1", "EOG2", "EOG3")
 _BNCI = (
     "https://lampx.tugraz.at/~bci/database",
     "https://bnci-horizon-2020.eu/database/data-sets",

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from leanbci.datasets.competitions import graz
 from leanbci.datasets.competitions.bci4 import Bci4Set, Half
 from leanbci.datasets.mne_cache import bnci
+from leanbci.recordings.formats.makers.bnci import SET_2A
 from leanbci.records import Window
 
-_CHANNELS = "Fz FC3 FC1 FCz FC2 FC4 C5 C3 C1 Cz C2 C4 C6 CP3 CP1 CPz CP2 CP4 P1 Pz P2 POz"
 _SHA256 = {
     "A01E.mat": "53d415f39c3d7b0c88b894d7b08d99bcdfe855ede63831d3691af1a45607fb62",
     "A01T.mat": "054f02e70cf9c4ada1517e9b9864f45407939c1062c6793516585c6f511d0325",
@@ -35,9 +35,9 @@ class Bci4Set2a(Bci4Set):
     """Four classes, 22 channels, a training and an evaluation session."""
 
     name = "bci4_2a"
-    channels = tuple(_CHANNELS.split())
+    channels = SET_2A.channels
     class_names = graz.CLASSES
-    cue_delay = 2.0
+    cue_delay = SET_2A.cue_delay
     bnci_number = "001-2014"
     cached = bnci(bnci_number, "nm000139")
     bnci_sha256 = _SHA256

@@ -6,6 +6,7 @@ from typing import Any
 from leanbci.datasets.competitions import graz
 from leanbci.datasets.competitions.bci4 import Bci4Set, Half
 from leanbci.datasets.mne_cache import bnci
+from leanbci.recordings.formats.makers.bnci import SET_2B
 from leanbci.records import Window
 
 WITHOUT_CALIBRATION = {("1", 2), ("5", 4)}  # subject and session
@@ -38,9 +39,9 @@ class Bci4Set2b(Bci4Set):
     """Two classes, three bipolar channels, three training and two evaluation sessions."""
 
     name = "bci4_2b"
-    channels = ("C3", "Cz", "C4")
+    channels = SET_2B.channels
     class_names = graz.CLASSES[:2]
-    cue_delay = 3.0
+    cue_delay = SET_2B.cue_delay
     bnci_number = "004-2014"
     cached = bnci(bnci_number, "nm000135")
     bnci_sha256 = _SHA256

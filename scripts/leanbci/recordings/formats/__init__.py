@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from leanbci.errors import InputError, refuse_broken_links
+from leanbci.recordings.channels import pin_notes
 from leanbci.recordings.events import one_spelling
 from leanbci.recordings.formats import arrays, delimited
 from leanbci.recordings.formats.base import (
@@ -21,7 +22,9 @@ from leanbci.recordings.formats.base import (
 )
 from leanbci.recordings.formats.companions import bids_sidecar, companions, events_file
 from leanbci.recordings.formats.declared_sizes import check_declared
-from leanbci.recordings.formats.sidecars import with_channel_table, with_events
+from leanbci.recordings.formats.given_events import with_given_events, with_given_labels
+from leanbci.recordings.formats.makers.brainvision import in_segments
+from leanbci.recordings.formats.sidecars import with_channel_table
 from leanbci.recordings.not_eeg import not_eeg, not_eeg_by_signal
 from leanbci.recordings.recording import Event
 from leanbci.recordings.trials import TrialInfo, Trials
@@ -39,7 +42,6 @@ __all__ = [
 ]
 
 _TEXT = (".csv", ".tsv", ".txt", ".easy")
-_ARRAYS = (".npz", ".mat")
 _HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".info": ".easy"}
 _CURRY_HEADERS = (".dap", ".rs3", ".dpa", ".dpo")
 
@@ -49,12 +51,13 @@ def read_file(path: Path, options: ReadOptions | None = None) -> FileRecording |
     options = options or ReadOptions()
     refuse_broken_links([path, *companions(path)])
     with reading(path), redirect_stdout(io.StringIO()):  # some readers print, which spoils --json
+        was_named = bool(options.events)
         options = replace(options, events=options.events or events_file(path))
         content = _read(path, replace(options, marker=None) if options.events else options)
         if isinstance(content, Trials):
-            return _tidy_trials(content, options)
+            return _tidy_trials(with_given_labels(content, options, was_named), options)
         check_rate(content.sfreq)
-        content = _with_events(content, options)
+        content = with_given_events(content, options)
         if channels := bids_sidecar(path, "channels"):
             content = with_channel_table(content, channels)
         return _tidy_recording(content, options)
@@ -83,14 +86,15 @@ def read_mne(signal: Any, options: ReadOptions | None = None) -> FileRecording |
 
     options = options or ReadOptions()
     if isinstance(signal, mne.BaseEpochs):
-        return _tidy_trials(through_mne.of_epochs(signal, options), options)
+        trials = through_mne.of_epochs(signal, options)
+        return _tidy_trials(with_given_labels(trials, options, was_named=True), options)
     if not isinstance(signal, mne.io.BaseRaw):
         cause = f"a {type(signal).__name__} is no recording"
         raise InputError(cause, "Give a path, or MNE's Raw or Epochs.")
     recording = through_mne.of_raw(
         signal, replace(options, marker=None) if options.events else options
     )
-    return _tidy_recording(_with_events(recording, options), options)
+    return _tidy_recording(with_given_events(recording, options), options)
 
 
 def not_eeg_in(content: FileRecording | Trials) -> dict[str, str]:
@@ -107,7 +111,7 @@ def not_eeg_in(content: FileRecording | Trials) -> dict[str, str]:
 def _read(path: Path, options: ReadOptions) -> FileRecording | Trials:
     check_declared(path)
     suffix = suffix_of(path)
-    if suffix in _ARRAYS:
+    if suffix in arrays.SUFFIXES:
         return arrays.read(path, options)
     if suffix in _TEXT or (suffix == ".dat" and _is_plain_text(path)):
         return delimited.read(path, options)
@@ -122,7 +126,8 @@ def _read(path: Path, options: ReadOptions) -> FileRecording | Trials:
 
     if suffix in (".fif", ".set") and through_mne.holds_epochs(path):
         return through_mne.read_epochs(path, options)
-    return through_mne.read(path, options)
+    recording = through_mne.read(path, options)
+    return in_segments(recording, path) if suffix == ".vhdr" else recording
 
 
 def _is_plain_text(path: Path) -> bool:
@@ -136,16 +141,6 @@ def _is_plain_text(path: Path) -> bool:
         cause = "is neither BCI2000's, nor text, nor has it Curry's header beside it"
         raise InputError(cause, "Give its header, such as the .vhdr or .lay file.")
     return True
-
-
-def _with_events(recording: FileRecording, options: ReadOptions) -> FileRecording:
-    if options.events:
-        columns = options.marker, options.onset
-        return with_events(recording, options.events, *columns, options.events_offset)
-    if options.onset or options.events_offset:
-        cause = "--onset and --events-offset describe a table of events, and there is none"
-        raise InputError(cause, "Give it with --events.")
-    return recording
 
 
 def _tidy_recording(recording: FileRecording, options: ReadOptions) -> FileRecording:
@@ -162,7 +157,7 @@ def _tidy_recording(recording: FileRecording, options: ReadOptions) -> FileRecor
     return replace(
         recording,
         events=tuple(Event(sample, spelling[name]) for sample, name in in_order),
-        notes=recording.notes + notes,
+        notes=recording.notes + notes + pin_notes(recording.channels),
         set_aside=aside,
         labels=labels,
         durations={
@@ -205,7 +200,7 @@ def _tidy_trials(trials: Trials, options: ReadOptions) -> Trials:
     labels = trials.info.labels.tolist()
     spelling = one_spelling(labels)
     info = TrialInfo.of([spelling[label] for label in labels])
-    return replace(trials, info=info, notes=trials.notes + notes)
+    return replace(trials, info=info, notes=trials.notes + notes + pin_notes(trials.channels))
 
 
 def _check_finite(trials: Trials) -> None:

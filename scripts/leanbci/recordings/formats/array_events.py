@@ -7,6 +7,7 @@ import numpy as np
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.events import (
     MARKER_NAME,
+    UNLABELLED,
     are_codes,
     marker_events,
     stretch_durations,
@@ -161,7 +162,8 @@ def _with_list(variables: Variables, recording: FileRecording, listed: Array) ->
     samples, unit = _samples(onsets, recording, name.endswith("stims"), 0 if is_mne else 1)
     if 2 * np.count_nonzero((samples < 0) | (samples > recording.data.shape[1])) > len(samples):
         raise variables.error(f"most of the onsets in {name} lie outside the signal", "events")
-    events = [event for event in map(Event, samples.tolist(), labels) if event.name]
+    names = (UNLABELLED if label in ("", "nan") else label for label in labels)
+    events = list(map(Event, samples.tolist(), names))
     return replace(
         recording,
         events=tuple(events),

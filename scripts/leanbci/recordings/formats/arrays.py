@@ -1,6 +1,7 @@
-"""Named arrays, of trials or continuous: NumPy's .npz, and MATLAB's .mat up to version 7.3."""
+"""Named arrays, of trials or continuous: NumPy's files, and MATLAB's .mat up to version 7.3."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import permutations
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from leanbci.errors import InputError
-from leanbci.recordings.events import cued_class
+from leanbci.recordings.events import UNLABELLED, cued_class
 from leanbci.recordings.formats.array_events import events_of, labels_of
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_size, suffix_of
 from leanbci.recordings.formats.file_names import class_in
+from leanbci.recordings.formats.makers import bnci
 from leanbci.recordings.formats.variables import (
     ROLES,
     Array,
@@ -25,12 +27,15 @@ from leanbci.recordings.trials import TrialInfo, Trials
 from leanbci.recordings.units import microvolts_per
 from leanbci.records import Floats
 
+SUFFIXES = (".npz", ".npy", ".mat")
 AXES = ("trials", "channels", "samples")
 _NO_TMIN = "the file has no tmin, so its first sample is taken as the cue; --tmin sets it"
 
 
 def read(path: Path, options: ReadOptions) -> FileRecording | Trials:
-    content = _npz_content(path) if suffix_of(path) == ".npz" else _mat_content(path)
+    content = content_of(path, "signal")
+    if not options.variables and (cells := bnci.runs_in(content)):
+        return bnci.joined([_run(cell, options) for cell in cells], cells)
     variables = Variables(content, options.variables)
     if parts := _one_array_a_class(variables):
         return _joined_classes(variables, parts, options)
@@ -49,6 +54,20 @@ def read_npz(path: Path, options: ReadOptions) -> Trials:
 
 
 read_mat = read_npz
+
+
+def content_of(path: Path, role: str) -> Mapping[str, Any]:
+    """A file's variables. The one array of a .npy file is called by the `role` that it has."""
+    if suffix_of(path) == ".npy":
+        return {role: np.load(path, allow_pickle=False)}
+    return _npz_content(path) if suffix_of(path) == ".npz" else _mat_content(path)
+
+
+def _run(cell: Mapping[str, Any], options: ReadOptions) -> FileRecording:
+    """One that has no trials, such as a block of eye movements, has no classes either."""
+    unused = () if np.size(cell["trial"]) else ("classes",)
+    variables = Variables({key: cell[key] for key in cell if key not in unused}, None)
+    return _recording(variables, *_signal(variables), options)
 
 
 def _mat_content(path: Path) -> Mapping[str, Any]:
@@ -162,7 +181,12 @@ def _recording(
         notes=clock.notes(sfreq) if clock else (),
         clock=clock,
     )
-    return recording if options.events else events_of(variables, recording, options)
+    if not options.events:
+        return events_of(variables, recording, options)
+    with suppress(InputError):  # a list of labels needs the file's own cues
+        own = events_of(variables, recording, options)
+        return own if UNLABELLED in own.event_counts() else recording
+    return recording
 
 
 def _channel_names(variables: Variables, signal: Array) -> list[str]:

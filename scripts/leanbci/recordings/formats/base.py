@@ -33,7 +33,7 @@ class ReadOptions:
     channel_names: str | tuple[str, ...] | None = None  # in the file's order; text has commas
     mask: int | None = None  # the bits of a trigger channel that hold the codes
     onset: str | None = None  # the column of `events` that holds the times
-    events_offset: float | None = None  # s, added to the times of `events`
+    events_offset: float | None = None  # s, added to the times of `events`, or of its own
     variables: str | None = None  # of a .mat or .npz file, as `signal=EEGDATA,labels=LABELS`
     axes: str | None = None  # of its signal, as `channels,samples,trials`
     board: str | None = None  # BrainFlow's name or number for it
@@ -60,6 +60,7 @@ class FileRecording(Recording):
     clock: Clock | None = None  # where each sample has a time stamp
     labels: tuple[str, ...] = ()  # the channels as the file spells them
     durations: dict[str, float] = field(default_factory=dict)  # event -> its median length in s
+    cropped_by: float = 0.0  # s before its first sample, which MNE's event numbers include
 
 
 def suffix_of(path: Path) -> str:

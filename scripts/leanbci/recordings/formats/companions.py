@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from leanbci.errors import InputError, is_broken_link
-from leanbci.recordings.formats.sessions import in_time_order
+from leanbci.recordings.formats.sessions import in_time_order, runs_in_time_order
 from leanbci.recordings.text import natural_order
 
 _BIDS_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set", ".gdf", ".fif")
@@ -28,7 +28,8 @@ def bids_recordings(root: Path) -> list[Path]:
     for path in paths:
         named = entities(path)
         subjects.setdefault(named["sub"], {}).setdefault(named.get("ses", ""), []).append(path)
-    return [path for own in subjects.values() for name in in_time_order(own) for path in own[name]]
+    sessions = (own[name] for own in subjects.values() for name in in_time_order(own))
+    return [path for runs in sessions for path in runs_in_time_order(runs)]
 
 
 def is_folder_format(path: Path) -> bool:
@@ -83,6 +84,16 @@ def events_file(path: Path) -> Path | None:
     return found[0] if found else bids_sidecar(path, "events")
 
 
+def later_parts(path: Path) -> list[Path]:
+    """Of a FIF recording that MNE has split, and which it reads whole from the first part."""
+    if path.suffix.lower() != ".fif" or not path.is_file():
+        return []
+    before, is_bids, after = map(re.escape, path.stem.partition("_split-01"))
+    pattern = rf"{before}_split-(?!01)\d+{after}" if is_bids else rf"{before}-[1-9]\d?"
+    found = (each for each in path.parent.glob("*.fif") if re.fullmatch(pattern, each.stem))
+    return sorted(found, key=natural_order)
+
+
 def companions(path: Path) -> tuple[Path, ...]:
     """Every other existing file that reading `path` uses."""
     found = [events_file(path), bids_sidecar(path, "channels")]
@@ -91,8 +102,11 @@ def companions(path: Path) -> tuple[Path, ...]:
     if path.suffix.lower() == ".easy":
         found.append(path.with_suffix(".info"))
     if path.suffix.lower() == ".fif":
-        found += sorted(path.parent.glob(f"{path.stem}-[0-9].fif"))
+        found += later_parts(path)
     if path.suffix.lower() == ".vhdr" and path.is_file():
         named = re.findall(rb"(?im)^(?:data|marker)file=(.+?)\s*$", path.read_bytes())
         found += [path.parent / name.decode(errors="replace") for name in named]
-    return tuple(each for each in found if each and (each.is_file() or is_broken_link(each)))
+        found += [path.with_suffix(".eeg"), path.with_suffix(".vmrk")]  # if they were renamed
+    return tuple(
+        each for each in dict.fromkeys(found) if each and (each.is_file() or is_broken_link(each))
+    )

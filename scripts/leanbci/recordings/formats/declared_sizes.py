@@ -24,6 +24,7 @@ def check_declared(path: Path) -> None:
     """For the formats whose readers allocate before they read. Others are checked once open."""
     checks = {
         ".npz": _npz,
+        ".npy": _npy,
         ".mat": _mat,
         ".set": _eeglab,
         ".xdf": _xdf,
@@ -65,6 +66,15 @@ def _npz(path: Path) -> None:
                 size = 0 if dtype.hasobject else math.prod(shape) * max(dtype.itemsize, 1)
                 room = min(member.file_size, 1100 * member.compress_size + 2**20)  # deflate's best
                 _check_array(f"'{member.filename[:-4]}'", shape, size, room)
+
+
+def _npy(path: Path) -> None:
+    with path.open("rb") as file:
+        shape, dtype = _npy_header(file)
+    if dtype.hasobject:
+        cause = "holds pickled objects, which are never loaded"
+        raise InputError(cause, "Save it as an array of numbers or of text.")
+    _check_array("'X'", shape, math.prod(shape) * dtype.itemsize, path.stat().st_size)
 
 
 def _npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:

@@ -1,4 +1,4 @@
-"""The order in which a BIDS subject's sessions were recorded."""
+"""The order in which a BIDS subject's sessions and runs were recorded."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -37,6 +37,14 @@ def in_time_order(sessions: Mapping[str, Sequence[Path]]) -> list[str]:
     return names
 
 
+def runs_in_time_order(runs: Sequence[Path]) -> list[Path]:
+    """By the times in scans.tsv, if it has one for each."""
+    stated = _stated_times(runs[0]) if len(runs) > 1 else {}
+    times = {Path(name).name: time for name, time in stated.items()}
+    is_dated = all(run.name in times for run in runs)
+    return sorted(runs, key=lambda run: times[run.name]) if is_dated else list(runs)
+
+
 def date_tables(recording: Path) -> list[Path]:
     """The existing tables that may date it: its subject's sessions, and its session's scans."""
     folders = recording.absolute().parents[1:3]
@@ -45,6 +53,14 @@ def date_tables(recording: Path) -> list[Path]:
 
 
 def _stated_time(session: str, recording: Path) -> float | None:
+    stated = _stated_times(recording).items()
+    own = (time for name, time in stated if name == f"ses-{session}" or f"_ses-{session}_" in name)
+    return next(own, None)
+
+
+def _stated_times(recording: Path) -> dict[str, float]:
+    """Of the sessions and files that its tables name."""
+    times: dict[str, float] = {}
     for path in date_tables(recording):
         try:
             table = read_table(path, {"acq_time": ["acq_time"]})
@@ -52,11 +68,10 @@ def _stated_time(session: str, recording: Path) -> float | None:
             continue
         names = table.text(table.find(["session_id", "filename"]))
         for name, cell in zip(names, table.text(table.find(["acq_time"])), strict=True):
-            if name == f"ses-{session}" or f"_ses-{session}_" in name:
-                with suppress(ValueError):
-                    moment = datetime.fromisoformat(cell)
-                    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    return None
+            with suppress(ValueError):
+                moment = datetime.fromisoformat(cell)
+                times[name] = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return times
 
 
 def _stage(session: str) -> float | None:

@@ -1,24 +1,30 @@
 """Tables beside a recording: its events, and BIDS's list of channels."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from leanbci.csv_text import unguarded
 from leanbci.errors import InputError, blame, first_few, unknown
+from leanbci.recordings.channels import find_channel
 from leanbci.recordings.events import event_name, typical_durations
-from leanbci.recordings.formats.base import FileRecording
+from leanbci.recordings.formats.base import FileRecording, channel_names
 from leanbci.recordings.formats.makers import psychopy
 from leanbci.recordings.recording import Event
 from leanbci.recordings.tables import Table, column_key, is_missing, read_table, split_unit
 from leanbci.recordings.text import encoding_notes
 from leanbci.recordings.timing.clock import Placed, whole_samples
 from leanbci.recordings.timing.columns import DAY, seconds_per, times_of_day
-from leanbci.records import Floats
+from leanbci.records import Floats, Ints
 
 _TIMES = ("onset", "time", "timestamp", "timestamps", "start", "seconds", "sample", "latency")
 _LABELS = ("trial_type", "label", "class", "event", "marker", "description", "condition", "type")
 _CODES = ("value", "code", "event_id", "trigger", "name", "marker_value")
+_JUST_BEYOND, _LONG_TAIL = 10.0, 10.0  # s
+_FEWEST_TO_FIT, _LEAST_COVERED = 10, 0.55  # events; of the recording
+_UNIX_TIME = 1e9
 
 
 def with_events(
@@ -40,6 +46,7 @@ def with_events(
         table, skipped = _timed_rows(table, times, labels)
         placed = _placed(table, times, recording, offset)
         names = _names(table, labels, is_named=bool(marker))
+        skipped += _unlabelled_rows(table, names)
         durations = np.clip(np.nan_to_num(_durations(table, times)), 0, 1e9)
     events, lengths, bad_spans = [], [], [*recording.bad_spans, *placed.bad_spans]
     for sample, name, duration in zip(placed.samples.tolist(), names, durations, strict=True):
@@ -61,13 +68,47 @@ def with_events(
 def with_channel_table(recording: FileRecording, path: Path) -> FileRecording:
     table = read_table(path, {"name": ["name"], "type": ["type"]})
     columns = (table.text(table.find([name])) for name in ("name", "type", "status"))
+    rows = list(zip(*columns, strict=True))
+    places, notes = _rows_of_channels(rows, recording.channels, path.name)
     aside = dict(recording.set_aside)
-    for name, kind, status in zip(*columns, strict=True):
-        if kind.lower() != "eeg":
-            aside[name] = f"not EEG ({kind.lower()})"
-        elif status.lower() == "bad":
+    for name, at in places.items():
+        _, kind, status = (cell.lower() for cell in rows[at])
+        if kind != "eeg":
+            aside[name] = f"not EEG ({kind})"
+        elif status == "bad":
             aside[name] = "marked bad"
-    return replace(recording, set_aside=aside)
+    return replace(recording, set_aside=aside, notes=recording.notes + notes)
+
+
+def labels_in(path: Path, marker: str | None) -> list[str]:
+    """The label on each row of a table."""
+    table = read_table(path, {marker or "label": (marker,) if marker else _LABELS + _CODES})
+    column = table.find([marker] if marker else _LABELS + _CODES)
+    assert column is not None
+    return ["" if is_missing(it) else it for it in _names(table, column, is_named=bool(marker))]
+
+
+def _rows_of_channels(
+    rows: Sequence[tuple[str, ...]], channels: Sequence[str], table: str
+) -> tuple[dict[str, int], tuple[str, ...]]:
+    """Each channel's row: by its name in any spelling, or else by its position."""
+    listed = channel_names([row[0] for row in rows])
+    found = (find_channel(name, listed) for name in channel_names(channels))
+    places = {name: at for name, at in zip(channels, found, strict=True) if at is not None}
+    if not (unlisted := [name for name in channels if name not in places]):
+        return places, ()
+    spare = [at for at, row in enumerate(rows) if at in places.values() or row[1].upper() != "TRIG"]
+    by_position = dict(zip(channels, spare, strict=False))
+    said = f"{table} does not name the channel(s) {first_few(unlisted, 8)}"
+    if len(spare) == len(channels) and places.items() <= by_position.items():
+        return by_position, (f"{said}, so its rows are matched by their position",)
+    return places, (f"{said}, so no type or status is known of those",)
+
+
+def _unlabelled_rows(table: Table, names: Sequence[str]) -> tuple[str, ...]:
+    lines = [row.line for row, name in zip(table.rows, names, strict=True) if is_missing(name)]
+    note = f"{len(lines)} row(s) with no label are skipped (line {first_few(lines, 5)})"
+    return (note,) if lines else ()
 
 
 def _columns(
@@ -109,7 +150,7 @@ def _timed_rows(table: Table, times: int, labels: int) -> tuple[Table, tuple[str
 
 def _names(table: Table, column: int, is_named: bool) -> list[str]:
     """The labels; but a row's code where it has none, or where all the labels are the same."""
-    labels, codes = table.text(column), table.text(table.find(_CODES))
+    labels, codes = [*map(unguarded, table.text(column))], table.text(table.find(_CODES))
     if is_named:
         return list(map(event_name, labels))
     usable = {label for label in labels if not is_missing(label) and label[:3].lower() != "bad"}
@@ -147,7 +188,9 @@ def _placed(table: Table, column: int, recording: FileRecording, offset: float |
     for placed in readings:
         outside = np.count_nonzero((placed.samples < 0) | (placed.samples > length))
         if 2 * outside <= len(values):
-            return placed
+            is_counted = of_day is None and not (recording.clock and _is_stamp(title, values))
+            notes = check_fit(placed.samples, recording, offset) if is_counted else ()
+            return placed._replace(notes=(*placed.notes, *notes))
     highest = max(table.text(column)) if of_day is not None else f"{values.max():g}"
     raise InputError(
         f"most of its events ('{title}' up to {highest}) lie outside the recording, "
@@ -155,6 +198,32 @@ def _placed(table: Table, column: int, recording: FileRecording, offset: float |
         "Call the column onset for seconds from the start, onset_ms, or sample; "
         "--events-offset shifts its times.",
     )
+
+
+def _is_stamp(title: str, values: Floats) -> bool:
+    """A table on the recording's own clock may well cover more than this one file."""
+    by_name = column_key(title).startswith("time") or psychopy.is_onset(title)
+    return by_name or bool(values.max(initial=0) > _UNIX_TIME)
+
+
+def check_fit(samples: Ints, recording: FileRecording, offset: float | None) -> tuple[str, ...]:
+    """Refuse events that are counted from the start and run on far beyond the signal."""
+    seconds, duration = samples / recording.sfreq, recording.duration
+    last, crop = seconds.max(initial=0), recording.cropped_by if offset is None else 0
+    spans = f"the events run to {last:.0f} s, and the signal to {duration:.0f} s"
+    shift = f"if the events count from before that, as MNE's do, give --events-offset {-crop:g}"
+    cropped = f"the file was cropped by {crop:g} s; {shift}"
+    if np.count_nonzero(seconds > duration + _JUST_BEYOND) >= max(2, len(seconds) / 20):
+        fix = (
+            "They may count samples at another rate, or belong to another file. If the recording "
+            "only stopped early, delete the rows after its end."
+        )
+        raise InputError(
+            f"does not fit: {spans}", f"T{cropped[1:]}." if last - crop < duration else fix
+        )
+    if len(seconds) >= _FEWEST_TO_FIT and last + _LONG_TAIL < _LEAST_COVERED * duration:
+        return (f"{spans}; check that they do not count samples at a lower rate",)
+    return (cropped,) if crop else ()
 
 
 def _counted(seconds: Floats, recording: FileRecording, *notes: str) -> Placed:

@@ -25,15 +25,15 @@ from leanbci.recordings.formats import edf_header
 from leanbci.recordings.formats.base import FileRecording, ReadOptions, check_size, suffix_of
 from leanbci.recordings.formats.makers.eeglab import locking_events
 from leanbci.recordings.formats.makers.opening import open_raw
-from leanbci.recordings.formats.triggers import trigger_changes
+from leanbci.recordings.formats.triggers import biosemi_splices, trigger_changes
 from leanbci.recordings.recording import Event
+from leanbci.recordings.splices import is_splice, span_of_splice
 from leanbci.recordings.tables import column_key
 from leanbci.recordings.trials import TrialInfo, Trials
 from leanbci.records import Floats
 
 _VALUES_AT_ONCE = 2**19  # MNE gives float64, and we keep float32; so many stay in the cache
 _SUMMED_TRIGGERS = ("STI 014", "STI101")  # hold what the other trigger channels hold bit by bit
-_BREAK = re.compile(r"(?i)edge|boundary$|new segment")
 
 
 def read(path: Path, options: ReadOptions) -> FileRecording:
@@ -79,6 +79,7 @@ def _recording(
         tuple(events),
         tuple(bad_spans),
         set_aside=_set_aside(raw),
+        cropped_by=float(raw.first_time),
         durations=typical_durations(zip(names, raw.annotations.duration, strict=True)),
     )
     codes = dict(zip((raw.ch_names[at] for at in triggers), data[len(signals) :], strict=True))
@@ -89,19 +90,22 @@ def _with_triggers(
     recording: FileRecording, codes: dict[str, Floats], mask: int | None, is_biosemi: bool
 ) -> FileRecording:
     """Where several channels have events, each event's name starts with its channel's."""
-    events, notes = list(recording.events), recording.notes
+    events, notes, spans = list(recording.events), recording.notes, recording.bad_spans
     durations: dict[str, float] = {}
     active = {name: values for name, values in codes.items() if np.nan_to_num(values).any()}
     for channel, values in active.items():
         prefix = f"{channel}/" if len(active) > 1 else ""
-        changes, said = trigger_changes(values, mask, is_biosemi)
+        changes, said = trigger_changes(values, mask, is_biosemi, recording.sfreq)
         found = [Event(sample, prefix + name) for sample, name in changes if name != "0"]
         durations |= stretch_durations(found, changes, len(values), recording.sfreq)
         known = set(events)
         events += [event for event in found if event not in known]
         notes += said
+        spans += tuple(map(span_of_splice, biosemi_splices(values))) if is_biosemi else ()
     durations |= recording.durations
-    return replace(recording, events=tuple(events), durations=durations, notes=notes)
+    return replace(
+        recording, events=tuple(events), durations=durations, notes=notes, bad_spans=spans
+    )
 
 
 def holds_epochs(path: Path) -> bool:
@@ -206,10 +210,12 @@ def _annotations(raw: Any) -> tuple[list[Event], list[tuple[int, int]]]:
         sample, name = round(float(onset - raw.first_time) * sfreq), event_name(text)
         if name.lower().startswith("bad"):
             bad_spans.append((sample, sample + max(round(float(duration) * sfreq), 1)))
-        elif not _BREAK.match(name):
+        elif name == "impedance" and duration:  # ANT's, during which nothing is recorded
+            bad_spans.append((sample, sample + round(float(duration) * sfreq)))
+        elif not is_splice(name):
             events.append(Event(sample, name))
         elif sample > 0:
-            bad_spans.append((sample - 1, sample + 1))
+            bad_spans.append(span_of_splice(sample))
     return events, bad_spans
 
 

@@ -2,18 +2,35 @@
 
 import numpy as np
 
-from leanbci.recordings.events import value_changes
+from leanbci.recordings.events import value_changes, without_glitches
 from leanbci.recordings.recording import Event
 from leanbci.records import Floats, Ints
 
 _LOWER, _UPPER = 0x00FF, 0xFF00
+_SETTLING = 0.001  # s
 _NOT_SIGNAL = 2**16  # BioSemi keeps its own status in the bits from here up
 
 
 def trigger_changes(
-    values: Floats, mask: int | None, is_biosemi: bool = False
+    values: Floats, mask: int | None, is_biosemi: bool = False, sfreq: float = 0
 ) -> tuple[list[Event], tuple[str, ...]]:
     """Each change of code, with `0` for none, and what the user should know about the bits."""
+    changes, notes = _all_changes(values, mask, is_biosemi)
+    kept = without_glitches(changes, len(values), max(round(_SETTLING * sfreq), 1))
+    if count := sum(name != "0" for _, name in {*changes} - {*kept}):
+        notes += (f"{count} trigger code(s) last only a moment, and are taken for glitches",)
+    return kept, notes
+
+
+def biosemi_splices(values: Floats) -> list[int]:
+    """The samples at which its status says that the recording went on after a pause."""
+    begins = (np.nan_to_num(values).astype(np.int64) & _NOT_SIGNAL) > 0
+    return (np.flatnonzero(begins[1:] & ~begins[:-1]) + 1).tolist() if begins.mean() < 0.1 else []
+
+
+def _all_changes(
+    values: Floats, mask: int | None, is_biosemi: bool
+) -> tuple[list[Event], tuple[str, ...]]:
     if mask is not None:
         return value_changes(values, mask), ()
     codes = np.round(np.nan_to_num(values, posinf=0, neginf=0)).astype(np.int64)

@@ -15,7 +15,7 @@ Array: TypeAlias = NDArray[Any]
 # Each role, and its usual names from the likeliest: in lower case and without punctuation.
 ROLES = {
     "signal": "x data epochs trials eeg signals signal eegdata rawdata samples cnt trial smt s",
-    "labels": "y labels label classes classlabel classlabels targets target ydec truelabels "
+    "labels": "y labels label classes classlabel classlabels targets target ydec truelabels truey "
     "trialinfo class",
     "events": "stims events event markers marker trigger triggers trig stim pos trial onsets "
     "onset latency t",

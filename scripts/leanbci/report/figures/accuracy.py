@@ -20,6 +20,7 @@ from leanbci.recordings.trials import Identity, TrialInfo
 from leanbci.report import style
 from leanbci.report.blocks import Explained, Placed, Plot, Study
 from leanbci.report.figures.common import dataset, origin
+from leanbci.report.notes import unlike_subjects
 from leanbci.report.results import Results, Run
 from leanbci.report.sections import ACCURACY
 from leanbci.report.tables.table import Cell, Number, Table, cell
@@ -82,7 +83,9 @@ def accuracy(study: Study) -> Iterator[Placed]:
             title = f"Accuracy on {name}, continued" if first else f"Accuracy on {name}"
             yield ACCURACY, Plot(f"accuracy-{name}", title, _PLOT_GUIDE, data, draw)
         rows = tuple((*key, *_mean_row(group)) for key, group in items)
-        table = Table(f"Mean accuracy on {name}", _MEANS_HEADER, rows, data, _NOTES)
+        runs = {analysis: study.results.analyses[analysis] for analysis, _ in groups}
+        mixed = (f"In '{key}', {note}." for key in runs for note in unlike_subjects(runs[key]))
+        table = Table(f"Mean accuracy on {name}", _MEANS_HEADER, rows, data, (*mixed, *_NOTES))
         yield ACCURACY, Explained(table, _MEANS_GUIDE, folded=len(by_dataset) > 1)
         rows = tuple((*key, *_subject_row(each)) for key, group in items for each in group)
         header, balanced = _SUBJECTS_HEADER, [it.balanced for _, group in items for it in group]

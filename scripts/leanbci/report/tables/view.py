@@ -10,6 +10,7 @@ import numpy as np
 from leanbci.methods.metrics import paired_t_test
 from leanbci.recordings.text import natural_order
 from leanbci.recordings.trials import Origin
+from leanbci.report.notes import unlike_subjects
 from leanbci.report.results import Results, Run, least_real
 from leanbci.report.tables.published import Published
 from leanbci.report.tables.roles import Role
@@ -100,7 +101,10 @@ class View:
         return self.table([corner, part_name, *names] if part_name else [corner, *names], rows)
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Table:
-        notes = tuple(dict.fromkeys([*self.notes, self.published.note]))
+        mixed = (
+            f"In '{key}', {it}." for key in self.rows for it in unlike_subjects(self.rows[key])
+        )
+        notes = tuple(dict.fromkeys([*self.notes, *mixed, self.published.note]))
         tests = [*filter(None, map(self._test, self.published.tests)), *self.tests]
         cells = tuple(map(tuple, rows))
         return Table(

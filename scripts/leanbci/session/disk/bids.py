@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from leanbci import store
+from leanbci.csv_text import no_formula
 from leanbci.recordings.not_eeg import kind_by_name, not_eeg
 from leanbci.recordings.origin import SIMULATED_MARK
 from leanbci.session.disk.folder import Folder
@@ -139,7 +140,7 @@ def _write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any
 
 
 def _cell(value: object) -> str:
-    return f"{value:.6f}" if isinstance(value, float) else str(value) or _MISSING
+    return f"{value:.6f}" if isinstance(value, float) else no_formula(str(value)) or _MISSING
 
 
 def _write_json(path: Path, content: Mapping[str, Any]) -> None:

@@ -8,7 +8,7 @@ import mne
 
 from leanbci.errors import InputError
 from leanbci.recordings.formats.base import suffix_of
-from leanbci.recordings.formats.makers import bci2000, cnt
+from leanbci.recordings.formats.makers import bci2000, brainvision, cnt
 
 _LATIN_1 = "its annotations are not UTF-8, and were read as Latin-1"
 
@@ -33,6 +33,9 @@ def _opened(path: Path, marker: str | None) -> tuple[Any, tuple[str, ...]]:
         if bci2000.is_bci2000(path):
             return bci2000.read_raw(path, marker)
         return mne.io.read_raw_curry(path), ()
+    if suffix_of(path) == ".vhdr":
+        overrides, notes = brainvision.renamed_files(path)
+        return mne.io.read_raw_brainvision(path, overrides=overrides or None), notes
     try:
         return mne.io.read_raw(path), ()
     except NotImplementedError:
