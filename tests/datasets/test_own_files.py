@@ -126,3 +126,11 @@ def test_a_bids_folder_as_mne_bids_writes_it(tmp_path):
     assert kinds == {"eeg.vhdr", "eeg.vmrk", "eeg.eeg", "events.tsv", "channels.tsv", "scans.tsv"}
     with pytest.raises(InputError, match="unknown task 'im'"):
         Bids(tasks=("im",)).found_subjects(root)
+
+
+@pytest.mark.parametrize("again", ["anna.", "\uff41nna"])
+def test_a_subject_is_not_split_by_a_stray_period_or_a_wide_letter(folder, again):
+    rows = f"subject,path\nanna,raw/a.vhdr\n{again},raw/b.csv\n"
+    (folder / "recordings.tsv").write_text(rows, encoding="utf-8")
+    with pytest.raises(InputError, match="Spell each subject one way"):
+        Sheet().runs(folder)

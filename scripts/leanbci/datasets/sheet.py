@@ -101,6 +101,7 @@ def _check_new(
 ) -> None:
     if (earlier := seen.setdefault(run.path.resolve(), line)) != line:
         raise InputError(f"{run.path.name} is also on line {earlier}", "List each recording once.")
-    if (earlier := seen.setdefault(subject.casefold(), line)) != line and subject not in found:
-        cause = f"the subject '{subject}' differs only in letter case from that of line {earlier}"
+    spelling = unicodedata.normalize("NFKC", subject).casefold().rstrip(".,;")
+    if (earlier := seen.setdefault(spelling, line)) != line and subject not in found:
+        cause = f"the subject '{subject}' differs only in letter case or form from line {earlier}'s"
         raise InputError(cause, "Spell each subject one way.")
