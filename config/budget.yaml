@@ -22,18 +22,29 @@ analyses:
   auto_8:
     <<: *same
     method: subset
-    parameters: {method: auto, max_electrodes: 8}
+    parameters: {method: auto, max_electrodes: 8, selector: swap}
     protocols:
       nested_cv: *folds
       timing:
-      budget: {selectors: [forward, fscore, riemann, rce]}
+      budget: {selectors: [swap, forward, fscore, riemann, rce]}
   # Five electrodes a channel, but neighbouring channels share some.
   laplacian:
     <<: *same
     derivation: small_laplacian
     method: subset
-    parameters: {method: auto, max_electrodes: 16}
+    parameters: {method: auto, max_electrodes: 16, selector: swap}
     protocols: {nested_cv: *folds, timing: , budget: {electrodes: [6, 8, 12]}}
+  own_4: &four
+    <<: *same
+    method: subset
+    parameters: {method: auto, max_electrodes: 4, selector: swap, anywhere: false}
+    protocols: {nested_cv: &once {folds: 5, repeats: 1}}
+  shared_4: {<<: *four, protocols: {shared_montage: *once}}
+
+claims:
+  own_beats_shared:
+    {says: "A person's own four electrodes beat a shared montage.",
+     compare: [own_4, shared_4], metric: accuracy}
 
 tables:
   budget: [auto_8, laplacian]

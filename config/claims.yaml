@@ -150,6 +150,20 @@ analyses:
     protocols: [transfer]
   mftfs_clean: {<<: *artefacts, split: {train_trials: clean, test_trials: all}}
 
+  # Section 8.1 leaves open whether a headset must be built for each person.
+  own_4: &four_electrodes
+    dataset: [eegmmidb, riken]
+    optional: true
+    method: subset
+    parameters: {method: auto, max_electrodes: 4, selector: swap, anywhere: false}
+    classes: [left, right]
+    split: {hold_out: none}
+    protocols: *folds
+    per_dataset: {riken: {classes: []}}
+  shared_4:
+    <<: *four_electrodes
+    protocols: {shared_montage: {electrodes: [4], folds: 5, repeats: 2}}
+
 claims:
   m_opt_two_classes:
     {says: "With two classes, m_opt beats three pairs of CSP filters.", thesis: true,
@@ -220,3 +234,6 @@ claims:
   artefacts_cost_nothing:
     {says: "MFTFS loses nothing by training on trials with artefacts.", thesis: true,
      compare: [mftfs_all, mftfs_clean], metric: kappa, margin: 0.03}
+  own_beats_shared:
+    {says: "A person's own four electrodes beat a shared montage.",
+     compare: [own_4, shared_4], metric: accuracy}

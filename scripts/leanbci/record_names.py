@@ -8,6 +8,7 @@ RECORDS: Registry[type[Record]] = Registry(
     {
         "Outcome": "leanbci.evaluation.base:Outcome",
         "Result": "leanbci.evaluation.base:Result",
+        "Gathered": "leanbci.evaluation.base:Gathered",
         "Score": "leanbci.evaluation.base:Score",
         "Decisions": "leanbci.evaluation.scoring:Decisions",
         "Curve": "leanbci.evaluation.budget:Curve",

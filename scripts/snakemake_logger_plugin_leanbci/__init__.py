@@ -23,12 +23,14 @@ _STAGES = {
     "features": "features",
     "select": "training",
     "crossval": "cross-validating",
+    "gather": "learning from the group",
+    "left": "testing those left out",
     "transfer": "testing",
     "table": "tables",
     "overview": "tables",
     "report": "the report",
 }
-_WEIGHTS = {"crossval": 3.0, "all": 0.0}  # a job's usual time, against the others'
+_WEIGHTS = {"crossval": 3.0, "left_out": 3.0, "all": 0.0}  # a job's usual time, against the others'
 _REPORTS_SHARE = 0.35  # its weight for each job of the study
 _MOST_FAILURES_SHOWN = 10
 _LINES = 10  # of progress, where there is no terminal

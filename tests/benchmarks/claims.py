@@ -17,15 +17,15 @@ def gigabytes(folder):
     return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e9
 
 
-def main():
+def findings_on_109(study):
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         run(
             [sys.executable, "-m", "leanbci", "simulate", "eegmmidb", "--out=data/eegmmidb"], folder
         )
         started = time.monotonic()
-        costs = costs_of(folder, "claims")
-        minutes, results = (time.monotonic() - started) / 60, folder / "results/claims"
+        costs = costs_of(folder, study)
+        minutes, results = (time.monotonic() - started) / 60, folder / "results" / study
         largest = max(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3, *costs.peak_mb)
         print(costs.round(1).to_string())
         print(f"{minutes:.1f} min on {usable_cores()} cores; largest process {largest:.0f} MB")
@@ -33,4 +33,9 @@ def main():
         print(f"Results {gigabytes(results):.1f} GB")
         findings = pd.read_csv(results / "tables/findings.csv")
         print(findings[["Claim", "Subjects", "Difference", "Verdict", "Data"]].to_string())
+    return findings.set_index("Claim")
+
+
+def main():
+    findings = findings_on_109("claims").drop("own_beats_shared")
     return set(findings.Subjects) == {0, 109} and set(findings.Verdict) == {"undecided"}

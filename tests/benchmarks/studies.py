@@ -10,6 +10,7 @@ import pandas as pd
 import yaml
 
 from leanbci.parallel import usable_cores
+from leanbci.project import ROOT
 from leanbci.simulation import SIMULATORS
 from leanbci.study.loading import load_study
 from leanbci.study.plan import Plan
@@ -21,7 +22,8 @@ def costs_of(folder, *arguments):
     """By stage: jobs, processor seconds, those of start-up and imports, and the largest job."""
     log = folder / "costs.csv"
     log.unlink(missing_ok=True)
-    probe = {"PYTHONPATH": str(Path(__file__).with_name("probe")), "LEANBCI_COSTS": str(log)}
+    path = os.pathsep.join(map(str, (Path(__file__).with_name("probe"), ROOT / "scripts")))
+    probe = {"PYTHONPATH": path, "LEANBCI_COSTS": str(log)}
     run([sys.executable, "-m", "leanbci", "run", *arguments], folder, env=os.environ | probe)
     jobs = pd.read_csv(log, names=["stage", "cpu", "start_up", "mb"])
     return jobs.groupby("stage", sort=False).agg(

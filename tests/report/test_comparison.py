@@ -84,7 +84,7 @@ def test_the_budget_tables_hold_the_scores_and_the_planted_electrodes(results):
             expected = np.mean([run.score("budget", metric) for run in runs])
             assert row[column].value == pytest.approx(expected)
     sets = [row["Electrodes"] for row in rows_of(results, "budget_sets", ["few"])]
-    assert len(sets) == 4
+    assert len(sets) == 6  # two subjects, by two selectors and on the standard sites
     assert set(sets) <= {"C3", "C4", "C3 C4"}
 
 
@@ -110,4 +110,4 @@ def test_a_set_is_marked_where_the_full_cap_is_at_chance():
     few = {"method": "bandpower", "max_electrodes": 2}
     run = run_of(make_trials(48, CAP, depth=0), "few", "subset", few, BUDGET)
     rows = rows_of(Results({"few": {"1": run}}, [], [], []), "budget_sets", ["few"])
-    assert [row["Electrodes"].endswith("at chance)") for row in rows] == [True, True]
+    assert [row["Electrodes"].endswith("at chance)") for row in rows] == [True] * 3

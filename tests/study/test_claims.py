@@ -109,12 +109,12 @@ def test_a_study_that_changes_the_thesiss_analyses_still_loads_without_their_cla
 
 def test_the_shipped_studies_make_the_same_claims_with_the_same_margins():
     thesis, claims, excerpt = (load_study(name) for name in ("thesis", "claims", "graz2b-excerpt"))
-    assert list(thesis.claims) == list(claims.claims)
+    assert [*thesis.claims, "own_beats_shared"] == list(claims.claims)
     assert list(excerpt.claims) == [n for n in thesis.claims if "6.5.1" in printed_claim(n).where]
     for each in (thesis, claims, excerpt):
         assert not [note for note in each.notes if "claim" in note.partition("/")[0]]
-        for name, claim in each.claims.items():
-            ours = vars(claim) | {"compare": None}
+        for name in each.claims.keys() - {"own_beats_shared"}:
+            ours = vars(each.claims[name]) | {"compare": None}
             assert ours == vars(thesis.claims[name]) | {"compare": None, "thesis": True}
 
 
@@ -135,7 +135,7 @@ def test_the_figures_beside_a_claim_are_the_printed_ones(name, figures, differen
 def test_with_no_data_the_claims_study_fetches_eegmmidb_alone(tmp_path):
     plan = Plan(load_study("claims", {"data_dir": str(tmp_path)}))
     assert {name: len(files) for name, files in plan.downloads.items()} == {"eegmmidb": 109 * 6}
-    assert len(plan.study.claims) == 23
+    assert len(plan.study.claims) == 24
 
 
 @pytest.mark.parametrize(

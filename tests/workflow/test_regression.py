@@ -136,11 +136,11 @@ def test_the_real_excerpt_scores_as_recorded_and_like_a_plain_script(
 
 def test_the_claims_get_the_verdicts_that_the_manual_gives(installed, real_data, tmp_path):
     command = [*without_network(), installed, "run", "claims", f"--data-dir={real_data}"]
-    assert "Of 23 claims, 1 holds, 1 fails, 20 are undecided and 1" in run(command, tmp_path)
+    assert "Of 24 claims, 1 holds, 1 fails, 21 are undecided and 1" in run(command, tmp_path)
     assert_as_recorded(results := tmp_path / "results/claims")
     verdicts = pd.read_csv(results / "tables/findings.csv", index_col="Claim").Verdict
     assert verdicts[["fscore_beats_tfdf", "csti_matches_csp"]].tolist() == ["holds", "fails"]
-    assert "Of 23 claims" in check_in_browser(results / "report.html")[:900]
+    assert "Of 24 claims" in check_in_browser(results / "report.html")[:900]
 
 
 def test_the_quickstart_gives_a_report_on_real_eeg(installed, real_data, tmp_path):

@@ -45,3 +45,39 @@ rule transfer:
         job=lambda w: jobs.transfer(plan, w.analysis),
     shell:
         command("transfer {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}")
+
+
+rule gather:
+    input:
+        lambda w: plan.features_of_all(w.analysis),
+    output:
+        R / "analyses/{analysis}/gathered.h5",
+    log:
+        R / "logs/gather/{analysis}.log",
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    params:
+        job=lambda w: jobs.gather(plan, w.analysis),
+    shell:
+        command("gather {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}")
+
+
+rule left_out:
+    input:
+        features=lambda w: plan.features(w.analysis, w.subject),
+        gathered=rules.gather.output,
+    output:
+        R / "analyses/{analysis}/{subject}/group.h5",
+    log:
+        R / "logs/left_out/{analysis}/{subject}.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        job=lambda w: jobs.group(plan, w.analysis),
+    shell:
+        command(
+            "crossval {input.features:q} --gathered {input.gathered:q} {params.job.arguments:q}"
+            " --out {output:q} &> {log:q}"
+        )

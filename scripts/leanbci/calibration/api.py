@@ -190,10 +190,10 @@ def _method(
 ) -> tuple[str, Mapping[str, Any]]:
     if name in HYBRID_DETECTORS:
         raise InputError(f"'{name}' decodes no imagery", "Use `leanbci hybrid-calibrate`.")
-    if max_electrodes is None:
-        return name, parameters
-    name, parameters = within_budget(name, parameters, max_electrodes)
-    return name, {"anywhere": anywhere, **parameters}
+    if max_electrodes is not None:
+        name, parameters = within_budget(name, parameters, max_electrodes)
+        parameters = {"anywhere": anywhere, **parameters}
+    return name, {"selector": "swap", **parameters} if name == "subset" else parameters
 
 
 def _usual_folds(n_trials: int, method: str) -> dict[str, Any]:

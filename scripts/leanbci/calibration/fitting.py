@@ -25,6 +25,7 @@ from leanbci.evaluation.scoring import BLOCK_WARNING as BLOCK_WARNING
 from leanbci.evaluation.scoring import Decisions
 from leanbci.features.local_powers import ABOVE_RHYTHMS, RHYTHMS, LocalPowers
 from leanbci.methods import make_method
+from leanbci.methods.base import Method
 from leanbci.methods.model import Model
 from leanbci.methods.selection.subset import Subset
 from leanbci.recordings.channels import channel_indices
@@ -100,7 +101,7 @@ class Calibration:
             **{f"cv_{key}": scores.pop(key) for key in ("accuracy", "interval", "kappa")},
             **scores,
             "cv": cv,
-            "budget": self.curve and _curve_summary(self.curve, cv["folds"], len(counts)),
+            "budget": self.curve and _curve_summary(self.curve, method, cv["folds"], len(counts)),
             "more_trials": self.more_trials,
             "imagery": {"verdict": verdict.word, "reasons": verdict.reasons},
             "checks": {each.name: each.summary() for each in verdict.findings},
@@ -188,11 +189,26 @@ def _selection_notes(model: Model) -> Iterator[str]:
         yield f"only {most} electrodes lie over the sensorimotor cortex; --anywhere allows others"
 
 
-def _curve_summary(curve: Curve, folds: object, n_classes: int) -> dict[str, Any]:
+def _against_standard(curve: Curve, method: Subset) -> dict[str, Any]:
+    budget = method.own_budget(curve.cap)
+    if not curve.standard or budget not in curve.budgets:
+        return {"standard": None}
+    gain, is_shown = curve.gain(budget)
+    return {
+        "standard": curve.standard.accuracy.tolist(),
+        "standard_electrodes": curve.standard.electrodes_at(budget),
+        "gain": gain,
+        "beats_standard": is_shown,
+    }
+
+
+def _curve_summary(curve: Curve, method: Method, folds: object, n_classes: int) -> dict[str, Any]:
+    assert isinstance(method, Subset)
     return {
         "folds": folds,
         "electrodes": curve.budgets,
         "accuracy": curve.accuracy.tolist(),
+        **_against_standard(curve, method),
         "smallest": curve.electrodes_at(curve.smallest),
         "compared_with": curve.budgets[curve.reference],
         "beats_chance": curve.summary(n_classes, curve.reference)["beats_chance"],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from leanbci.report.figures.budget import budget as budget_plots
 from leanbci.report.figures.electrodes import electrodes_plot
 from leanbci.report.page import write_page
 from leanbci.report.results import Results, Run
-from leanbci.report.tables.table import Number, Table
+from leanbci.report.tables.table import Cell, Number, Table
 
 _ANSWER = Section("The answer", order=0)
 _IMAGERY = Section("Is it motor imagery?", order=1)
@@ -80,13 +81,19 @@ def _budget(curve: Curve, model: Model) -> Iterator[Block]:
     run = Run(titled, name, model.method, model.decoder.classes, outcomes)
     study = Study(Results({name: {model.identity.subject: run}}, [], [], []), {})
     yield from (plot for _, plot in budget_plots(study))
+    shown = [curve, *filter(None, [curve.standard])]
     rows = tuple(
-        (Number(budget, 0), Number(value), ", ".join(curve.electrodes_at(budget)))
-        for budget, value in zip(curve.budgets, curve.accuracy, strict=True)
+        (Number(budget, 0), *chain(*(_point(each, budget) for each in shown)))
+        for budget in curve.budgets
     )
-    columns = ("Budget", "Accuracy", "Electrodes")
+    columns = ("Budget", "Accuracy", "Electrodes", "On the standard sites", "Those")[: len(rows[0])]
     table = Table("The electrodes at each budget", columns, rows, origin)
     yield Explained(table, "", folded=True)
+
+
+def _point(curve: Curve, budget: int) -> list[Cell]:
+    accuracy = curve.accuracy[curve.budgets.index(budget)]
+    return [Number(accuracy), ", ".join(curve.electrodes_at(budget))]
 
 
 def _unwrapped(model: Model) -> Model:

@@ -1,7 +1,7 @@
 """One honest accuracy: which trials are held out together, and every choice made without them."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from operator import call
 from threading import Lock
@@ -12,7 +12,7 @@ import numpy as np
 from leanbci.calibration.preparing import Prepared, compact
 from leanbci.calibration.timing import USUAL_WINDOW, WindowSearch, retimed
 from leanbci.errors import InputError
-from leanbci.evaluation.budget import Budget, Curve, within_budgets
+from leanbci.evaluation.budget import Budget, Curve, with_standard, within_budgets
 from leanbci.evaluation.crossval import FEWEST_TRIALS, NestedCv, leaves_enough
 from leanbci.evaluation.outer_loop import Fold, FoldTest, Tested, Validated, cross_validate, tested
 from leanbci.evaluation.scoring import NOT_SCORED, Decisions
@@ -144,7 +144,7 @@ def train_and_validate(
     )
     own, half = found.pop("own"), found.pop("half", None)
     halved = half.decisions.decisions[0] if half and len(half.folds) == folds.n_folds else None
-    whole = {key[1]: each for key, each in found.items() if len(each.folds) == len(own.folds)}
+    whole = {key: each for key, each in found.items() if len(each.folds) == len(own.folds)}
     curve, why_not = _curve(trainer, whole, own.folds[0].fold, seed) if whole else (None, "")
     return models[0], HeldOut(own.decisions.decisions, curve, why_not, halved, own.decisions)
 
@@ -156,7 +156,8 @@ def _test_fold(trainer: Trainer, seed: int, fold: Fold) -> dict[Any, Tested]:
     if isinstance(method, Subset):
         own = method.own_budget(features.derivation)
         budgets = Budget().budgets(method, features.derivation)
-        found |= within_budgets([method], budgets, features, seed, fold, set(budgets) - {own})
+        methods = with_standard([method], features.derivation)
+        found |= within_budgets(methods, budgets, features, seed, fold, set(budgets) - {own})
         found["own"] = found[method.selector, own]
     else:
         found["own"] = tested(method.fit(features.take(~fold.held_out), seed), features, fold)
@@ -169,18 +170,27 @@ def _test_fold(trainer: Trainer, seed: int, fold: Fold) -> dict[Any, Tested]:
 
 
 def _curve(
-    trainer: Trainer, found: dict[int, Validated], fold: Fold, seed: int
+    trainer: Trainer, found: dict[tuple[str, int], Validated], fold: Fold, seed: int
 ) -> tuple[Curve | None, str]:
     """The curve over the budgets that every fold could fit, or why there is only one."""
     _, _, method, features = trainer.final_setting()
     assert isinstance(method, Subset)
+    own, usual = (
+        {n: it for (of, n), it in found.items() if of == name}
+        for name in (method.selector, "standard")
+    )
     try:
-        if len(found) < 2:
+        if len(own) < 2:
             budgets = Budget().budgets(method, features.derivation)
             within_budgets([method], budgets, features, seed, fold)
     except InputError as error:
         return None, error.cause
-    return Curve.of(method, features, found), ""
+    standard = None
+    if usual.keys() >= own.keys():
+        standard = Curve.of(
+            replace(method, selector="standard"), features, {n: usual[n] for n in own}
+        )
+    return replace(Curve.of(method, features, own), standard=standard), ""
 
 
 def more_trials(y: Ints, held_out: HeldOut) -> dict[str, Any]:

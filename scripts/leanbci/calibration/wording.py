@@ -45,15 +45,33 @@ def answer(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     folds = _folds_in_words(summary["cv"])
     yield "Tested by", f"nested cross-validation: {folds}, every choice made inside them"
     if budget := summary["budget"]:
-        points = zip(budget["electrodes"], budget["accuracy"], strict=True)
-        listed = ", ".join(f"{value:.2f} with {count}" for count, value in points)
-        yield "Budget", f"{listed} electrodes, on the same folds"
+        yield "Budget", f"{_curve_in_words(budget, 'accuracy')} electrodes, on the same folds"
+        if budget.get("standard"):
+            yield "Standard", f"{_curve_in_words(budget, 'standard')} of the standard sites"
+            yield "Search", _search_in_words(budget, electrodes)
         yield "Fewest", _fewest_in_words(budget, summary["chance_threshold"])
     if more := summary.get("more_trials"):
         yield "More trials", _more_in_words(more, summary["n_trials"])
     if imagery := summary.get("imagery"):
         yield "Imagery", VERDICTS[imagery["verdict"]]
         yield from (("", reason) for reason in imagery["reasons"])
+
+
+def _curve_in_words(budget: Mapping[str, Any], key: str) -> str:
+    points = zip(budget["electrodes"], budget[key], strict=True)
+    return ", ".join(f"{value:.2f} with {count}" for count, value in points)
+
+
+def _search_in_words(budget: Mapping[str, Any], chosen: Sequence[str]) -> str:
+    sites, gain = ", ".join(budget["standard_electrodes"]), f"{budget['gain']:+z.2f}"
+    if set(chosen) == set(budget["standard_electrodes"]):
+        return f"found nothing better than the standard sites: wear those ({sites})"
+    if budget["beats_standard"]:
+        return f"beats the standard sites ({sites}) by {gain}"
+    return (
+        f"NOT shown to beat the standard sites ({gain}); to wear those, as is safer, calibrate "
+        f"with --channels {sites.replace(' ', '')}"
+    )
 
 
 def _more_in_words(more: Mapping[str, Any], n_trials: int) -> str:

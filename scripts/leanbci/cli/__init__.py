@@ -37,6 +37,7 @@ COMMANDS = {
         "features": "Compute the label-free half of a method.",
         "select": "Choose band, window or channels, and train the classifier.",
         "crossval": "Score a method by cross-validation.",
+        "gather": "Learn from a group of people, for a test on each of them.",
         "transfer": "Score a model on the held-out trials.",
         "erd": "Compute ERD/ERS maps.",
         "tables": "Turn results into tables.",

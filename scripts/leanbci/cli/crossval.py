@@ -9,9 +9,9 @@ import click
 
 from leanbci import store
 from leanbci.cli import stage
-from leanbci.cli.common import out_option, seed_option
+from leanbci.cli.common import FILE, out_option, seed_option
 from leanbci.errors import blame
-from leanbci.evaluation.base import FeatureProtocol, Result
+from leanbci.evaluation.base import FeatureProtocol, Gathered, GroupProtocol, Result
 from leanbci.evaluation.splits import Split
 from leanbci.evaluation.training import method_for
 from leanbci.features.extraction import Features
@@ -22,6 +22,7 @@ from leanbci.options import build
 @stage.training_options
 @stage.protocols_option("cv", "nested_cv")
 @stage.protocol_options_option
+@click.option("--gathered", type=FILE, help="What `gather` wrote, for the protocols of a group.")
 @stage.analysis_option
 @seed_option
 @out_option("The result file to write.")
@@ -35,6 +36,7 @@ def command(
     analysis: str | None,
     seed: int,
     out: Path,
+    gathered: Path | None = None,
 ) -> None:
     """Score a method by fitting it many times to FEATURES.
 
@@ -45,7 +47,7 @@ def command(
     Example:
       leanbci crossval features.h5 --option repeats=5 --out crossval.h5
     """
-    protocols = stage.chosen_protocols("crossval", names, options)
+    protocols = stage.chosen_protocols("group" if gathered else "crossval", names, options)
     rule = build(Split, split, "--split")
     features = store.load(features_file, Features)
     method, parameters = stage.chosen_method(features_file, method, parameters)
@@ -57,10 +59,15 @@ def command(
             for name, protocol in protocols.items()
             if isinstance(protocol, FeatureProtocol)
         }
+        for name, protocol in protocols.items():
+            if gathered and isinstance(protocol, GroupProtocol):
+                learnt = store.load(gathered, Gathered).by_protocol[name]
+                outcomes[name] = protocol.run(chosen, features, learnt, rule, seed)
     classes = features.info.class_names()
     result = Result(features.identity, analysis or method, method, classes, outcomes)
     settings: dict[str, Any] = {name: asdict(protocol) for name, protocol in protocols.items()}
     settings |= {"method": asdict(chosen), "split": asdict(rule), "seed": seed}
     seconds = process_time() - started
-    store.save(out, result, inputs=[features_file], parameters=settings, seconds=seconds)
+    inputs = [features_file, *filter(None, [gathered])]
+    store.save(out, result, inputs=inputs, parameters=settings, seconds=seconds)
     stage.echo_result(result)

@@ -56,7 +56,8 @@ def chosen_protocols(
             by_protocol[name][option] = value
     for name in names:
         if (other := PROTOCOLS[name].stage) != stage:
-            raise InputError(f"{stage} does not run '{name}'", f"Use `leanbci {other}`.")
+            command = "gather`, then `crossval --gathered" if other == "group" else other
+            raise InputError(f"{stage} does not run '{name}'", f"Use `leanbci {command}`.")
     return {name: make_protocol(name, by_protocol[name]) for name in names}
 
 

@@ -25,6 +25,7 @@ PROTOCOLS: Registry[type[Protocol]] = Registry(
         "task_spectra": "leanbci.systems.padova.task_spectra:TaskSpectra",
         "contrasts": "leanbci.systems.madrid.contrasts:Contrasts",
         "budget": "leanbci.evaluation.budget:Budget",
+        "shared_montage": "leanbci.evaluation.shared_montage:SharedMontage",
         "timing": "leanbci.evaluation.timing:Timing",
         "switching": "leanbci.systems.hybrid.protocols:Switching",
         "saccade_path": "leanbci.systems.hybrid.protocols:SaccadePath",

@@ -1,7 +1,7 @@
 """What a protocol is given, and what it returns."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
@@ -80,6 +80,30 @@ class SignalProtocol(Protocol, ABC):
     @abstractmethod
     def run(self, model: Model, trials: Trials, seed: int) -> Outcome:
         """`trials` holds every trial of the model's classes; `model.split` tells them apart."""
+
+
+@dataclass(frozen=True)
+class Gathered(Record):
+    """The content of `gathered.h5`: what each protocol has learnt from a group of people."""
+
+    by_protocol: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class GroupProtocol(Protocol, ABC):
+    """Learns from all the other people of a dataset, and tests that on the one who was left out."""
+
+    stage: ClassVar[str] = "group"
+
+    @abstractmethod
+    def gather(self, method: Method, people: Iterable[Features], split: Split, seed: int) -> Any:
+        """Anything that can be stored. `people` are read one at a time, and only once."""
+
+    @abstractmethod
+    def run(
+        self, method: Method, features: Features, gathered: Any, split: Split, seed: int
+    ) -> Outcome:
+        """For one of those people, with only what was learnt from the others."""
 
 
 def class_indices(labels: Names, classes: tuple[str, ...]) -> Ints:

@@ -29,9 +29,11 @@ from leanbci.features.extraction import Features
 from leanbci.methods.base import Method
 from leanbci.methods.folds import check_folds
 from leanbci.methods.selection.selectors import SelectorName
-from leanbci.methods.selection.subset import Subset, afford
+from leanbci.methods.selection.subset import Subset
 from leanbci.options import require
 from leanbci.records import Bools, Floats, Record
+
+_ONE_SIDED = 1.645  # standard errors
 
 
 def within_budget(
@@ -57,6 +59,7 @@ class Curve(Record):
     cap: Derivation  # names the electrodes, and has their positions where names do not tell
     reference: int = -1  # the index of the budget that the others are compared with
     decisions: tuple[Decisions, ...] = ()  # at each budget; earlier releases stored none
+    standard: "Curve | None" = None  # of the standard sites on the same folds, if the cap has any
 
     @classmethod
     def of(cls, method: Subset, features: Features, found: Mapping[int, Validated]) -> Self:
@@ -104,6 +107,17 @@ class Curve(Record):
         loss, error = self.losses
         return self.budgets[int((loss <= error + 1e-12).argmax())]
 
+    def gain(self, budget: int) -> tuple[float, bool]:
+        """The accuracy gained over the standard sites, and whether that is shown at the 5 % level.
+
+        It is paired over trials, of which as many count as the scorer takes to be independent.
+        """
+        assert self.standard
+        at = self.budgets.index(budget)
+        gains = np.ma.masked_invalid(self.hits[at] - self.standard.hits[at])
+        error = gains.std(ddof=1) / np.sqrt(self.independent)
+        return float(gains.mean()), bool(gains.mean() > _ONE_SIDED * error)
+
     def electrodes_at(self, budget: int) -> tuple[str, ...]:
         worn = self.worn[self.budgets.index(budget)]
         return tuple(self.cap.electrodes[index] for index in np.flatnonzero(worn))
@@ -146,14 +160,9 @@ class Budget(FeatureProtocol):
         budgets = self.budgets(method, train.derivation)
         names = dict.fromkeys(self.selectors or (method.selector,))
         methods = [replace(method, selector=name) for name in names]
-        assigned = NestedCv(self.folds, self.repeats, self.order).assign(train, seed)
-        test = partial(within_budgets, methods, budgets, train, seed)
-        found = cross_validate(test, train.info, assigned, progress)
-        drawn = {
-            each.selector: Curve.of(each, train, {n: found[each.selector, n] for n in budgets})
-            for each in methods
-        }
-        notes = tuple(found[methods[0].selector, budgets[-1]].decisions.cautions())
+        folds = NestedCv(self.folds, self.repeats, self.order)
+        drawn = budget_curves(methods, budgets, train, folds, seed, progress)
+        notes = tuple(drawn[methods[0].selector].decisions[-1].cautions())
         return Outcome(tuple(_scores(drawn)), {"curves": drawn}, notes)
 
     def budgets(self, method: Subset, cap: Derivation) -> tuple[int, ...]:
@@ -164,16 +173,46 @@ class Budget(FeatureProtocol):
         return (*fewer, *sorted({most, len(cap.electrodes)}))
 
 
+def with_standard(methods: Sequence[Subset], cap: Derivation) -> list[Subset]:
+    """These, and the first one's decoder on the standard sites, if the cap has any."""
+    first, is_listed = methods[0], any(each.selector == "standard" for each in methods)
+    needs_it = first.on_strip(cap).any() and not is_listed
+    return [*methods, replace(first, selector="standard")] if needs_it else list(methods)
+
+
+def budget_curves(
+    methods: Sequence[Subset],
+    budgets: Sequence[int],
+    train: Features,
+    folds: NestedCv,
+    seed: int,
+    progress: Callable[[], object] = lambda: None,
+) -> dict[SelectorName, Curve]:
+    """Each method's curve with that of the standard sites, all on the same folds."""
+    every = with_standard(methods, train.derivation)
+    test = partial(within_budgets, every, budgets, train, seed)
+    found = cross_validate(test, train.info, folds.assign(train, seed), progress)
+    drawn = {
+        each.selector: Curve.of(each, train, {n: found[each.selector, n] for n in budgets})
+        for each in every
+    }
+    standard = drawn.get("standard")
+    return {each.selector: replace(drawn[each.selector], standard=standard) for each in methods}
+
+
+def with_standard_curve(found: Mapping[str, Curve]) -> dict[str, Curve]:
+    """These by name, and last that of the standard sites, where there is one."""
+    standard = next(iter(found.values())).standard
+    return {**found, **({"standard": standard} if standard else {})}
+
+
 def channel_sets(
     method: Subset, budgets: Sequence[int], features: Features
 ) -> dict[int, tuple[int, ...]]:
     """The channels that `method` takes at each budget; the full cap's budget takes them all."""
-    cap, order = features.derivation, method.rank(features)
-    everything = tuple(range(len(cap.channels)))
-    return {
-        budget: afford(order, cap, budget) if budget < len(cap.electrodes) else everything
-        for budget in budgets
-    }
+    cap = features.derivation
+    chosen = method.choose(features, [each for each in budgets if each < len(cap.electrodes)])
+    return {budget: chosen.get(budget, tuple(range(len(cap.channels)))) for budget in budgets}
 
 
 def worn_electrodes(sets: Sequence[tuple[int, ...]], cap: Derivation) -> Bools:
@@ -203,8 +242,8 @@ def within_budgets(
     return found
 
 
-def _scores(found: Mapping[SelectorName, Curve]) -> Iterator[Score]:
-    for name, curve in found.items():
+def _scores(found: Mapping[Any, Curve]) -> Iterator[Score]:
+    for name, curve in with_standard_curve(found).items():
         n_trials = curve.hits.shape[1]
         for budget, value in zip(curve.budgets, curve.accuracy.tolist(), strict=True):
             yield Score(f"accuracy_{name}_{budget}", value, n_trials)

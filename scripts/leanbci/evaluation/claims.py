@@ -1,8 +1,9 @@
 """A claim that one analysis beats another, or is no worse, and the verdict on it."""
 
 from bisect import bisect_left
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -21,6 +22,7 @@ UNBIASED: dict[UnbiasedProtocol, tuple[Metric, ...]] = {
 }
 MOST_SUBJECTS_NEEDED = 10_000
 _POWER = 0.8
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,12 @@ class Claim:
         wanted = (self.protocol,) if self.protocol else tuple(UNBIASED)
         fitting = (name for name in wanted if self.metric in (None, *UNBIASED[name]))
         return next((name for name in fitting if name in shared), None)
+
+
+def for_claims(by_protocol: Mapping[str, _T]) -> dict[str, _T]:
+    """`shared_montage` cross-validates on the folds of `nested_cv`, and so can stand in for it."""
+    shared = {"nested_cv": by_protocol["shared_montage"]} if "shared_montage" in by_protocol else {}
+    return {**shared, **by_protocol}
 
 
 class PairedDifference(NamedTuple):

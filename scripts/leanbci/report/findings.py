@@ -1,12 +1,12 @@
 """A study's claims, judged on its results: on each dataset, and on all the people together."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from leanbci.evaluation.claims import UNBIASED, Claim, Metric, PairedDifference, judge
+from leanbci.evaluation.claims import UNBIASED, Claim, Metric, PairedDifference, for_claims, judge
 from leanbci.recordings.trials import Origin
 from leanbci.report.results import Results, Run, least_real, study_name
 from leanbci.report.tables.published import PrintedClaim, printed_claim
@@ -71,7 +71,11 @@ def _finding(results: Results, name: str, claim: Claim, published: bool) -> Find
 def _pairs(results: Results, claim: Claim) -> tuple[list[_Pair], int]:
     """The subjects who can be compared, and the number of those with both results who cannot."""
     first, second = (
-        {run.identity: run for run in results.runs() if study_name(run) == name}
+        {
+            run.identity: replace(run, outcomes=for_claims(run.outcomes))
+            for run in results.runs()
+            if study_name(run) == name
+        }
         for name in claim.compare
     )
     both = [(run, second[who]) for who, run in first.items() if who in second]

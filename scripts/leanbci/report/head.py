@@ -18,6 +18,12 @@ from leanbci.report import style
 _FEWEST_FOR_A_FIELD = 8  # fewer channels are drawn as dots: a field would be mostly invention
 _MOST_NAMED = 16
 _PIXELS = 96
+_BACKING = {
+    "color": "white",
+    "alpha": 0.75,
+    "pad": 0.4,
+    "linewidth": 0,
+}  # of a name on a dark field
 _RIM = 0.07  # of the head's radius: how far a field reaches beyond the outer electrodes
 
 
@@ -87,7 +93,7 @@ def head_map(
     for name, (x, y), placed in zip(cap.names, points, is_placed, strict=True):
         if name in named or (not placed and (~is_placed).sum() <= _MOST_NAMED):
             where = {"xytext": (0, -5), "textcoords": "offset points", "ha": "center", "va": "top"}
-            ax.annotate(style.short(name, 7), (x, y), fontsize=6.5, **where)  # type: ignore[arg-type]
+            ax.annotate(style.short(name, 7), (x, y), fontsize=6.5, bbox=_BACKING, **where)  # type: ignore[arg-type]
     if at is None:
         ax.set(xlim=(-1.12, 1.12), ylim=(bottom, 1.15), aspect="equal")
         ax.set_axis_off()

@@ -7,7 +7,7 @@ from typing import Any
 
 from leanbci.errors import InputError, unknown
 from leanbci.evaluation import make_protocol
-from leanbci.evaluation.claims import UNBIASED, Claim
+from leanbci.evaluation.claims import UNBIASED, Claim, for_claims
 from leanbci.evaluation.splits import Split
 from leanbci.options import build
 from leanbci.report.tables import layout_of
@@ -49,7 +49,9 @@ def check_claim(
 
 def _check_same_trials(claim: Claim, first: Analysis, second: Analysis) -> None:
     both = "'{}' and '{}'".format(*claim.compare)
-    protocol = claim.protocol_among(first.protocols.keys() & second.protocols.keys())
+    protocol = claim.protocol_among(
+        {*for_claims(first.protocols)} & {*for_claims(second.protocols)}
+    )
     if protocol is None:
         fitting = [name for name in UNBIASED if claim.protocol_among({name})]
         fix = f"Give both {' or '.join(fitting)}." if fitting else "Give `metric: accuracy`."
@@ -64,8 +66,10 @@ def _what_is_tested(analysis: Analysis, protocol: str) -> dict[str, Any]:
     split = asdict(build(Split, analysis.split, "split"))
     settings = {f"`{key}`": split[key] for key in _DECIDES_TEST_TRIALS[protocol]}
     if protocol != "transfer":  # whose only option is for the optimistic peak
-        options = analysis.protocols[protocol]
-        settings[f"the options of {protocol}"] = make_protocol(protocol, options)
+        name = for_claims({each: each for each in analysis.protocols})[protocol]
+        options = asdict(make_protocol(name, analysis.protocols[name]))
+        options.pop("electrodes", None)
+        settings[f"the options of {protocol}"] = options
     return {"`classes`": set(analysis.classes), **settings}
 
 

@@ -38,6 +38,9 @@ class Shortfall:
         for name, data in self.plan.data.items():
             yield from self._downloads(name, data)
             yield from self._failures(name, data)
+        for name in self.plan.study.analyses:
+            if errors := self._errors([self.plan.gathered(name)]):
+                yield Gap(f"{name}: its group's job failed.", "Mend that and run again.", errors)
 
     def _downloads(self, name: str, data: Data) -> Iterator[Gap]:
         remotes: dict[Path, Remote] = {}

@@ -99,6 +99,14 @@ def crossval(plan: Plan, name: str) -> Job:
     return _protocol_job(plan, name, "crossval", _training(plan, name))
 
 
+def group(plan: Plan, name: str) -> Job:
+    return _protocol_job(plan, name, "group", _training(plan, name), "crossval")
+
+
+def gather(plan: Plan, name: str) -> Job:
+    return _protocol_job(plan, name, "group", _training(plan, name)[1:], "gather")
+
+
 def transfer(plan: Plan, name: str) -> Job:
     return _protocol_job(plan, name, "transfer", [f"--seed={plan.study.seed}"])
 
@@ -122,13 +130,15 @@ def report(plan: Plan) -> Job:
     return Job(arguments, fingerprint("leanbci.cli.report", *registered, folders=("report",)))
 
 
-def _protocol_job(plan: Plan, name: str, stage: str, arguments: list[str]) -> Job:
+def _protocol_job(
+    plan: Plan, name: str, stage: str, arguments: list[str], command: str = ""
+) -> Job:
     protocols = plan.protocols(name, stage)
     for protocol, options in protocols.items():
         prefixed = {f"{protocol}.{key}": value for key, value in options.items()}
         arguments = [*arguments, f"--protocol={protocol}", *_settings("--option", prefixed)]
     modules = [*map(PROTOCOLS.module, protocols), *_method_modules(plan.study.analyses[name])]
-    return Job(arguments, fingerprint(f"leanbci.cli.{stage}", *modules))
+    return Job(arguments, fingerprint(f"leanbci.cli.{command or stage}", *modules))
 
 
 def _training(plan: Plan, name: str) -> list[str]:

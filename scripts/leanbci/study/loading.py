@@ -50,6 +50,8 @@ def load_study(name: str | Path, overrides: Mapping[str, Any] | None = None) -> 
             _key(listed, name, on): it for name in listed for on, it in listed[name].items()
         }
         given = dict(_tables(raw.get("tables", {}), listed))
+        if grouped := [key for key in analyses if "shared_montage" in analyses[key].protocols]:
+            given.setdefault("montage", {key: key for key in grouped})
         tables = {key: _truthful(key, rows, analyses) for key, rows in given.items()}
         claims, claim_notes = _claims(raw.get("claims", {}), listed, datasets)
         headline = _headline(raw, tables, has_claims=bool(claims))

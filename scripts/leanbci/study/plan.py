@@ -21,7 +21,7 @@ from leanbci.study.loading import Analysis, Study, within, without_analyses, wit
 from leanbci.study.paths import plain_folder, plain_name, plain_path
 
 TABLE_SUFFIXES = ("csv", "md", "tex")
-STAGES = ("crossval", "transfer")  # that give results
+STAGES = ("crossval", "transfer", "group")  # that give results
 
 
 class Plan:
@@ -78,6 +78,12 @@ class Plan:
         folder = self.root / "features" / self.study.analyses[analysis].dataset
         return folder / self.feature_sets[analysis] / f"{plain_name(subject)}.h5"
 
+    def features_of_all(self, analysis: str) -> list[Path]:
+        return [self.features(analysis, subject) for subject in self.subjects[analysis]]
+
+    def gathered(self, analysis: str) -> Path:
+        return self.root / "analyses" / analysis / "gathered.h5"
+
     def feature_owner(self, feature_set: str) -> Analysis:
         """The first of the analyses that share these features."""
         names = [name for name, each in self.feature_sets.items() if each == feature_set]
@@ -132,10 +138,12 @@ class Plan:
     def with_dependants(self, files: Iterable[Path]) -> set[Path]:
         """These, and each file of a subject that is made from any of them."""
         found = set(files)
-        for dataset, subject in self._inputs:
-            for path, sources in self._sources(dataset, subject).items():
-                if not found.isdisjoint(sources):
-                    found.add(path)
+        steps = [step for who in self._inputs for step in self._sources(*who).items()]
+        groups = [name for name in self.study.analyses if self.protocols(name, "group")]
+        gathering = [(self.gathered(name), self.features_of_all(name)) for name in groups]
+        for path, sources in (*steps, *gathering, *steps):
+            if not found.isdisjoint(sources):
+                found.add(path)
         return found
 
     def _sources(self, dataset: str, subject: str) -> dict[Path, list[Path]]:
@@ -149,7 +157,8 @@ class Plan:
         for name in (key for key, it in self.study.analyses.items() if it.dataset == dataset):
             sources[features := self.features(name, subject)] = [epochs]
             for path in self.results([name], STAGES, [subject]):
-                sources[path] = [path.with_stem("model") if path.stem == "transfer" else features]
+                others = {"transfer": path.with_stem("model"), "group": self.gathered(name)}
+                sources[path] = [others.get(path.stem, features)]
         return sources
 
     def erd_maps(self) -> list[Path]:

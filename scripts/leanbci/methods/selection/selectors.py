@@ -9,17 +9,19 @@ import numpy as np
 from leanbci.features.cap_zones import HAND_COLUMN, channel_places, nearness
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import TDP_ORDERS, LogVariance, Recipe
+from leanbci.features.spectra import Spectra
 from leanbci.methods.auto.framing import BLOCK as SPECTRA
 from leanbci.methods.auto.method import Auto
 from leanbci.methods.classifiers import train_classifier
 from leanbci.methods.criteria import f_score
 from leanbci.methods.selection.forward import forward_order
+from leanbci.methods.selection.swap import band_covariances, has_bands
 from leanbci.methods.thesis.bandpower import BROAD_BAND
 from leanbci.methods.thesis.csti import SEGMENTS
 from leanbci.recordings.events import cued_class
 from leanbci.records import Floats, Ints
 
-SelectorName: TypeAlias = Literal["forward", "fscore", "riemann", "rce"]
+SelectorName: TypeAlias = Literal["forward", "fscore", "riemann", "rce", "swap", "standard"]
 _TDP, _SPECTRA = "selection_tdp", "selection_spectra"
 _ONE_BY_ONE = 64  # with more channels than this, elimination drops several a step
 _RIDGE = 1e-6  # of the mean power: keeps the covariances of dependent channels invertible
@@ -32,6 +34,14 @@ def selector_recipes() -> dict[str, Recipe]:
         _TDP: LogVariance((BROAD_BAND,), SEGMENTS, TDP_ORDERS),
         _SPECTRA: Auto(band=BROAD_BAND).recipes()[SPECTRA],
     }
+
+
+def covariances_for_swap(features: Features) -> Floats:
+    """At the decoder's own window where it has spectra, as `auto` does."""
+    blocks = (features.blocks[name] for name in (SPECTRA, _SPECTRA) if name in features.blocks)
+    block = next(each for each in blocks if has_bands(each.recipe))
+    assert isinstance(block.recipe, Spectra)
+    return band_covariances(block.values[:, 0], block.recipe.frequencies)
 
 
 def _forward(features: Features, y: Ints) -> Ints:

@@ -16,9 +16,12 @@ from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.selection.selectors import (
     SELECTORS,
     SelectorName,
+    covariances_for_swap,
     forward_on_strip,
     selector_recipes,
 )
+from leanbci.methods.selection.standard import standard_order
+from leanbci.methods.selection.swap import MOST_SEARCHED, Channels, Search, moving_costs, rater
 from leanbci.options import require
 from leanbci.records import Bools, Floats, Ints, Names
 
@@ -66,18 +69,54 @@ class Subset(Method):
         if self.most_electrodes(features.derivation) <= self.max_electrodes:
             allowed = np.flatnonzero(self.allowed(features.derivation)).tolist()
             return self.fit_on(features, allowed, seed)
-        order = self.rank(features)
-        return self.fit_on(features, afford(order, features.derivation, self.max_electrodes), seed)
+        (chosen,) = self.choose(features, [self.max_electrodes]).values()
+        return self.fit_on(features, chosen, seed)
 
     def refit(self, decoder: Decoder, features: Features, seed: int = 0) -> Decoder:
         assert isinstance(decoder, SubsetDecoder)
         picked = features.pick_channels(decoder.offered)
         return _wrapped(self.inner.refit(decoder.inner, picked, seed), decoder.offered)
 
+    def choose(self, features: Features, budgets: Sequence[int]) -> dict[int, Channels]:
+        """The channels to use within each budget."""
+        cap, order = features.derivation, self.rank(features)
+        if self.selector != "swap" or not self.on_strip(cap).any():
+            return {budget: afford(order, cap, budget) for budget in budgets}
+        y = encode_labels(features.info.labels)[1]
+        rate = rater(covariances_for_swap(features), y)
+        searches = {budget: self.search(cap, order, budget) for budget in budgets}
+        by_start = {(each.start, each.budget): each for each in searches.values()}
+        found = {key: search.run(rate) for key, search in by_start.items()}
+        return {n: filled(found[it.start, it.budget], order, cap, n) for n, it in searches.items()}
+
+    def search(self, cap: Derivation, standard: Ints, budget: int) -> Search:
+        """That of `swap`, from the channels in their `standard` order."""
+        start, needs = afford(standard, cap, budget), cap.weights != 0
+        if len(start) > MOST_SEARCHED:
+            start = tuple(sorted([it for it in standard.tolist() if it in start][:MOST_SEARCHED]))
+            budget = int(needs[list(start)].any(axis=0).sum())
+        usual = [*start, *standard[:2].tolist()]
+        costs = moving_costs(channel_places(cap), usual, self.allowed(cap))
+        return Search(start, costs, needs, budget)
+
+    def standard(self, cap: Derivation, classes: Sequence[str]) -> Ints:
+        """The allowed channels in the textbook's order."""
+        return standard_order(channel_places(cap), self.allowed(cap), classes)
+
     def rank(self, features: Features) -> Ints:
-        """Every channel that may be chosen, best first."""
+        """Every channel that may be chosen, best first; for `swap`, where its search starts."""
         classes, y = encode_labels(features.info.labels)
-        if self.anywhere or not self.on_strip(features.derivation).any():
+        has_strip = self.on_strip(features.derivation).any()
+        if self.selector == "standard" and not has_strip:
+            cause = "no channel's name places it over the sensorimotor cortex"
+            raise InputError(cause, "Give the channels their 10-05 names, or use another selector.")
+        if self.selector in ("swap", "standard"):
+            return (
+                self.standard(features.derivation, classes)
+                if has_strip
+                else SELECTORS["forward"](features, y)
+            )
+        if self.anywhere or not has_strip:
             return SELECTORS[self.selector](features, y)
         if self.selector == "forward":
             return forward_on_strip(features, y, classes)
@@ -121,6 +160,11 @@ def afford(order: Ints, derivation: Derivation, budget: int) -> tuple[int, ...]:
         )
         raise InputError(cause, "Allow more electrodes, or use the derivation 'none'.")
     return tuple(sorted(chosen))
+
+
+def filled(chosen: Channels, order: Ints, cap: Derivation, budget: int) -> Channels:
+    """`chosen`, and then whatever of `order` still fits."""
+    return afford(np.array([*dict.fromkeys([*chosen, *order.tolist()])]), cap, budget)
 
 
 def _wrapped(inner: Decoder, offered: tuple[int, ...]) -> SubsetDecoder:

@@ -27,6 +27,7 @@ FIGURES: Registry[Part] = Registry(
         "learning_curves": "leanbci.report.figures.learning_curves:learning_curves",
         "shares": "leanbci.report.figures.shares:shares",
         "budget": "leanbci.report.figures.budget:budget",
+        "montage": "leanbci.report.figures.montage:montage",
         "pairs": "leanbci.report.figures.thesis.filters:pairs",
         "patterns": "leanbci.report.figures.thesis.filters:patterns",
         "f_scores": "leanbci.report.figures.electrodes:f_scores",

@@ -52,7 +52,7 @@ _BALANCED = "Balanced accuracy"
 _MEANS_HEADER = ("Analysis", "Protocol", "Subjects", *_COLUMNS, "Above chance", "Optimistic")
 _SUBJECTS_HEADER: tuple[str, ...] = ("Analysis", "Protocol", "Subject", *_COLUMNS, "Optimistic")
 _ROWS_IN_A_PLOT = 30
-_CROSS_VALIDATED = ("cv", "nested_cv", "pair_cv")
+_CROSS_VALIDATED = ("cv", "nested_cv", "pair_cv", "shared_montage")
 
 
 class Accuracy(NamedTuple):

@@ -57,6 +57,8 @@ def _draw_curves(runs: Runs) -> Figure:
             look, at = style.series(index), curve.budgets.index(curve.smallest)
             (keys[name],) = ax.plot(places, curve.accuracy, ms=3, lw=1, zorder=9 - index, **look)
             ax.scatter(at, curve.accuracy[at], 90, facecolors="none", edgecolors=look["color"])
+        if first.standard and "standard" not in _curves(run):
+            (keys["standard sites"],) = ax.plot(places, first.standard.accuracy, "k:", lw=1.2)
         chance = first.summary(len(run.classes))["chance_threshold"]
         keys["what chance can reach"] = ax.axhline(chance, color=style.GREY, ls="--", lw=0.8)
         ax.set_xticks(places, [str(each) for each in first.budgets])

@@ -21,6 +21,7 @@ TABLES: Registry[Layout] = Registry(
         "learning_curve": "leanbci.report.tables.learning_curve:learning_curve",
         "budget": "leanbci.report.tables.budget:budget",
         "budget_sets": "leanbci.report.tables.budget:budget_sets",
+        "montage": "leanbci.report.tables.montage:montage",
         "table_berlin_training": "leanbci.systems.berlin.tables:table_berlin_training",
         "table_berlin_feedback": "leanbci.systems.berlin.tables:table_berlin_feedback",
         "table_helsinki": "leanbci.systems.helsinki.tables:table_helsinki",
