@@ -17,7 +17,8 @@ PROTOCOL = "shared_montage"
 _KINDS = ("shared", "own", "standard")
 _HEADER = (
     *("Analysis", "Subjects", "Electrodes", "Montage", "Shared", "Own", "Standard", "Full cap"),
-    *("Shared less own", "Shared less standard", "Shared less full cap"),
+    *("Shared less own", "Interval (own)", "Shared less standard", "Interval (standard)"),
+    *("Shared less full cap", "Interval (full cap)"),
     *("In the shared montages (%)", "In people's own (%)"),
 )
 _NOTE = (
@@ -69,7 +70,7 @@ def _rows(runs: Sequence[Run]) -> Iterator[tuple[Cell, ...]]:
         counts = (percent_chosen(runs, kind, size).items() for kind in _KINDS[:2])
         cells: list[Cell] = [Number(size, 0), " ".join(electrodes)]
         cells += (Number(mean, 3) for mean in values.mean(axis=1))
-        cells += (_difference(values[0] - other) for other in values[1:])
+        cells += (cell for other in values[1:] for cell in _difference(values[0] - other))
         cells += (", ".join(f"{name} {share:.0f}" for name, share in each) for each in counts)
         yield tuple(cells)
 
@@ -78,7 +79,7 @@ def _interval(differences: Floats) -> tuple[float, float]:
     return mean_interval(differences) if len(differences) > 1 else (np.nan, np.nan)
 
 
-def _difference(differences: Floats) -> str:
+def _difference(differences: Floats) -> list[Cell]:
     low, high = _interval(differences)
-    mean = str(Number(differences.mean(), 3))
-    return mean if np.isnan(low) else f"{mean} ({Number(low, 3)} to {Number(high, 3)})"
+    interval = "" if np.isnan(low) else f"{Number(low, 3)} to {Number(high, 3)}"
+    return [Number(differences.mean(), 3), interval]
