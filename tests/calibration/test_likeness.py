@@ -60,6 +60,7 @@ def test_no_model_is_scored_on_its_training_trials(tmp_path, days, leanbci):
     result = calibrate(days[0], **QUICK)
     in_volts = MONDAY.csv(tmp_path / "copy.csv", 1e-6)
     assert "No score: the model was trained on these" in str(predict(result, in_volts))
+    assert predict(result, in_volts).summary()["optimistic"]
     assert predict(result, [in_volts, days[1]]).summary()["n_trials"] == 12
 
 

@@ -41,7 +41,6 @@ class Decided(NamedTuple):
     rows: list[tuple[Any, ...]]  # trial, onset, label, predicted, and each class's probability
     agreement: Decisions | None
     notes: tuple[str, ...]
-    recalled: Decisions | None = None  # on the trials that trained the model, which do not count
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,6 +53,7 @@ class Predictions:
     decisions: Decisions | None = None  # of all the recordings' trials
     exclusions: tuple[Exclusion, ...] = ()
     warnings: tuple[str, ...] = ()  # the notes that put the result in doubt
+    recalled: Decisions | None = None  # of the trials that trained the model, which do not count
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -78,7 +78,7 @@ class Predictions:
         If every labelled trial trained the model, that is no test, and `optimistic` is true.
         """
         new = [each.agreement for each in self.recordings if each.agreement]
-        scored = new or [each.recalled for each in self.recordings if each.recalled]
+        scored = new or ([self.recalled] if self.recalled and self.recalled.n_scored else [])
         found = Decisions.joined(scored).summary() if scored else None
         return found and found | {"n_trials": found["n_scored"], "optimistic": not new}
 
@@ -134,7 +134,7 @@ def predict_runs(
     """
     model = retrainable(given) if isinstance(given, Model) and learns else given
     in_use, decided, found, exclusions, doubts = None, [], [], list[Exclusion](), list[str]()
-    learnt: list[Trials] = []
+    learnt, recalled = list[Trials](), list[Decisions]()
     for run, name in zip(runs, names_of([run.path for run in runs]), strict=True):
         content = run.read()
         with blame(run.path):
@@ -156,6 +156,7 @@ def predict_runs(
         assert result.decisions
         decided.append(_decided(model, run, cut, result, seen))
         found.append(result.decisions.without(seen))
+        recalled.append(result.decisions.without(~seen).scored())
         learnt += [trials.take(trials.info.labels != "")] if learns else []
         exclusions += trials.exclusions
         doubts += (note for note in decided[-1].notes if note not in trials.notes)
@@ -163,7 +164,15 @@ def predict_runs(
     retrained = _retrained(model, in_use, learnt) if in_use and learns else None
     decisions = Decisions.joined(found)
     warnings = (*exclusions_in_words(exclusions), *dict.fromkeys(doubts), *decisions.cautions())
-    return Predictions(model, tuple(decided), retrained, decisions, tuple(exclusions), warnings)
+    return Predictions(
+        model,
+        tuple(decided),
+        retrained,
+        decisions,
+        tuple(exclusions),
+        warnings,
+        Decisions.joined(recalled),
+    )
 
 
 def _cut(
@@ -193,12 +202,11 @@ def _decided(model: Model, run: Run, cut: Cut, result: applying.Prediction, seen
         )
     if shift and shift != run.cue_shift and not run.reading.events:
         notes.append(f"the model was calibrated with --events-offset {shift:g}; give that here too")
-    new, recalled = (result.decisions.without(rows).scored() for rows in (seen, ~seen))
+    new = result.decisions.without(seen).scored()
     columns = cut.numbers, cut.onsets, cut.trials.info.labels, np.array(result.predicted)
     rows = zip(*(each.tolist() for each in (*columns, *result.probabilities.T)), strict=True)
     origin = cut.trials.identity.origin
-    tested, trained = (each if each.n_scored else None for each in (new, recalled))
-    return Decided(str(run.path), origin, list(rows), tested, tuple(notes), trained)
+    return Decided(str(run.path), origin, list(rows), new if new.n_scored else None, tuple(notes))
 
 
 def _retrained(model: Model, in_use: InUse, learnt: Sequence[Trials]) -> Model:
