@@ -153,9 +153,7 @@ class Budget(FeatureProtocol):
         progress: Callable[[], object] = lambda: None,
     ) -> Outcome:
         """`progress` ticks once a fold. Training sessions are pooled."""
-        if not isinstance(method, Subset):
-            fix = "Use the method 'subset', and name the decoder in its parameter 'method'."
-            raise InputError("the protocol 'budget' needs a method that selects electrodes", fix)
+        method = as_subset(method, "budget")
         train = features.take(split.train_rows(features.info))
         budgets = self.budgets(method, train.derivation)
         names = dict.fromkeys(self.selectors or (method.selector,))
@@ -171,6 +169,13 @@ class Budget(FeatureProtocol):
         most, wanted = method.most_electrodes(cap), {*self.electrodes, method.max_electrodes}
         fewer = sorted(each for each in wanted if cheapest <= each < most)
         return (*fewer, *sorted({most, len(cap.electrodes)}))
+
+
+def as_subset(method: Method, protocol: str) -> Subset:
+    if not isinstance(method, Subset):
+        fix = "Use the method 'subset', and name the decoder in its parameter 'method'."
+        raise InputError(f"the protocol '{protocol}' needs a method that selects electrodes", fix)
+    return method
 
 
 def with_standard(methods: Sequence[Subset], cap: Derivation) -> list[Subset]:

@@ -45,7 +45,7 @@ def unlike_training(model: Model, trials: Trials) -> Iterator[str]:
     if held_out.all() or not held_out.any():
         return
     then = _profile(model, trials, np.flatnonzero(~held_out))[1]
-    runs = np.char.add(np.char.add(info.sessions, "/"), info.runs)
+    runs = info.run_keys()
     for run in dict.fromkeys(runs[held_out].tolist()):
         rows = np.flatnonzero(held_out & (runs == run))
         some, now = _profile(model, trials, rows)

@@ -10,7 +10,7 @@ import numpy as np
 
 from leanbci.errors import InputError
 from leanbci.evaluation.base import GroupProtocol, Outcome, Score, scores_of
-from leanbci.evaluation.budget import Budget, Curve, budget_curves, with_standard_curve
+from leanbci.evaluation.budget import Budget, Curve, as_subset, budget_curves, with_standard_curve
 from leanbci.evaluation.crossval import NestedCv
 from leanbci.evaluation.splits import Split
 from leanbci.features.derivations import Derivation
@@ -66,7 +66,7 @@ class SharedMontage(GroupProtocol):
 
     def gather(self, method: Method, people: Iterable[Features], split: Split, seed: int) -> Any:
         """By the budget as text, the channels' names: of `everyone`, and `without` each subject."""
-        method = _as_subset(method)
+        method = as_subset(method, "shared_montage")
         with tempfile.TemporaryDirectory() as scratch:
             group = [
                 _set_down(it, split, Path(scratch, f"{at}.npy")) for at, it in enumerate(people)
@@ -87,7 +87,7 @@ class SharedMontage(GroupProtocol):
     def run(
         self, method: Method, features: Features, gathered: Any, split: Split, seed: int
     ) -> Outcome:
-        method, subject = _as_subset(method), features.identity.subject
+        method, subject = as_subset(method, "shared_montage"), features.identity.subject
         if subject not in gathered["without"]:
             raise InputError(f"subject {subject} is not in the group", "Give it to `gather` too.")
         montage = {int(n): names for n, names in gathered["without"][subject].items()}
@@ -105,15 +105,6 @@ class SharedMontage(GroupProtocol):
         )
         alone = ("there is nobody else, so the shared montage is the standard sites",)
         return replace(outcome, notes=outcome.notes + alone * (len(gathered["without"]) == 1))
-
-
-def _as_subset(method: Method) -> Subset:
-    if not isinstance(method, Subset):
-        fix = "Use the method 'subset', and name the decoder in its parameter 'method'."
-        raise InputError(
-            "the protocol 'shared_montage' needs a method that selects electrodes", fix
-        )
-    return method
 
 
 def _set_down(features: Features, split: Split, file: Path) -> _Person:

@@ -50,7 +50,7 @@ class Model(Record):
 
         A decoder that adapts starts afresh in each run, as it does when it is used live.
         """
-        runs = np.char.add(np.char.add(trials.info.sessions, "/"), trials.info.runs)
+        runs = trials.info.run_keys()
         return np.stack([self.decoder.scores(x, runs) for x in self.vectors(trials, shifts)])
 
     def vectors(self, trials: Trials, shifts: Sequence[int] = (0,)) -> list[Floats]:

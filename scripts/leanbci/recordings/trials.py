@@ -65,6 +65,10 @@ class TrialInfo(Record):
     def take(self, rows: Ints | Bools) -> Self:
         return replace(self, **{key.name: getattr(self, key.name)[rows] for key in fields(self)})
 
+    def run_keys(self) -> Names:
+        """(trials,): the same text for the trials of one run of one session."""
+        return np.char.add(np.char.add(self.sessions, "/"), self.runs)
+
     def class_names(self) -> tuple[str, ...]:
         return tuple(sorted(set(self.labels.tolist()) - {""}))
 
