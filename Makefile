@@ -4,10 +4,14 @@ VENV ?= .venv
 BIN := $(if $(VENV),$(VENV)/bin/)
 READY := $(if $(VENV),$(VENV)/.ready)
 
-.PHONY: demo test test-lowest regression setup lint bench bench-studies faults slurm-test
+.PHONY: demo docs test test-lowest regression setup lint bench bench-studies faults slurm-test
 
 demo: $(READY)
 	$(BIN)leanbci run demo
+
+docs: $(READY)
+	$(BIN)sphinx-build --quiet --fresh-env --fail-on-warning docs build/manual
+	@echo "Open build/manual/index.html"
 
 test: $(READY)
 	$(BIN)pytest --numprocesses auto --dist loadfile
@@ -21,8 +25,9 @@ test-lowest: $(READY)
 	$(BIN)uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/versions.txt hypothesis mne-bids playwright pytest pytest-xdist trustme uv
 	$(LOWEST)/bin/pytest --numprocesses auto --dist loadfile
 
+MARKS := regression
 regression: $(READY)
-	$(BIN)pytest -m regression
+	$(BIN)pytest -m '$(MARKS)'
 
 setup: $(READY)
 
@@ -37,7 +42,7 @@ bench: $(READY)
 	$(BIN)python -m tests.benchmarks
 
 bench-studies: $(READY)
-	$(BIN)python -m tests.benchmarks studies
+	$(BIN)python -m tests.benchmarks peer studies
 
 faults: $(READY)
 	LEANBCI_TEST_KILLS=20 $(BIN)pytest tests/workflow/test_faults.py
@@ -48,7 +53,7 @@ slurm-test: $(READY)
 # uv is faster, but ignores pip's own settings, so pip is the fallback.
 # Without compiled bytecode every job would start three times slower.
 $(VENV)/.ready: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit("leanbci needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	@$(PYTHON) -c 'import sys; sys.exit("the pinned versions need Python 3.11.5 or later: make PYTHON=python3.12" if sys.version_info < (3, 11, 5) else 0)'
 	test -x $(BIN)python || $(PYTHON) -m venv $(VENV)
 	$(BIN)python -m pip install --quiet --constraint constraints.txt uv
 	$(BIN)uv pip install --quiet --python $(BIN)python --compile-bytecode --constraint constraints.txt --editable '.[dev]' \

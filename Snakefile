@@ -23,7 +23,7 @@ wildcard_constraints:
 
 rule all:
     input:
-        plan.table_files(plan.study.tables),
+        plan.table_files([*plan.study.tables, "selections"]),
         plan.overview_files(),
         R / "report.html",
 

@@ -41,6 +41,8 @@ analyses:
   # The baselines again, with all the time that auto looks at.
   fbcsp_long: {<<: *plain, method: fbcsp, parameters: &long {window: [0.5, 4]}}
   riemann_long: {<<: *curve, method: riemann, parameters: *long}
+  # Like auto, it follows the test day without labels.
+  riemann_recentred: {<<: *curve, method: riemann, parameters: &following {window: [0.5, 4], recentre: true}}
   delayed: {<<: *curve, method: delayed, parameters: *long}
   csp: {<<: *plain, method: csp, parameters: {pairs: 1}}
   bandpower: {<<: *plain, method: bandpower}
@@ -61,43 +63,48 @@ analyses:
     protocols: [transfer, learning_curve]
   starter_eegmmidb: {<<: *eegmmidb, method: starter}
   riemann_eegmmidb: {<<: *eegmmidb, method: riemann, parameters: *long}
+  recentred_eegmmidb: {<<: *eegmmidb, method: riemann, parameters: *following}
   delayed_eegmmidb: {<<: *eegmmidb, method: delayed, parameters: *long}
 
   # Some of these trials last only 3 s.
   auto_riken: &riken {<<: *eegmmidb, dataset: riken, channels: []}
   starter_riken: {<<: *riken, method: starter}
   riemann_riken: {<<: *riken, method: riemann, parameters: &short {window: [0.5, 3]}}
+  recentred_riken: {<<: *riken, method: riemann, parameters: {window: [0.5, 3], recentre: true}}
   delayed_riken: {<<: *riken, method: delayed, parameters: *short}
 
   auto_graz2003: &graz2003 {<<: *riken, dataset: graz2003, split: {}}
   starter_graz2003: {<<: *graz2003, method: starter}
   riemann_graz2003: {<<: *graz2003, method: riemann, parameters: *long}
+  recentred_graz2003: {<<: *graz2003, method: riemann, parameters: *following}
   delayed_graz2003: {<<: *graz2003, method: delayed, parameters: *long}
 
   # Here the imagery begins 2 s after the cue.
   auto_austin: &austin {<<: *graz2003, dataset: austin, parameters: {window: [2.5, 6]}}
   starter_austin: {<<: *austin, method: starter}
   riemann_austin: {<<: *austin, method: riemann}
+  recentred_austin: {<<: *austin, method: riemann, parameters: {window: [2.5, 6], recentre: true}}
   delayed_austin: {<<: *austin, method: delayed}
 
 tables:
   leaderboard:
-    [auto, auto_fixed, starter, fbcsp, riemann, fbcsp_long, riemann_long, delayed, csp, bandpower,
-     csti, mftfs, tfdf, fscore]
-  learning_curve: {auto: auto, starter: starter, riemann: riemann_long, delayed: delayed}
+    [auto, auto_fixed, starter, fbcsp, riemann, fbcsp_long, riemann_long, riemann_recentred, delayed,
+     csp, bandpower, csti, mftfs, tfdf, fscore]
+  learning_curve: {auto: auto, starter: starter, riemann: riemann_long,
+                   re-centred riemann: riemann_recentred, delayed: delayed}
   leaderboard-eegmmidb: &on_eegmmidb
     {auto: auto_eegmmidb, starter: starter_eegmmidb,
-     riemann: riemann_eegmmidb, delayed: delayed_eegmmidb}
+     riemann: riemann_eegmmidb, re-centred riemann: recentred_eegmmidb, delayed: delayed_eegmmidb}
   learning_curve-eegmmidb: *on_eegmmidb
   leaderboard-riken: &on_riken
     {auto: auto_riken, starter: starter_riken,
-     riemann: riemann_riken, delayed: delayed_riken}
+     riemann: riemann_riken, re-centred riemann: recentred_riken, delayed: delayed_riken}
   learning_curve-riken: *on_riken
   leaderboard-graz2003: &on_graz2003
     {auto: auto_graz2003, starter: starter_graz2003,
-     riemann: riemann_graz2003, delayed: delayed_graz2003}
+     riemann: riemann_graz2003, re-centred riemann: recentred_graz2003, delayed: delayed_graz2003}
   learning_curve-graz2003: *on_graz2003
   leaderboard-austin: &on_austin
     {auto: auto_austin, starter: starter_austin,
-     riemann: riemann_austin, delayed: delayed_austin}
+     riemann: riemann_austin, re-centred riemann: recentred_austin, delayed: delayed_austin}
   learning_curve-austin: *on_austin

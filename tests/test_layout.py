@@ -49,5 +49,6 @@ def test_every_record_has_a_stored_name():
     values = (value for each in modules for value in vars(import_module(each.name)).values())
     records = {value for value in values if inspect.isclass(value) and Record in value.__mro__[1:]}
     concrete = {cls for cls in records if not inspect.isabstract(cls)}
+    concrete = {cls for cls in concrete if cls.as_stored is Record.as_stored}
     assert {RECORDS[name] for name in RECORDS} == concrete
     assert all(RECORDS.name_of(cls).isidentifier() for cls in concrete)

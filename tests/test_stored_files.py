@@ -1,6 +1,7 @@
 """Files of each released format, made from simulated data. Never regenerate them: add a folder."""
 
 import json
+import shutil
 from pathlib import Path
 
 import h5py
@@ -58,3 +59,10 @@ def test_a_study_with_every_key_loads():
     study = load_study(VERSION_1 / "study.yaml")
     assert study.analyses["region"].split["sessions"] == "best"
     assert study.datasets["twin"].simulate == {"trials": 12, "layout": "gdf"}
+
+
+def test_a_killed_session_is_recovered_with_what_it_learnt_and_replays(leanbci, tmp_path):
+    """It was recorded by 82cc388, from a simulated file."""
+    shutil.copytree(VERSION_1 / "killed_session", tmp_path, dirs_exist_ok=True)
+    assert "rebuilt from the tape" in leanbci("recover", tmp_path).stderr
+    assert "3 trials and" in leanbci("replay", tmp_path).stdout

@@ -1,6 +1,6 @@
 """Find the fewest electrodes, the band and the time window that decode motor imagery.
 
-The names here are the Python interface that docs/python.md describes.
+The names here are the Python interface that we recommend.
 """
 
 from importlib import import_module
@@ -8,7 +8,7 @@ from typing import Any
 
 from leanbci import moved
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 moved.install()
 

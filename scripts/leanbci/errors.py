@@ -11,7 +11,25 @@ _MOST_NAMES_LISTED = 24
 
 
 class InputError(ValueError):
-    """Something the user supplied cannot be used. Commands print it without a traceback."""
+    """Something the user supplied cannot be used. Commands print it without a traceback.
+
+    Parameters
+    ----------
+    cause : str
+        What is wrong.
+    fix : str, optional
+        What to do about it.
+    file : path, optional
+        The file at fault. All three are attributes too.
+
+    Examples
+    --------
+    >>> try:
+    ...     leanbci.read("absent.edf")
+    ... except leanbci.InputError as error:
+    ...     print(error.cause)
+    no such file
+    """
 
     def __init__(self, cause: str, fix: str = "", file: str | PathLike[str] | None = None) -> None:
         super().__init__(cause, fix, file)
@@ -23,7 +41,14 @@ class InputError(ValueError):
 
 
 class LeanbciWarning(UserWarning):
-    """Something about a result needs attention. Commands print it as a note instead."""
+    """Something about a result needs attention. Commands print it as a note instead.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=leanbci.LeanbciWarning):
+    ...     predictions = leanbci.predict("starter", "sim/B0103T.gdf")
+    """
 
 
 def warn(notes: Iterable[str]) -> None:

@@ -22,6 +22,7 @@ _REFILED = {
     ("online.hybrid", "systems.hybrid"): "detectors interface",
     ("online.paradigms", "paradigms"): "base cued scenes stage",
     ("report.figures", "report.figures.thesis"): "agreement courses filters regions rivals",
+    ("study", "recordings"): "yaml_file",
 }
 # A released module -> the module that it is now, or all those that its names went to.
 MOVED: dict[str, str | tuple[str, ...]] = {

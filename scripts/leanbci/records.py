@@ -20,3 +20,7 @@ class Record:
     these. The class needs a line in `record_names.py`. Stored files name the fields, so those keep
     their names, and a field added later needs a default.
     """
+
+    def as_stored(self) -> "Record":
+        """What is written in its place, for a record that holds something else."""
+        return self

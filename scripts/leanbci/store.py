@@ -195,6 +195,7 @@ def _encode(value: Any, file: h5py.File, name: str) -> Any:
             group = group.require_group(parent)
         group[leaf] = array
         return {"array": name, "text": is_text, "crc32": zlib.crc32(array.data)}
+    value = value.as_stored() if isinstance(value, Record) else value
     if isinstance(value, Record) and dataclasses.is_dataclass(value):
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         return {"record": _record_name(type(value)), "fields": _encode(fields, file, name)["dict"]}

@@ -24,10 +24,12 @@ _STAGES = {
     "select": "training",
     "crossval": "cross-validating",
     "gather": "learning from the group",
+    "pool": "training on everybody",
     "left": "testing those left out",
     "transfer": "testing",
     "table": "tables",
     "overview": "tables",
+    "selections": "tables",
     "report": "the report",
 }
 _WEIGHTS = {"crossval": 3.0, "left_out": 3.0, "all": 0.0}  # a job's usual time, against the others'

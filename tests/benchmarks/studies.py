@@ -55,7 +55,10 @@ def against_release(folder, study):
 def have_the_same_scores(folder):
     keys = ["analysis", "subject", "protocol", "metric"]
     before, now = (
-        pd.read_csv(folder / name / "scores.csv", dtype={"subject": str}).groupby(keys).value.mean()
+        pd.read_csv(folder / name / "scores.csv", dtype={"subject": str})
+        .query("method not in ('auto', 'subset')")  # that release's did not adapt their features
+        .groupby(keys)
+        .value.mean()
         for name in ("before", "now")
     )
     differs = (now.reindex(before.index) - before).abs().fillna(before.notna()) > 1e-6

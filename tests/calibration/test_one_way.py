@@ -61,7 +61,16 @@ def study_model(leanbci, folder, method):
 @pytest.fixture(scope="module")
 def training(leanbci, tmp_path_factory):
     out = tmp_path_factory.mktemp("training") / "me"
-    leanbci("session", "--source=virtual", "--unattended", "--speed=0", "--trials=20", "--out", out)
+    leanbci(
+        "session",
+        "--source=virtual",
+        "--unattended",
+        "--speed=0",
+        "--seed=0",
+        "--trials=20",
+        "--out",
+        out,
+    )
     return Folder(out).header
 
 

@@ -30,6 +30,7 @@ def test_moabbs_datasets_offline(tmp_path):
 
 
 @pytest.mark.regression
+@pytest.mark.rare
 def test_a_whole_study_of_a_moabb_dataset(tmp_path):
     check_isolated(tmp_path, "-k", "whole_study")
 

@@ -9,11 +9,11 @@ import pytest
 from leanbci import store
 from leanbci.amplifiers import liblsl
 from leanbci.amplifiers.stream import Marker
-from leanbci.cli import online
+from leanbci.cli import live, online
 from leanbci.decoding.display import Display
 from leanbci.decoding.session import Output
 from leanbci.methods.model import Model
-from tests.decoding.signals import fit, model_of, recording, write_csv
+from tests.decoding.signals import fit, model_of, recording, stream, write_csv
 from tests.planted import make_trials
 
 
@@ -50,6 +50,13 @@ def test_each_cue_is_answered_by_one_command(leanbci, folder, tmp_path, feedback
     assert "open loop" in result.stdout
     assert "4 hit, 0 missed, 0 undecided" in result.stdout
     assert "simulated" in result.stdout
+
+
+def test_a_stream_without_cues_ends_well_and_has_no_score(capsys):
+    session, outputs = stream(model_of("berlin"), replace(recording(2), events=()), cued=False)
+    live.echo_scores(session, [], recorded=False)
+    assert outputs
+    assert "Accuracy" not in capsys.readouterr().out
 
 
 def test_a_gap_is_told_once_and_written(leanbci, folder, tmp_path):

@@ -58,13 +58,16 @@ def test_the_sliding_window_is_re_centred_with_the_trials():
         stream(model, each, unit_given=True)[1] for each in (trials, trials.take([2]))
     )
 
-    def log_odds(events, kind):
-        return np.diff(np.log(shares(events, kind)))[:, 0]
+    def last_log_odds(events):
+        """Of the last decision, and of the update whose window lies one step before it."""
+        trial = outputs(events, "trial")[-1]
+        update = [each for each in outputs(events, "update") if each.time < trial.time - 0.01][-1]
+        return np.diff(np.log([trial.probabilities, update.probabilities]))[:, 0]
 
-    shift = log_odds(together, "trial")[-1] - log_odds(alone, "trial")[0]
-    sliding = log_odds(alone, "update")
-    assert abs(shift) > 0.01
-    np.testing.assert_allclose(log_odds(together, "update")[-len(sliding)] - sliding[0], shift)
+    of_trial, of_update = last_log_odds(together) - last_log_odds(alone)
+    assert abs(of_trial) > 1
+    # The features adapt too, so the shift depends a little on the window.
+    assert of_update == pytest.approx(of_trial, rel=0.01)
 
 
 def test_a_continuous_recording_gives_the_decisions_of_its_cut_trials():

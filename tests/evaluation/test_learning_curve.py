@@ -7,6 +7,7 @@ import pytest
 
 from leanbci.evaluation import make_protocol
 from leanbci.evaluation.splits import Split
+from leanbci.evaluation.training import train_model
 from leanbci.methods import make_method
 from leanbci.report import style
 from tests.planted import literal_lda, make_trials
@@ -36,6 +37,16 @@ def test_auto_begins_as_starter():
     trials = make_trials(60, depth=0.3)
     auto, starter = (curve(name, trials, trials=[0]) for name in ("auto", "starter"))
     assert auto["accuracy_0"] == starter["accuracy_0"] == starter["accuracy_all"] != 0.5
+
+
+def test_the_last_point_is_the_transfer_also_where_trials_are_flagged():
+    trials = make_trials(160, depth=0.15)
+    gains = np.where(trials.info.is_test[:, None, None], [[2], [1]], 1)
+    flagged = trials.info.is_test & (np.arange(160) % 8 < 5)
+    trials = replace(trials, data=trials.data * gains, info=replace(trials.info, artefact=flagged))
+    model = train_model(make_method("auto").extract(trials), "auto", {}, Split())
+    transfer = make_protocol("transfer", {}).run(model, trials, 0).decisions["all"].accuracy()
+    assert curve("auto", trials, trials=[])["accuracy_all"] == pytest.approx(transfer)
 
 
 def subject(name, points):

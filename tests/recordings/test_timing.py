@@ -37,6 +37,11 @@ def delivered(taken, how, generator):
         return taken + generator.normal(0, 0.008, len(taken))
     if how == "arrival":
         return np.maximum.accumulate(taken + generator.exponential(0.005, len(taken)))
+    if how == "sawtooth":  # the OpenBCI GUI sends a burst on in fives, faster than they came
+        places = np.arange(len(taken)) // 5 * 5 + 4
+        teeth = taken[np.minimum(places, len(taken) - 1)] / 0.48
+        heights = generator.uniform(0.17, 0.25, int(teeth.max()) + 1)
+        return taken + heights[teeth.astype(int)] * (1 - teeth % 1)
     length = {"bursts": 0.48, "long bursts": 1.0, "chunks": 0.1, "stalls": 0.04}[how]
     numbers = (taken // length).astype(int)
     delays = generator.exponential(0.01, numbers.max() + 1)
@@ -104,6 +109,32 @@ def test_every_dropout_is_found_with_its_length(seed, sfreq, delivery):
     planted = scene(seed, sfreq, delivery, "dropouts")
     lost = sum(step.seconds for step in outcome(planted)[1].dropouts)
     assert lost == pytest.approx(sum(length for _, length in planted.losses), rel=0.1)
+
+
+@pytest.mark.parametrize("fault", ["none", "dropout", "small losses", "reset", "forward"])
+@given(seed=seeds, sfreq=rates)
+def test_under_a_sawtooth_a_cue_is_within_its_height_or_its_trial_is_dropped(fault, seed, sfreq):
+    planted = scene(seed, sfreq, "sawtooth", fault)
+    errors, clock = outcome(planted)
+    assert np.nanmax(np.abs(errors)) <= 0.2
+    assert np.isfinite(errors).sum() >= (5 if fault in ("reset", "forward") else 22)
+    if fault == "none":
+        assert (np.isfinite(errors).all(), clock.break_spans()) == (True, ())
+    if fault == "dropout" and planted.losses[0][1] > 0.5:
+        ((start, stop),) = clock.break_spans()
+        assert start - sfreq / 5 <= planted.losses[0][0] * sfreq <= stop
+
+
+@pytest.mark.parametrize("delivery", ["exact", "bursts", "sawtooth"])
+def test_a_stream_at_half_its_declared_rate_is_read_at_the_true_one(tmp_path, delivery):
+    planted = scene(7, 125, delivery, "none")
+    planted.sfreq = 250
+    text = text_of(tmp_path / "b.csv", planted, "onset,label\n2,a")
+    text.write_text(f"%Sample Rate = 250 Hz\n{text.read_text()}")
+    for path in (xdf_of(tmp_path / "a.xdf", planted), text):
+        recording = read_recording(path)
+        assert (recording.sfreq, "declares 250 Hz" in " ".join(recording.notes)) == (125, True)
+        assert read_recording(path, ReadOptions(sfreq=250)).sfreq == 250
 
 
 @pytest.mark.parametrize(("burst", "delay"), [(0.5, 0.05), (0.5, 0.1), (0.04, 0.03), (0.25, 0.08)])

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 from contextlib import contextmanager
+from urllib.parse import unquote
 
 import pytest
 
@@ -13,6 +14,7 @@ _BROKEN_IMAGES = """() => Promise.all([...document.images].map(
     image => image.decode().then(() => image.naturalWidth && image.alt ? null : image.alt || "?",
                                  () => image.alt))).then(all => all.filter(Boolean))"""
 _DEAD_LINKS = """() => [...document.links].map(link => link.getAttribute("href"))
+    .filter(href => !href.startsWith("data:"))
     .filter(href => !(href.startsWith("#") && document.getElementById(href.slice(1))))"""
 
 
@@ -49,7 +51,10 @@ def check_in_browser(path):
         page.goto(address)
         page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
         problems += [f"broken image: {name}" for name in page.evaluate(_BROKEN_IMAGES)]
-        problems += [f"dead link: {href}" for href in page.evaluate(_DEAD_LINKS)]
+        others = [unquote(href) for href in page.evaluate(_DEAD_LINKS)]
+        problems += [f"dead link: {it}" for it in others if not (path.parent / it).is_file()]
+        ids = page.evaluate("[...document.querySelectorAll('[id]')].map(each => each.id)")
+        problems += [f"repeated anchor: {it}" for it in ids if ids.count(it) > 1]
         problems += [f"failure: {text}" for text in page.locator(".failure").all_inner_texts()]
         if page.locator("script, iframe, object, embed, [onerror], [onload]").count():
             problems.append("the page holds a script or a frame")

@@ -1,3 +1,4 @@
+import base64
 import hashlib
 import html
 import re
@@ -17,11 +18,11 @@ from leanbci.report.page import write_page
 from leanbci.report.pictures import picture_of, unused_stem
 from leanbci.report.sections import home_of
 from leanbci.report.tables import TABLES
-from leanbci.report.tables.formats import write_table
+from leanbci.report.tables.formats import to_latex, write_table
 from leanbci.report.tables.table import Number, Table
 from tests.planted import make_trials
 from tests.report import studies
-from tests.report.checks import check_in_browser, check_latex
+from tests.report.checks import browser_page, check_in_browser, check_latex
 
 TITLE, COMMENT = "</title><script>alert(1)</script>", "# </pre><h1>µV & more"
 TABLE = Table("Bits", ("Subject", "Bits"), (("a", Number(0.25)),), "real")
@@ -182,3 +183,41 @@ def test_one_simulated_dataset_does_not_make_the_real_ones_simulated(leanbci, tm
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "Partly simulated data: made_up\n" in page
     assert "Computed on simulated data" not in page
+
+
+def test_the_headline_comes_first_explains_itself_and_its_files_come_along(
+    leanbci, folder, tmp_path
+):
+    table = ("--table", 'table_6_5=["tfdf", "../F $core"]')
+    leanbci("report", folder, *table, "--headline=table_6_5", "--out", tmp_path)
+    leanbci("tables", folder, *table, "--out", tmp_path)
+    with browser_page() as page:
+        page.goto((tmp_path / "report.html").as_uri())
+        headline = page.locator("#table_6_5")
+        assert headline.bounding_box()["y"] < 400
+        for said in ("is a subject", "TFDF: the band and window"):
+            assert said in headline.inner_text().replace("are subjects", "is a subject")
+        for kind in ("CSV", "LaTeX"):
+            link = headline.get_by_role("link", name=kind)
+            embedded = base64.b64decode(link.get_attribute("href").partition(",")[2])
+            assert embedded == (tmp_path / "tables" / link.get_attribute("download")).read_bytes()
+        versions = page.locator("#versions")
+        assert not versions.is_visible()
+        page.get_by_role("link", name="Provenance").click()
+        assert versions.is_visible()
+        assert page.locator("nav").bounding_box()["y"] >= 0  # still in view
+
+
+def test_latex_leaves_the_number_to_the_document():
+    text = to_latex(replace(TABLE, title="Table 6.5: kappa of m_opt"), "table_6_5")
+    assert "\\caption{Kappa of m\\_opt}\n\\label{tab:table_6_5}" in text
+    assert "6.5" not in text
+
+
+@given(
+    st.lists(st.text("abc", min_size=1, max_size=9), min_size=1, max_size=3), st.integers(10, 30)
+)
+def test_a_name_of_a_few_words_is_wrapped_and_loses_nothing(words, longest):
+    name = "_".join(words)
+    assert style.short(name, longest).replace("\n", "") == name
+    assert max(map(len, style.short(name * 50, longest).split("\n"))) <= 2 * longest

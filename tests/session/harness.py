@@ -31,7 +31,7 @@ addEventListener("scene", ({ detail: { scene } }) => {
 @contextmanager
 def session(out, *options, **popen):
     """Yields the process; where there is a page, its `address` is set."""
-    command = [*COMMAND, f"--out={out}", "--no-browser", *map(str, options)]
+    command = [*COMMAND, f"--out={out}", "--no-browser", "--seed=0", *map(str, options)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, **pipes, **popen) as process:
         try:

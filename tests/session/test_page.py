@@ -5,6 +5,7 @@ import pytest
 from leanbci import store
 from leanbci.methods.model import Model
 from leanbci.session.disk.folder import Folder
+from leanbci.session.screen import CLOSED, HIDDEN, MUTED
 from leanbci.systems.hybrid.interface import HybridModel
 from tests.report.checks import browser_page
 from tests.session.harness import (
@@ -64,7 +65,9 @@ def test_each_paradigm_runs_to_its_report(name, page, tmp_path):
         assert "simulated" in opened.value.locator("body").inner_text()[:400].lower()
         assert opened.value.locator(".failure").count() == 0
         page.bring_to_front()
-        page.keyboard.press("Space")
+        assert str(tmp_path) in page.locator("dl").inner_text()
+        for key in ("Space", "q", "q"):
+            page.keyboard.press(key)
         ended(process)
     assert problems == []
     assert {scene["screen"] for scene in seen} == {"message", "check", "run", "result"}
@@ -98,13 +101,15 @@ def test_a_closed_hidden_or_paused_page_marks_the_trial_and_it_comes_again(page,
         page.close()
         has_paused(1, None)
         open_page(page := page.context.new_page(), process.address)
+        page.get_by_text("can play no sound until a key").wait_for()
+        page.keyboard.press("Space")
         in_trial(2, page)
         page.evaluate(HIDE, True)
         has_paused(2, page)
         page.evaluate(HIDE, False)
         in_trial(3, page)
         page.keyboard.press("p")
-        title(page, "Pause")
+        page.get_by_text("imagine moving your left hand").wait_for()  # the instructions again
         page.keyboard.press("Space")
         wait_for(lambda: len(logged(tmp_path, "outcome")) == 4, page)
         page.keyboard.press("q")
@@ -114,7 +119,7 @@ def test_a_closed_hidden_or_paused_page_marks_the_trial_and_it_comes_again(page,
         page.close()
         ended(process)
     reasons = [entry["reason"] for entry in logged(tmp_path, "pause")]
-    assert reasons[-3:] == ["The page is closed.", "The page is hidden.", "Paused."]
+    assert reasons[-4:] == [CLOSED, MUTED, HIDDEN, "Paused."]
     assert events(tmp_path).trial_type.tolist()[:3] == ["BAD_interrupted"] * 3
     found = summary(tmp_path)
     assert (found["n_trials"], found["ended"]) == (1, "stopped")

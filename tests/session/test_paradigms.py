@@ -1,5 +1,6 @@
 """What the paradigms do with a participant, a recording, and options that cannot work."""
 
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -17,12 +18,13 @@ from leanbci.recordings.recording import Event, Recording
 from leanbci.session.disk.folder import Folder
 from leanbci.session.participant import VirtualParticipant, intention
 from leanbci.session.signal_check import problems_of
-from leanbci.systems.berlin.games import Game, Tuning
+from leanbci.systems.berlin.games import Game
+from leanbci.systems.berlin.tuning import TrainedTuning, Tuning
 from leanbci.systems.hybrid import paradigm as hybrid
 from leanbci.systems.hybrid import simulator
 from tests.session.harness import events, summary
 
-QUICK = ("--unattended", "--speed=0")
+QUICK = ("--unattended", "--speed=0", "--seed=0")
 
 
 @given(st.integers(2, 4), st.integers(1, 90), st.integers(1, 30), st.integers(0, 9))
@@ -87,7 +89,67 @@ def test_madrid_begins_next_time_with_the_model_that_it_leaves(leanbci, tmp_path
     assert list(summary(tmp_path / "b")["parts"]) == ["cursor"]
 
 
-def test_the_arrow_keys_move_berlins_bias_and_scale():
+def test_the_arrow_keys_push_the_cursor_their_way_within_limits_and_0_resets():
+    def cursor_after(*keys):
+        tuning, rule = TrainedTuning.of(np.array([-1.0, 1]), np.array([-9.0, 9])), AbsoluteCursor()
+        for key in keys:
+            tuning.press(key)
+        tuning.apply(rule)
+        return rule.scale * (1 - rule.bias)
+
+    assert cursor_after("left") < cursor_after() < cursor_after("right")
+    assert cursor_after("down") < cursor_after() < cursor_after("up")
+    assert cursor_after(*["up"] * 8) == cursor_after(*["up"] * 80)
+    assert cursor_after("up", "left", "reset") == cursor_after()
+
+
+def test_a_time_out_counts_against_the_player(leanbci, tmp_path):
+    options = ("--paradigm=padova", "--source=virtual:idle", "--trials=4", "--no-retrain")
+    said = leanbci("session", *options, *QUICK, "--out", tmp_path).stdout
+    found = summary(tmp_path)
+    assert found["undecided"] == (events(tmp_path).result == "undecided").sum() > 0
+    assert "timed out" in said or "time ran out" in said
+    assert (found["online_accuracy"] or 0) == found["hits"] / 4
+
+
+def test_padova_decides_among_three_classes(leanbci, tmp_path):
+    options = ("--paradigm=padova", "--model=none", "--classes=left,right,feet")
+    leanbci("session", "--source=virtual", *options, *QUICK, "--out", tmp_path)
+    found = summary(tmp_path)
+    assert found["hits"] > found["misses"] + found["undecided"]
+
+
+def test_a_check_that_helsinkis_design_defeats_is_not_checked(leanbci, tmp_path):
+    options = ("--source=virtual", "--paradigm=helsinki", "--trials=60")
+    leanbci("session", *options, *QUICK, "--out", tmp_path)
+    imagery = summary(tmp_path)["imagery"]
+    assert imagery["verdict"] != "doubtful"
+    assert "not checked" in Folder(tmp_path).result("report.html").read_text()
+
+
+def test_the_hybrid_says_which_detector_failed(leanbci, tmp_path, monkeypatch):
+    """Its blinks are learnt too large; asked to, it learns just those again, and then steers."""
+
+    def learn_badly_once(stage, again):
+        model, found = learn(stage, again)
+        eyes = model.eyes if again else replace(model.eyes, blink_threshold=1e6)
+        return replace(model, eyes=eyes), found
+
+    def agree(stage, *_):
+        yield from stage.step()
+        return True
+
+    learn = hybrid._learn
+    monkeypatch.setattr(hybrid, "_learn", learn_badly_once)
+    monkeypatch.setattr(Stage, "offer_again", agree)
+    options = ("--source=virtual", "--paradigm=hybrid", "--trials=2")
+    said = leanbci("session", *options, *QUICK, "--out", tmp_path).stderr
+    assert "the blink detector did not see" in said
+    assert events(tmp_path).query("part == 'learning 2'").trial_type.tolist() == ["blink"] * 5
+    assert summary(tmp_path)["parts"]["steering"]["hits"] == 2
+
+
+def test_the_first_editions_arrow_keys_still_replay():
     tuning = Tuning.of(np.array([1.0, 3.0]), levels=np.array([-8.0, 7.0]))
     assert tuning == Tuning(bias=2, size=5, noise=1)
     for key in ("right", "up", "up", "down"):
@@ -111,7 +173,7 @@ def test_a_pause_after_the_closed_eyes_is_not_learnt_as_closed_eyes():
     interrupted = ((120 * 512, 121 * 512),)
     recording = Recording(eyes.signals(), 512, simulator.CHANNELS, events, interrupted)
     host = SimpleNamespace(recording=lambda: recording, origin="simulated")
-    switch = hybrid._learn(Stage(host, None))[1]["switch"]
+    switch = hybrid._learn(Stage(host, None), {})[1]["switch"]
     assert (switch["overlap"], switch["share_asleep"]) == (False, 1)
 
 

@@ -9,8 +9,10 @@ import pandas as pd
 import pytest
 
 import leanbci as library
+from leanbci import store
 from leanbci.amplifiers.stream import Chunk
 from leanbci.errors import InputError
+from leanbci.methods.model import Model
 from leanbci.session.disk.archive import Archive
 from leanbci.session.disk.folder import Folder
 from leanbci.session.disk.journal import read_journal
@@ -18,7 +20,7 @@ from leanbci.session.disk.recorder import Recorder
 from leanbci.session.participant import VirtualParticipant
 from tests.session.harness import assert_replays, ended, events, logged, session, summary, wait_for
 
-VIRTUAL = ("--source=virtual", "--unattended")
+VIRTUAL = ("--source=virtual", "--unattended", "--seed=0")
 
 
 def raw_of(out):
@@ -72,7 +74,7 @@ def decisions(leanbci, tmp_path, *arguments):
 def test_a_replay_gives_the_decisions_that_were_shown(leanbci, tmp_path):
     """The participant is idle, so that each decision hangs by a thread."""
     out = tmp_path / "idle"
-    options = ("--source=virtual:idle", "--unattended", "--speed=0", "--trials=30")
+    options = ("--source=virtual:idle", "--unattended", "--speed=0", "--seed=0", "--trials=30")
     said = leanbci("session", *options, "--out", out).stdout
     assert decisions(leanbci, tmp_path, "starter", out) == events(out).predicted.tolist()
     assert "NOT shown to beat chance" in said
@@ -81,7 +83,10 @@ def test_a_replay_gives_the_decisions_that_were_shown(leanbci, tmp_path):
 
 @pytest.mark.parametrize("options", [("--model=none", "--retrain"), ("--paradigm=helsinki",)])
 def test_so_does_that_of_the_model_with_which_feedback_began(leanbci, tmp_path, options):
-    idle, folder = ("--source=virtual:idle", "--unattended", "--speed=0"), Folder(tmp_path / "me")
+    idle, folder = (
+        ("--source=virtual:idle", "--unattended", "--speed=0", "--seed=0"),
+        Folder(tmp_path / "me"),
+    )
     leanbci("session", *idle, "--trials=24", *options, "--out", folder.root)
     cues = ("--events", folder.result("decoded_cues.tsv"))
     replayed = decisions(leanbci, tmp_path, folder.result("first_model.h5"), folder.root, *cues)
@@ -126,7 +131,9 @@ def assert_recovered(leanbci, out, done):
     table, found = events(out), summary(out)
     kept = table[table.result != "interrupted"]
     pd.testing.assert_frame_equal(kept, events(done)[: len(kept)])
-    assert (found["ended"], found["n_trials"], found["model"]) == ("cut short", len(kept), "first")
+    assert (found["ended"], found["n_trials"], found["model"]) == ("cut short", len(kept), "last")
+    learnt = store.load(Folder(out).result("model.h5"), Model).decoder
+    assert [learnt.classes[at] for at in learnt.stored_labels][: len(kept)] == [*kept.trial_type]
     assert Folder(out).result("report.html").is_file()
     assert_replays(out)
     return table

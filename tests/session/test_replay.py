@@ -101,7 +101,7 @@ def test_a_live_session_with_late_work_keys_and_pauses(name, model, monkeypatch,
 def original(leanbci, tmp_path_factory):
     out = tmp_path_factory.mktemp("session") / "me"
     options = ("--source=virtual", "--unattended", "--speed=0", "--paradigm=padova", "--trials=6")
-    leanbci("session", *options, "--out", out)
+    leanbci("session", "--seed=0", *options, "--out", out)
     return out
 
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from leanbci.errors import InputError
 from leanbci.project import STUDIES
+from leanbci.recordings.yaml_file import read_yaml
 from leanbci.study.loading import load_study
 from leanbci.study.plan import Plan
-from leanbci.study.yaml_file import read_yaml
 
 STUDY = """\
 title: Étude

@@ -37,6 +37,7 @@ class Project:
             write_subject(folder / "data/mine", subject, seed)
         options = {"pattern": PATTERN, "origin": "simulated"}
         protocols = {"nested_cv": {"repeats": 1}, "transfer": None}
+        self.targets = ["table_6_5", "results/study/scores.csv"]
         self.study = {
             "datasets": {"mine": {"source": "epochs", "options": options, "erd": False}},
             "analyses": {
@@ -52,7 +53,7 @@ class Project:
 
     def command(self, *arguments, cores=2):
         (self.folder / "study.yaml").write_text(yaml.safe_dump(self.study, sort_keys=False))
-        targets = ["table_6_5", "results/study/scores.csv"] * ("all" not in arguments)
+        targets = self.targets * ("all" not in arguments)
         snakemake = [sys.executable, "-m", "snakemake", f"--snakefile={self.root / 'Snakefile'}"]
         return [*snakemake, *targets, *arguments, f"--cores={cores}", "--configfile=study.yaml"]
 

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -13,6 +14,8 @@ from tests.workflow.harness import Project, copy_of_project, run
 from tests.workflow.test_downloads import mirror  # noqa: F401
 
 
+@pytest.mark.regression
+@pytest.mark.rare
 def test_every_path_and_name_of_a_study_may_have_braces(tmp_path, mirror):  # noqa: F811
     root = copy_of_project(tmp_path / "check{out}")
     project = Project(tmp_path / "a{b}c", subjects=["{x}", "y}"])

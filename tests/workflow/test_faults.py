@@ -77,6 +77,8 @@ def test_a_full_disk_names_the_file(tmp_path):
     assert "1.h5: cannot be written (No space left on device)" in output
 
 
+@pytest.mark.regression
+@pytest.mark.rare
 def test_a_table_that_only_the_data_can_refuse_does_not_take_the_report(tmp_path):
     project = Project(tmp_path).with_one_analysis()
     broad = project.study["analyses"]["broad"]

@@ -97,6 +97,7 @@ def test_calibrate_works_from_the_wheel(installed, tmp_path):
     assert calibrated_accuracy(installed, tmp_path) > 0.6
 
 
+@pytest.mark.rare
 def test_an_install_from_git_calibrates_and_runs_the_starter_study(tmp_path):
     if not (shutil.which("git") and (ROOT / ".git").exists()):
         pytest.skip("this is no git checkout")
@@ -134,6 +135,7 @@ def test_the_real_excerpt_scores_as_recorded_and_like_a_plain_script(
     assert "Of 5 claims, none holds, none fails and 5 are undecided. In 2, the lead" in text[:900]
 
 
+@pytest.mark.rare
 def test_the_claims_get_the_verdicts_that_the_manual_gives(installed, real_data, tmp_path):
     command = [*without_network(), installed, "run", "claims", f"--data-dir={real_data}"]
     assert "Of 24 claims, 1 holds, 1 fails, 21 are undecided and 1" in run(command, tmp_path)
@@ -143,6 +145,7 @@ def test_the_claims_get_the_verdicts_that_the_manual_gives(installed, real_data,
     assert "Of 24 claims" in check_in_browser(results / "report.html")[:900]
 
 
+@pytest.mark.rare
 def test_the_quickstart_gives_a_report_on_real_eeg(installed, real_data, tmp_path):
     command = [*without_network(), installed, "run", "quickstart", f"--data-dir={real_data}"]
     assert "**Leaderboard**" in run(command, tmp_path)

@@ -54,19 +54,40 @@ rule gather:
         R / "analyses/{analysis}/gathered.h5",
     log:
         R / "logs/gather/{analysis}.log",
+    threads: 2
     resources:
-        mem_mb=1000,
+        mem_mb=lambda w, input: 1000 + 8 * input.size_mb,
         runtime=30,
     params:
         job=lambda w: jobs.gather(plan, w.analysis),
     shell:
-        command("gather {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}")
+        command(
+            "gather {input:q} {params.job.arguments:q} --cores={threads}"
+            " --out {output:q} &> {log:q}"
+        )
+
+
+rule pool:
+    input:
+        lambda w: plan.features_of_all(w.analysis),
+    output:
+        R / "analyses/{analysis}/model.h5",
+    log:
+        R / "logs/pool/{analysis}.log",
+    resources:
+        mem_mb=lambda w, input: 1000 + 6 * input.size_mb,
+        runtime=30,
+    params:
+        job=lambda w: jobs.pool(plan, w.analysis),
+    shell:
+        command("pool {input:q} {params.job.arguments:q} --out {output:q} &> {log:q}")
 
 
 rule left_out:
     input:
         features=lambda w: plan.features(w.analysis, w.subject),
         gathered=rules.gather.output,
+        epochs=lambda w: plan.baseline_epochs(w.analysis, w.subject),
     output:
         R / "analyses/{analysis}/{subject}/group.h5",
     log:
@@ -76,8 +97,9 @@ rule left_out:
         runtime=10,
     params:
         job=lambda w: jobs.group(plan, w.analysis),
+        epochs=lambda w, input: [f"--epochs={path}" for path in input.epochs],
     shell:
         command(
             "crossval {input.features:q} --gathered {input.gathered:q} {params.job.arguments:q}"
-            " --out {output:q} &> {log:q}"
+            " {params.epochs:q} --out {output:q} &> {log:q}"
         )

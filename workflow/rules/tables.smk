@@ -54,6 +54,28 @@ rule overview:
         command("tables {input.results:q} {params.job.arguments:q} --out {params.out:q} &> {log:q}")
 
 
+rule selections:
+    input:
+        models=lambda w: build.inputs_of("selections"),
+        marks=plan.marks("selections"),
+    output:
+        report(
+            R / "tables/selections.csv",
+            caption="../report/overview.rst",
+            category="Overview",
+            labels={"table": "selections"},
+        ),
+        multiext(f"{R}/tables/selections", ".md", ".tex"),
+    log:
+        R / "logs/tables/selections.log",
+    localrule: True
+    params:
+        job=lambda w: jobs.selections(),
+        out=lambda w: R,
+    shell:
+        command("tables {input.models:q} {params.job.arguments:q} --out {params.out:q} &> {log:q}")
+
+
 for target, files in plan.targets().items():
 
     rule:

@@ -96,7 +96,7 @@ $defs:
       classes: &names {$ref: "#/$defs/names"}
       derivation: &derivation {$ref: "#/$defs/derivation"}
       channels: *names
-      method: {type: string, description: Give the name of a method.}
+      method: {type: string, description: "Give the name of a method, or FILE.py:NAME."}
       parameters: &mapping {$ref: "#/$defs/mapping"}
       split: *mapping
       optional: {$ref: "#/$defs/flag"}
@@ -137,6 +137,6 @@ $defs:
       margin: {type: number, description: "Give the loss that counts as no worse, such as 0.05."}
       metric: {enum: [kappa, accuracy], description: Give one of those.}
       protocol:
-        enum: [transfer, nested_cv, random_splits]
+        enum: [transfer, nested_cv, random_splits, cross_subject]
         description: Give one of those; the others are optimistic, or give no single score.
       thesis: {$ref: "#/$defs/flag"}

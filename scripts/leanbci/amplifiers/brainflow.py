@@ -19,6 +19,7 @@ from leanbci.amplifiers.amplifier import (
     rows_of,
 )
 from leanbci.amplifiers.lsl import LslOptions, MarkerReader
+from leanbci.amplifiers.packets import Counting, PacketWatch, counting_of
 from leanbci.amplifiers.stream import Note, Pause, Stream
 from leanbci.errors import InputError, unknown
 from leanbci.recordings.formats.makers.brainflow import described_boards, is_named
@@ -29,6 +30,7 @@ _RELAYS = {"playback_file": -3, "streaming": -2}  # they pass on what another bo
 _SYNTHETIC = -1
 _NAP = 0.004  # s between two looks at the board's buffer
 _RETRY = 1.0  # s
+_OWN_CLOCK = 1.0  # s; a first stamp that is further from now is not of this computer
 
 
 class BrainFlowAmplifier(Amplifier):
@@ -45,7 +47,8 @@ class BrainFlowAmplifier(Amplifier):
         if self._id == _RELAYS["playback_file"] and not Path(parameters.file).is_file():
             raise InputError("no such file", "Give --board-option file=PATH.", parameters.file)
         self._board = _library().BoardShim(self._id, parameters)
-        self._layout = _library().BoardShim.get_board_descr(self._board.get_board_id())
+        self._master = self._board.get_board_id()
+        self._layout = _library().BoardShim.get_board_descr(self._master)
         self._markers = MarkerReader(options.markers) if options.markers else None
         self._rows = self._layout["eeg_channels"]
         self._labels = options.labels or _usual_labels(self._layout)
@@ -57,7 +60,7 @@ class BrainFlowAmplifier(Amplifier):
             if isinstance(item, Pause) and item.reason not in told:
                 told.add(item.reason)
                 tell(item.reason)
-        origin: Origin = "simulated" if self._board.get_board_id() == _SYNTHETIC else "real"
+        origin: Origin = "simulated" if self._master == _SYNTHETIC else "real"
         return Description(self._name, names, self._sfreq, origin)
 
     def stream(self, channels: Sequence[str], keeps_all: bool = False) -> Stream:
@@ -66,9 +69,7 @@ class BrainFlowAmplifier(Amplifier):
         wait = np.inf if keeps_all else options.wait
         while True:
             yield from self._connect(heard + wait)
-            arrivals = Arrivals(
-                self._name, self._name, self._sfreq, self.clock, options.max_delay, keeps_all
-            )
+            arrivals = options.arrivals(self._name, self._name, self._sfreq, self.clock, keeps_all)
             yield from self._read(rows, arrivals)
             heard = arrivals.heard or heard
             if self.clock() > heard + wait:
@@ -105,6 +106,7 @@ class BrainFlowAmplifier(Amplifier):
         scale = given_scale(self._options.unit) if self._options.unit else 1.0
         # Its stamps are the time of day. One offset, so that setting the clock shows as a jump.
         offset = self.clock() - time.time()
+        packets, told = PacketWatch(self._counting(), self._sfreq), 0.0
         while not arrivals.is_silent:
             deadline = self.clock() + min(POLL, self._options.max_delay)
             while not self._board.get_board_data_count() and self.clock() < deadline:
@@ -113,7 +115,26 @@ class BrainFlowAmplifier(Amplifier):
             stamps = table[self._layout["timestamp_channel"]] + offset
             if self._markers:
                 yield from self._markers.read()
-            yield from arrivals.take(table[rows] * scale, stamps)
+            if (
+                len(stamps)
+                and arrivals.heard is None
+                and abs(stamps[-1] - self.clock()) > _OWN_CLOCK
+            ):
+                arrivals.trusts_stamps = False  # a Crown's count milliseconds on its own clock
+            counter = table[self._layout.get("package_num_channel", 0)]
+            data, stamps = packets.filled(table[rows] * scale, stamps, counter)
+            if (lost := packets.lost / self._sfreq) > told:
+                told, share = max(10 * lost, 1), packets.lost / (packets.lost + packets.received)
+                yield Note(
+                    f"{self._name} has lost packets: {lost:.2f} s of signal so far ({share:.1%}); "
+                    "bring its receiver nearer, and away from other radios"
+                )
+            yield from arrivals.take(data, stamps)
+
+    def _counting(self) -> Counting:
+        """Of the board that made the samples."""
+        names = (name for name, it in described_boards().items() if it["id"] == self._master)
+        return counting_of(next(names, ""))
 
 
 def _library() -> Any:

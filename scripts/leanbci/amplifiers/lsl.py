@@ -12,6 +12,7 @@ from leanbci.amplifiers.amplifier import (
     POLL,
     Amplifier,
     Arrivals,
+    Clock,
     Description,
     named_channels,
     rows_of,
@@ -31,6 +32,7 @@ _DISCOVERY = 0.7  # s for every stream on the network to answer
 _CONNECTING = 3.0  # s
 _ANOTHER_CLOCK = 60.0  # s; stamps further off than this are not on the LSL clock
 _MOST_SAMPLES = 4096  # in one pull
+_SIGNAL_TYPES = ("signal", "exg")  # the first is OpenViBE's
 _MARKER_TYPES = ("marker", "event", "trigger", "stim")
 
 
@@ -51,6 +53,12 @@ class LslOptions:
             check_rate(self.sfreq)
         if self.unit is not None:
             given_scale(self.unit)
+
+    def arrivals(
+        self, name: str, source: str, sfreq: float, now: Clock, keeps_all: bool
+    ) -> Arrivals:
+        wait = math.inf if keeps_all else self.wait
+        return Arrivals(name, source, sfreq, now, self.max_delay, keeps_all, wait, bool(self.sfreq))
 
 
 class LslAmplifier(Amplifier):
@@ -86,7 +94,7 @@ def lsl_stream(channels: Sequence[str], options: LslOptions, keeps_all: bool = F
     while True:
         connection = yield from _connect(channels, options, heard + options.wait)
         name, sfreq = connection.name, connection.description.sfreq
-        arrivals = Arrivals(name, connection.uid, sfreq, clock, options.max_delay, keeps_all)
+        arrivals = options.arrivals(name, connection.uid, sfreq, clock, keeps_all)
         try:
             yield from connection.read(arrivals)
         except (pylsl().util.LostError, pylsl().util.TimeoutError):
@@ -237,10 +245,11 @@ def _described(info: Any, key: str) -> list[str]:
 
 
 def choose_signal(found: list[Any], name: str | None) -> Any:
-    """The stream of that name, or else the only one of type EEG. Of one name, the EEG counts."""
+    """The stream of that name, or else the only EEG or other signal. Of namesakes, the EEG."""
     named = [each for each in found if name is None or _answers_to(each, name)]
     eeg = [each for each in named if each.type().casefold() == "eeg"]
-    return _only(eeg or (named if name else []), found, name, "EEG streams", "--stream")
+    others = [each for each in named if name or each.type().casefold() in _SIGNAL_TYPES]
+    return _only(eeg or others, found, name, "EEG streams", "--stream")
 
 
 def choose_markers(found: list[Any], name: str) -> Any:
@@ -270,7 +279,10 @@ def _only(fitting: list[Any], found: list[Any], name: str | None, what: str, fla
         others = ", ".join(sorted({f"'{each.name()}' ({each.type()})" for each in found}))
         cause = "there is no LSL stream " + (f"named '{name}'" if name else "of type EEG")
         cause += f", only {others}" if others else ""
-        raise InputError(cause, "Start it, or try one from a file: leanbci replay FILE --publish.")
+        fix = "Start it, or try one from a file: leanbci replay FILE --publish."
+        if regular := [each for each in found if each.nominal_srate() and name is None]:
+            fix = f"If one of those is the EEG, name it, as in --source 'lsl:{regular[0].name()}'."
+        raise InputError(cause, fix)
     return fitting[0]
 
 

@@ -5,9 +5,11 @@ and each step of `conditioning` turns one into a cleaner one. Whatever reads a s
 its signal at every `Pause`, and must issue no command until new chunks have filled it again.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple, Self, TypeAlias
 
+from leanbci.errors import InputError
 from leanbci.records import Floats
 
 BETWEEN_FILES = "between files"  # the reason of the pause before another recording begins
@@ -69,11 +71,18 @@ class AgeLimit:
             yield item
 
 
-def for_seconds(stream: Stream, seconds: float) -> Stream:
-    """The stream until it has brought that much signal."""
+def for_seconds(stream: Stream, seconds: float, wait: float = math.inf) -> Stream:
+    """The stream until it has brought that much signal, or has taken `wait` seconds too long."""
+    deadline = None
     for item in stream:
         yield item
         if isinstance(item, Chunk):
+            deadline = deadline or item.start + seconds + wait
             seconds -= item.end - item.start
             if seconds < 1e-6:
                 return
+        elif isinstance(item, Pause) and deadline and item.time > deadline:
+            cause = (
+                f"gave up {wait:g} s after --duration, with {seconds:.1f} s to go: {item.reason}"
+            )
+            raise InputError(cause, "Check the amplifier, or give a longer --wait.")

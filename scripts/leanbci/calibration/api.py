@@ -20,7 +20,7 @@ from leanbci.calibration.arguments import (
     read_options,
     runs_of,
 )
-from leanbci.calibration.built_in import BuiltIn, model_named
+from leanbci.calibration.built_in import BuiltIn, model_named, open_model
 from leanbci.calibration.eyes import eog_channels
 from leanbci.calibration.fitting import Calibration, Progress, no_progress
 from leanbci.calibration.predictions import Predictions, predict_runs
@@ -32,6 +32,9 @@ from leanbci.evaluation.crossval import NestedCv
 from leanbci.methods import HYBRID_DETECTORS, make_method
 from leanbci.methods.local_reference import may_need_neighbours
 from leanbci.methods.model import Model
+from leanbci.methods.own.code import defining_file, is_own
+from leanbci.methods.own.fitted import not_stored
+from leanbci.methods.own.method import named_object
 from leanbci.options import build
 from leanbci.parallel import using_cores
 from leanbci.recordings.exclusions import exclusions_in_words
@@ -46,9 +49,27 @@ _REPEATS = 3
 def read(recording: Recordings, **reading: Any) -> FileRecording | Trials:
     """Read one recording as every command does.
 
-    `reading` takes the commands' reading options by name, such as `sfreq=128`. The result has
-    `data` in µV, `sfreq`, `channels` and `notes`. A continuous recording is (channels, samples)
-    and has `events`; ready-cut epochs are (trials, channels, samples) and have `info.labels`.
+    Parameters
+    ----------
+    recording : path, mne.io.Raw or mne.Epochs
+        A file of any format that `leanbci inspect` reads.
+    **reading
+        What the file does not say, by the names of that command's options: `sfreq`, `unit`,
+        `events`, `marker`, `stream`, `tmin`, `channel_names`, `mask`, `onset`, `events_offset`,
+        `variables`, `axes` and `board`.
+
+    Returns
+    -------
+    FileRecording or Trials
+        It has `data` in µV, `sfreq`, `channels` and `notes`. A continuous recording is (channels,
+        samples) and has `events`; ready-cut epochs are (trials, channels, samples) and have
+        `info.labels`.
+
+    Examples
+    --------
+    >>> recording = leanbci.read("sim/B0101T.gdf")
+    >>> recording.sfreq
+    250.0
     """
     run, *others = runs_of(recording, read_options(reading))
     if others:
@@ -60,7 +81,7 @@ def calibrate(
     recordings: Recordings,
     out: Place | None = None,
     *,
-    method: str = "auto",
+    method: Any = "auto",
     parameters: Mapping[str, Any] | None = None,
     classes: NamedClasses = None,
     channels: str | Sequence[str] = (),
@@ -79,13 +100,59 @@ def calibrate(
 ) -> Calibration:
     """Find the electrodes, band and window that decode one person, as `leanbci calibrate` does.
 
-    `recordings` is a path, MNE's `Raw` or `Epochs`, or a list of them in time order. The other
-    arguments are the command's options; `parameters` is its `--set`. With `out`, that folder gets
-    model.h5, report.html and summary.json.
+    Parameters
+    ----------
+    recordings : path, mne.io.Raw or mne.Epochs, or a list of them
+        One person's unfiltered runs, in time order.
+    out : path, optional
+        The folder for model.h5, report.html and summary.json. Without it nothing is written.
+    method : str or classifier, default='auto'
+        The name of a method, or a scikit-learn classifier of (trials, channels, samples).
+    parameters : dict, optional
+        The method's parameters, such as ``{"band": [8, 30]}``.
+    classes : dict, optional
+        Each class and its event or list of events, such as ``{"left": "T1", "right": "T2"}``. It
+        is not needed where the events' names say it.
+    channels : list of str, optional
+        The channels to choose from; by default all EEG.
+    max_electrodes : int, optional
+        Use at most this many, and score each smaller and larger number too.
+    anywhere : bool, default=False
+        Choose those from the whole cap, and not only from the FC, C and CP rows.
+    derivation : str, optional
+        'none', 'bipolar', 'car', 'small_laplacian' or 'large_laplacian'. By default none, but a
+        local one for the thesis's methods that have no spatial filter.
+    eog_regression : bool, default=False
+        Subtract from the EEG what the EOG predicts of it. The model then needs the EOG too.
+    eog : list of str, optional
+        The EOG channels, if their names or types do not say so.
+    epoch : (float, float), optional
+        What to cut, in seconds from the cue; by default from -2 to where the task ends.
+    cv : dict, optional
+        The `folds`, `repeats` and `order` ('shuffled' or 'time') of the cross-validation.
+    seed : int, default=0
+        The seed of every random choice.
+    overwrite : bool, default=False
+        Replace a model that is already in `out`.
+    progress : callable, optional
+        Given a step's name and its number of parts, it returns a context manager, which yields a
+        function to call after each part.
+    cores : int, optional
+        How many to use; by default the usable ones, up to 8. The result does not depend on it.
+    **reading
+        As for :func:`read`.
 
-        result = leanbci.calibrate(["run1.edf", "run2.edf"], classes={"left": "T1", "right": "T2"})
-        print(result)
-        result.summary()["cv_accuracy"]
+    Returns
+    -------
+    Calibration
+        It prints as the command's answer. `model` is the decoder, `summary()` the content of
+        summary.json, and `notes` what was guessed or left out.
+
+    Examples
+    --------
+    >>> result = leanbci.calibrate(["sim/B0101T.gdf", "sim/B0102T.gdf"], "me", method="csp")
+    >>> result.summary()["beats_chance"]
+    True
     """
     if out is not None:
         outputs.check_folder(Path(out), overwrite)
@@ -120,12 +187,14 @@ def calibrate(
         usual = _usual_folds(len(prepared.features), method)
         protocol = replace(protocol, **{key: usual[key] for key in usual if key not in cv})
         result = fitting.calibrate(prepared, method, parameters, protocol, seed, progress)
+        lost = [] if out is None else not_stored(result.model)
+        result = replace(result, notes=(*result.notes, *lost))
         if out is not None:
             result = outputs.write_folder(Path(out), result, runs, seed, overwrite)
     doubts = (
         result.verdict.reasons[:1] if result.verdict and result.verdict.word == "doubtful" else ()
     )
-    warn([*exclusions_in_words(result.exclusions), *result.held_out.cautions(), *doubts])
+    warn([*exclusions_in_words(result.exclusions), *result.held_out.cautions(), *doubts, *lost])
     return result
 
 
@@ -139,19 +208,46 @@ def predict(
     retrain: Place | bool | None = None,
     channels: str | Sequence[str] = (),
     window: Window | None = None,
+    trust: bool = False,
     **reading: Any,
 ) -> Predictions:
     """Decide each trial of `recordings`, as `leanbci predict` does.
 
-    `model` is a model's file, a model, what `calibrate` returned, or "starter", which needs no
-    training; only that takes `channels` and `window`. `recordings` and the other arguments are as
-    for `calibrate`. With `out`, the table is also written as that CSV file.
+    Parameters
+    ----------
+    model : path, Model, Calibration or 'starter'
+        A model's file, a model, the result of :func:`calibrate`, or the built-in decoder that
+        needs no training.
+    recordings : path, mne.io.Raw or mne.Epochs, or a list of them
+        Unfiltered runs that have the model's electrodes, at any rate.
+    out : path, optional
+        A CSV file to write the table to.
+    classes : dict, optional
+        Each class and its events, if they are not those of the calibration.
+    cues : list of str, optional
+        Events that start a trial whose class is not known.
+    retrain : bool or path, optional
+        Learn from each labelled trial after deciding it. The new model is written to a path.
+    channels : list of str, optional
+        For 'starter': the channels that it may use.
+    window : (float, float), optional
+        For 'starter': when the imagery is, in seconds from the cue.
+    trust : bool, default=False
+        As for :func:`load_model`.
+    **reading
+        As for :func:`read`.
 
-    With `retrain`, each labelled trial is decided first and learnt from afterwards. The result's
-    `retrained` is then the new model, which is also written if `retrain` is a path.
+    Returns
+    -------
+    Predictions
+        `table()` is a pandas table with a row for each trial, `summary()` has the scores, `notes`
+        what was guessed or left out, and `retrained` the new model.
 
-        predictions = leanbci.predict("me/model.h5", "tuesday.edf")
-        predictions.table()  # a pandas table, a row for each trial
+    Examples
+    --------
+    >>> predictions = leanbci.predict("starter", "sim/B0103T.gdf")
+    >>> sorted(set(predictions.table().predicted))
+    ['left', 'right']
     """
     runs = runs_of(recordings, read_options(reading))
     if out is not None:
@@ -163,7 +259,7 @@ def predict(
     if isinstance(given, Model):
         chosen: Model | BuiltIn = given
     else:
-        chosen = model_named(Path(given), named, bool(retrain), names_of(channels), window)
+        chosen = model_named(Path(given), named, bool(retrain), names_of(channels), window, trust)
         if isinstance(chosen, Model):
             trained_on = {each["sha256"] for each in store.provenance(Path(given))["inputs"]}
     with threadpool_limits(1):
@@ -173,9 +269,28 @@ def predict(
     return result
 
 
-def load_model(path: Place) -> Model:
-    """The model in a file that `calibrate` or a study wrote, in this or an earlier release."""
-    return store.load(Path(path), Model)
+def load_model(path: Place, trust: bool = False) -> Model:
+    """The model in a file that `calibrate` or a study wrote, in this or an earlier release.
+
+    Parameters
+    ----------
+    path : path
+        The model.h5.
+    trust : bool, default=False
+        Open it even if that runs code of its maker's own. Otherwise such a model is refused.
+
+    Returns
+    -------
+    Model
+        `inputs.electrodes` are the electrodes that it needs, `decoder.bands` its bands in Hz, and
+        `decoder.window` its window in seconds from the cue.
+
+    Examples
+    --------
+    >>> leanbci.load_model("me/model.h5").inputs.electrodes
+    ('C3', 'Cz', 'C4')
+    """
+    return open_model(Path(path), trust)
 
 
 def _how_read(reader: RunReader, first: Run) -> dict[str, Any]:
@@ -186,8 +301,12 @@ def _how_read(reader: RunReader, first: Run) -> dict[str, Any]:
 
 
 def _method(
-    name: str, parameters: Mapping[str, Any], max_electrodes: int | None, anywhere: bool
+    name: Any, parameters: Mapping[str, Any], max_electrodes: int | None, anywhere: bool
 ) -> tuple[str, Mapping[str, Any]]:
+    if not isinstance(name, str):
+        name, parameters = named_object(name, parameters)
+    elif is_own(name):
+        defining_file(name)  # before any recording is read
     if name in HYBRID_DETECTORS:
         raise InputError(f"'{name}' decodes no imagery", "Use `leanbci hybrid-calibrate`.")
     if max_electrodes is not None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from leanbci.errors import InputError, unknown
 from leanbci.evaluation.scoring import Decisions
+from leanbci.methods.aligned import AlignedDecoder
 from leanbci.methods.classifiers import probabilities
 from leanbci.methods.live import InUse, steering_classes
 from leanbci.methods.model import Model
@@ -133,7 +134,7 @@ def predict(
 
 def not_scored(model: Model, found: Decisions) -> Iterator[str]:
     """Why labelled trials do not count."""
-    assert found.info
+    assert found.info is not None
     unscored = (found.truth >= 0) & (found.counts == 0)
     if flagged := np.count_nonzero(unscored & found.info.artefact):
         yield f"{flagged} trials flagged as artefacts are predicted but not scored"
@@ -181,8 +182,8 @@ def _check_channels(trials: Trials) -> tuple[str, ...]:
 
 def _match_unit(model: Model, trials: Trials, unit_given: bool) -> tuple[str, ...]:
     if not (trained := model.calibration.get("amplitudes")):
-        if not model.n_trials:
-            return ()
+        if not model.n_trials or isinstance(model.decoder, AlignedDecoder):
+            return ()  # no unit matters to these
         return ("the model does not record its data's amplitude, so the unit was not compared",)
     reference = np.zeros(len(trials.channels))
     reference[channel_indices(list(trained), trials.channels)] = list(trained.values())

@@ -8,9 +8,11 @@ import numpy as np
 
 from leanbci import store
 from leanbci.calibration.timing import task_length
+from leanbci.errors import blame
 from leanbci.methods import BUILT_IN
 from leanbci.methods.auto.hand_rule import hand_signs
 from leanbci.methods.model import Model
+from leanbci.methods.own.fitted import opened
 from leanbci.methods.untrained import Setup
 from leanbci.options import require
 from leanbci.recordings.channels import channel_indices
@@ -62,6 +64,7 @@ def model_named(
     learns: bool,
     channels: Sequence[str] = (),
     window: Window | None = None,
+    trust: bool = False,
 ) -> Model | BuiltIn:
     """A built-in model, unless there is a file of that name."""
     if str(name) in BUILT_IN and not name.is_file():
@@ -69,4 +72,10 @@ def model_named(
     wanted = f"it only with {' or '.join(BUILT_IN)}; a stored model has its own"
     require(not channels, "--channels", ",".join(channels), wanted)
     require(window is None, "--window", window, wanted)
-    return store.load(name, Model)
+    return open_model(name, trust)
+
+
+def open_model(path: Path, trust: bool = False) -> Model:
+    """Ready to decide. Only with `trust` may that take code which is not known to be safe."""
+    with blame(path):
+        return opened(store.load(path, Model), trust, path.parent)

@@ -86,7 +86,7 @@ def _draw_contrasts(trials: Trials) -> Figure:
     for ax, (row, column) in zip(axes, np.ndindex(len(classes), count), strict=True):
         look = {"cmap": style.DIVERGING, "vmin": limits[0], "vmax": limits[1]}
         style.heat_map(ax, times, frequencies, percent[row, ..., column].T, **look)
-        ax.set_title(f"{style.short(classes[row], 10)}, {style.short(trials.channels[column], 9)}")
+        ax.set_title(style.short(f"{classes[row]}, {trials.channels[column]}", 20))
     style.colour_bar(axes, style.DIVERGING, limits, "Against all classes (%)", extend="both")
     return figure
 
@@ -133,8 +133,8 @@ def _draw_heads(cap: Signals) -> Figure:
         if row == 0:
             title_at(ax, at, title)
         if column == 0:
-            other = style.short(cap.classes[1], 12) if len(names) == 1 else "the rest"
-            label_at(ax, at, f"{style.short(names[row], 12)} against {other}")
+            other = cap.classes[1] if len(names) == 1 else "the rest"
+            label_at(ax, at, style.short(f"{names[row]} against {other}"))
     style.colour_bar([ax], style.DIVERGING, limits, "Difference in power (t)", extend="both")
     return figure
 

@@ -26,6 +26,7 @@ from leanbci.evaluation.scoring import Decisions
 from leanbci.features.local_powers import ABOVE_RHYTHMS, RHYTHMS, LocalPowers
 from leanbci.methods import make_method
 from leanbci.methods.base import Method
+from leanbci.methods.live import steering_classes
 from leanbci.methods.model import Model
 from leanbci.methods.selection.subset import Subset
 from leanbci.recordings.channels import channel_indices
@@ -139,7 +140,7 @@ def calibrate(
         notes.append(f"there is no curve against the number of electrodes: {tested.why_no_curve}")
     verdict = judge(prepared, powers, model, held_out) if powers else None
     return Calibration(
-        _for_recordings(model, prepared),
+        _with_mean_scores(_for_recordings(model, prepared), held_out),
         protocol,
         held_out,
         tested.curve,
@@ -152,6 +153,14 @@ def calibrate(
         more_trials=more_trials(held_out.truth, tested),
         exclusions=exclusions,
     )
+
+
+def judged_again(result: Calibration, defeated: Mapping[str, str]) -> Verdict:
+    """Without the checks that the experiment's own design has `defeated`, each for its reason."""
+    assert result.prepared is not None
+    assert result.prepared.trials is not None
+    powers = LocalPowers.of(result.prepared.trials, RHYTHMS + ABOVE_RHYTHMS)
+    return judge(result.prepared, powers, result.eeg_model, result.held_out, defeated)
 
 
 def train(prepared: Prepared, name: str, parameters: Mapping[str, Any], seed: int = 0) -> Model:
@@ -173,6 +182,21 @@ def _for_recordings(model: Model, prepared: Prepared) -> Model:
         how_read |= profile(worn.data, worn.sfreq, worn.channels)
     how_read["amplitudes"] = {name: prepared.amplitudes[name] for name in model.inputs.electrodes}
     return replace(model, calibration=how_read)
+
+
+def _with_mean_scores(model: Model, held_out: Decisions) -> Model:
+    """With each class's mean held-out scores, by which a game scales its cursor."""
+    own = held_out.scored()
+    is_pair_of_more = len(steering_classes(model.decoder)) < len(own.classes)  # folds may differ
+    if own.scores is None or is_pair_of_more or not np.isfinite(own.scores).all():
+        return model
+    means = {
+        name: dict(
+            zip(own.classes, own.scores[:, own.truth == at].mean((0, 1)).tolist(), strict=True)
+        )
+        for at, name in enumerate(own.classes)
+    }
+    return replace(model, calibration={**model.calibration, "mean_scores": means})
 
 
 def _selection_notes(model: Model) -> Iterator[str]:

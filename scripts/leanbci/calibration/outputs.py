@@ -57,5 +57,6 @@ def write_folder(
         )
         store.save(model, result.model, inputs=inputs, parameters={"seed": seed})
         store.write_text(summary, json.dumps(result.summary(), indent=2) + "\n")
-        failures = write_calibration(report, result, f"Calibration on {runs[0].path.name}{others}")
+        title = f"Calibration on {runs[0].path.name}{others}"
+        failures = write_calibration(report, result, title, model_file=out / FILES[0])
     return replace(result, notes=(*result.notes, *failures))

@@ -1,11 +1,13 @@
 """The page that `calibrate` writes: the answer, how sure it is, and the decoder's evidence."""
 
+import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from leanbci.calibration.advice import advise
 from leanbci.calibration.figures import signal_plots
 from leanbci.calibration.fitting import Calibration
 from leanbci.calibration.wording import VERDICTS, answer
@@ -14,7 +16,7 @@ from leanbci.evaluation.budget import Curve
 from leanbci.methods.model import Model
 from leanbci.methods.selection.subset import SubsetDecoder
 from leanbci.recordings.trials import Origin
-from leanbci.report.blocks import Block, Explained, Section, Study, Verbatim
+from leanbci.report.blocks import Block, Callout, Explained, Section, Study, Verbatim, Verdicts
 from leanbci.report.build import model_plots
 from leanbci.report.figures.budget import budget as budget_plots
 from leanbci.report.figures.electrodes import electrodes_plot
@@ -22,12 +24,15 @@ from leanbci.report.page import write_page
 from leanbci.report.results import Results, Run
 from leanbci.report.tables.table import Cell, Number, Table
 
-_ANSWER = Section("The answer", order=0)
-_IMAGERY = Section("Is it motor imagery?", order=1)
+_ANSWER = Section("The answer", order=0, stays_open=True)
+_IMAGERY = Section("Is it motor imagery?", order=1, stays_open=True)
 _SIGNALS = Section("The signals", order=2)
 _BUDGET = Section("How few electrodes will do", order=3)
 _EVIDENCE = Section("What the decoder uses", order=4)
-_NEXT = Section("Using the model", order=5)
+_ANSWER_GUIDE = (
+    "Band and Window are all that the model reads. The checks further down test the recording, "
+    "not the model, so the band that they name can be another."
+)
 _CHECKS_GUIDE = (
     "Each t is the largest among the electrodes and bands concerned, and its p is corrected for "
     "their number. A check that passes has found nothing; with few trials it can miss something."
@@ -39,25 +44,36 @@ _CONFUSION_GUIDE = (
 
 
 def write_calibration(
-    path: Path, result: Calibration, title: str, more: Mapping[Section, list[Block]] | None = None
+    path: Path,
+    result: Calibration,
+    title: str,
+    more: Mapping[Section, list[Block]] | None = None,
+    model_file: Path = Path("model.h5"),
 ) -> list[str]:
-    """With `more` sections, if any. Returns the figures that could not be drawn."""
+    """With `more` sections, if any. Returns the figures that could not be drawn.
+
+    `model_file` is the model's place, as seen from where the user gave the command.
+    """
     summary, model, origin = result.summary(), result.eeg_model, result.model.identity.origin
     signals = result.verdict and result.verdict.signals
     sections: dict[Section, list[Block]] = {
-        _ANSWER: list(_answer(summary, origin)),
-        _IMAGERY: list(_imagery(summary, origin)),
+        _ANSWER: list(_answer(summary, origin, model_file)),
+        _IMAGERY: list(_imagery(summary)),
         _SIGNALS: list(signal_plots(signals, model)) if signals else [],
         _BUDGET: list(_budget(result.curve, model)) if result.curve else [],
         _EVIDENCE: [electrodes_plot(model), *model_plots(_unwrapped(model))[1:]],
-        _NEXT: [Verbatim("leanbci predict model.h5 ANOTHER_RECORDING --out predictions.csv")],
     }
     return write_page(path, title, origin, sections | dict(more or {}))
 
 
-def _answer(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
+def _answer(summary: dict[str, Any], origin: Origin, model_file: Path) -> Iterator[Block]:
+    yield Callout(*(advice := advise(summary)))
+    if advice.level != "bad":
+        model = shlex.quote(str(model_file))
+        yield Verbatim(f"leanbci predict {model} ANOTHER_RECORDING --out predictions.csv")
     titled = tuple(line for line in answer(summary) if line[0])  # the reasons have their section
-    yield Table("What calibration found", ("What", "Result"), titled, origin)
+    table = Table("What calibration found", ("What", "Result"), titled, origin)
+    yield Explained(table, _ANSWER_GUIDE)
     yield from (f"Note: {note}." for note in summary["notes"])
     rows = zip(summary["classes"], summary["confusion"], strict=True)
     cells = tuple((name, *(Number(count, 1) for count in row)) for name, row in rows)
@@ -65,13 +81,13 @@ def _answer(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
     yield Explained(table, _CONFUSION_GUIDE)
 
 
-def _imagery(summary: dict[str, Any], origin: Origin) -> Iterator[Block]:
+def _imagery(summary: dict[str, Any]) -> Iterator[Block]:
     yield f"The verdict is {VERDICTS[summary['imagery']['verdict']]}."
     yield from summary["imagery"]["reasons"]
     if checks := summary["checks"]:
-        rows = tuple((name, each["result"], each["evidence"]) for name, each in checks.items())
-        table = Table("The checks", ("Check", "Result", "Evidence"), rows, origin)
-        yield Explained(table, _CHECKS_GUIDE)
+        items = [(it["result"], name.capitalize(), it["evidence"]) for name, it in checks.items()]
+        yield Verdicts("The checks", sorted(items, key=lambda item: item[0] != "failed"))
+        yield _CHECKS_GUIDE
 
 
 def _budget(curve: Curve, model: Model) -> Iterator[Block]:
@@ -86,8 +102,10 @@ def _budget(curve: Curve, model: Model) -> Iterator[Block]:
         (Number(budget, 0), *chain(*(_point(each, budget) for each in shown)))
         for budget in curve.budgets
     )
-    columns = ("Budget", "Accuracy", "Electrodes", "On the standard sites", "Those")[: len(rows[0])]
-    table = Table("The electrodes at each budget", columns, rows, origin)
+    columns = ("At most", "Accuracy", "Chosen", "Accuracy of the standard sites", "Standard sites")[
+        : len(rows[0])
+    ]
+    table = Table("The electrodes at each count", columns, rows, origin)
     yield Explained(table, "", folded=True)
 
 

@@ -129,8 +129,8 @@ def predict_runs(
 ) -> Predictions:
     """`trained_on` holds the SHA-256 of each file that the model was calibrated on.
 
-    A trained model starts afresh in each recording. One that learns, or that began with nothing,
-    goes on from each to the next.
+    A person's own model starts afresh in each recording. One that learns, or that knows nothing
+    of this person, goes on from each to the next.
     """
     model = retrainable(given) if isinstance(given, Model) and learns else given
     in_use, decided, found, exclusions, doubts = None, [], [], list[Exclusion](), list[str]()
@@ -141,7 +141,7 @@ def predict_runs(
             if isinstance(model, BuiltIn):
                 model = model.for_recording(content)
                 model = retrainable(model) if learns else model
-            if learns or not model.n_trials:
+            if learns or not model.is_personal:
                 in_use = in_use or InUse(model.decoder, learns)
             averaged = is_averaged(content)
             cut = _cut(model, run, content, classes, cues)

@@ -22,6 +22,7 @@ from leanbci.records import Floats, Ints, Window
 
 USUAL_WINDOW: Window = (0.5, 4.0)  # what the methods' own defaults are made for
 _SHORTEST_TASK = 2.5  # s; an annotation shorter than this is the cue's picture, not the task
+_SHORTEST_DECLARED = 1.45  # s, where the file says that its events are tasks
 _LONGEST_TASK = 10.0  # s of a stated duration that are looked at
 _LONGEST_GUESS = 8.0  # s; later than this, a slow pace is likelier a long rest than a long task
 _STEP = 0.5  # s between the windows that are tried
@@ -78,7 +79,7 @@ def _cued_length(recording: FileRecording, labels: Mapping[str, str], samples: l
     gaps = np.diff(samples) / recording.sfreq
     spacing = float(np.quantile(gaps, 0.1, method="lower")) if len(gaps) else DEFAULT_EPOCH[1]
     stated = min((recording.durations.get(name, 0.0) for name in labels), default=0.0)
-    if stated >= _SHORTEST_TASK:
+    if stated >= _SHORTEST_TASK or (stated >= _SHORTEST_DECLARED and recording.tasks):
         return round(stated, 2)
     until_rest = min(max(spacing + DEFAULT_EPOCH[0], DEFAULT_EPOCH[1]), _LONGEST_GUESS)
     return round(min(until_rest, spacing), 2) if spacing >= _SHORTEST_TASK else DEFAULT_EPOCH[1]

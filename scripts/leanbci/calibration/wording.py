@@ -18,10 +18,12 @@ VERDICTS = {
 
 def as_text(lines: Iterable[tuple[str, str]]) -> str:
     """Titles and sentences in two columns. Only the untitled ones, which are long, are wrapped."""
-    first, rest = " " * _INDENT + "- ", " " * _INDENT + "  "
+    lines = list(lines)
+    indent = max([_INDENT, *(len(title) + 1 for title, _ in lines)])
+    first, rest = " " * indent + "- ", " " * indent + "  "
     bullet = TextWrapper(_WIDTH, first, rest, break_on_hyphens=False)
     return "\n".join(
-        f"{title:<{_INDENT - 1}} {sentence}" if title else bullet.fill(sentence)
+        f"{title:<{indent - 1}} {sentence}" if title else bullet.fill(sentence)
         for title, sentence in lines
     )
 
@@ -39,16 +41,17 @@ def answer(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "EOG", f"regressed out; the model also needs {', '.join(summary['eog'])}"
     yield "Band", _bands_in_words(summary["bands"])
     yield "Window", _window_in_words(summary)
-    yield from _choices_in_words(summary["choices"], list(summary["classes"]))
+    yield from _choices_in_words(summary["choices"], list(summary["classes"]), summary["bands"])
     scores = {key.removeprefix("cv_"): value for key, value in summary.items()}
     yield "Accuracy", accuracy_in_words(scores)
     folds = _folds_in_words(summary["cv"])
     yield "Tested by", f"nested cross-validation: {folds}, every choice made inside them"
     if budget := summary["budget"]:
-        yield "Budget", f"{_curve_in_words(budget, 'accuracy')} electrodes, on the same folds"
+        curve = _curve_in_words(budget, "accuracy")
+        yield "Budget", f"accuracy by number of electrodes, on the same folds: {curve}"
         if budget.get("standard"):
             yield "Standard", f"{_curve_in_words(budget, 'standard')} of the standard sites"
-            yield "Search", _search_in_words(budget, electrodes)
+            yield "Search", _search_in_words(budget, electrodes, summary["beats_chance"])
         yield "Fewest", _fewest_in_words(budget, summary["chance_threshold"])
     if more := summary.get("more_trials"):
         yield "More trials", _more_in_words(more, summary["n_trials"])
@@ -62,8 +65,10 @@ def _curve_in_words(budget: Mapping[str, Any], key: str) -> str:
     return ", ".join(f"{value:.2f} with {count}" for count, value in points)
 
 
-def _search_in_words(budget: Mapping[str, Any], chosen: Sequence[str]) -> str:
+def _search_in_words(budget: Mapping[str, Any], chosen: Sequence[str], decodes: bool) -> str:
     sites, gain = ", ".join(budget["standard_electrodes"]), f"{budget['gain']:+z.2f}"
+    if not decodes:
+        return "found no electrodes that are shown to beat chance"
     if set(chosen) == set(budget["standard_electrodes"]):
         return f"found nothing better than the standard sites: wear those ({sites})"
     if budget["beats_standard"]:
@@ -91,11 +96,19 @@ def _window_in_words(summary: Mapping[str, Any]) -> str:
 
 
 def _choices_in_words(
-    choices: Mapping[str, Any], classes: Sequence[str]
+    choices: Mapping[str, Any], classes: Sequence[str], bands: Sequence[Sequence[float]]
 ) -> Iterator[tuple[str, str]]:
     if "strongest_band" in choices:
-        place = *choices["strongest_band"], *choices["strongest_window"]
-        yield "Strongest", "{:g}-{:g} Hz, {:g} to {:g} s".format(*place)
+        low, high = choices["strongest_band"]  # its bins reach 1 Hz beyond the band
+        place = (
+            max(low, min(map(min, bands))),
+            min(high, max(map(max, bands))),
+            *choices["strongest_window"],
+        )
+        yield (
+            "Strongest",
+            "within those, it weighs {:g}-{:g} Hz at {:g} to {:g} s most".format(*place),
+        )
     if choices.get("recentre"):
         yield "Adapts", "to each new recording, from its earlier trials and without their labels"
     if others := [name for name in classes if name not in choices.get("pair", classes)]:
@@ -128,6 +141,8 @@ def chance_in_words(scores: Mapping[str, Any], form: str = ".2f") -> str:
     if scores.get("worse_than_chance"):
         return "WORSE than chance"
     key = "balanced_chance_threshold" if scores.get("unequal_classes") else "chance_threshold"
+    if scores[key] >= 1:
+        return "too few independent trials to tell from chance"
     verdict = "better than chance" if scores["beats_chance"] else "NOT shown to beat chance"
     return f"{verdict}, which can reach {scores[key]:{form}}"
 

@@ -38,6 +38,7 @@ COMMANDS = {
         "select": "Choose band, window or channels, and train the classifier.",
         "crossval": "Score a method by cross-validation.",
         "gather": "Learn from a group of people, for a test on each of them.",
+        "pool": "Train one model on several people, for a new person.",
         "transfer": "Score a model on the held-out trials.",
         "erd": "Compute ERD/ERS maps.",
         "tables": "Turn results into tables.",

@@ -6,10 +6,12 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 import click
 
+from leanbci.calibration.advice import advise
 from leanbci.calibration.api import calibrate
 from leanbci.calibration.outputs import FILES
 from leanbci.cli.common import (
@@ -35,7 +37,10 @@ _FEW_ELECTRODES = 8
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=RECORDING)
 @out_option("The folder for model.h5, report.html and summary.json.", FOLDER)
 @click.option(
-    "--method", default="auto", show_default=True, help=f"One of {', '.join(IMAGERY_METHODS)}."
+    "--method",
+    default="auto",
+    show_default=True,
+    help=f"One of {', '.join(IMAGERY_METHODS)}; or your own classifier, as FILE.py:NAME.",
 )
 @parameters_option
 @classes_option
@@ -56,7 +61,13 @@ _FEW_ELECTRODES = 8
     help="By default none, but a local one for tfdf, fscore, mftfs, csti and csl on a cap.",
 )
 @window_option("--epoch", "Seconds from the cue; by default from -2 to where the trials end.")
-@settings_option("--cv", help="Of the cross-validation: folds=10, repeats=3, order=shuffled|time.")
+@settings_option(
+    "--cv",
+    help="Of the cross-validation: folds (10; 5 from 500 trials), "
+    "repeats (3; 2 from 100 "
+    "trials; 1 from 200, or with --max-electrodes), and order (shuffled or time), which "
+    "turns off the folds of whole runs.",
+)
 @click.option("--overwrite", is_flag=True, help="Replace a model that is already in the folder.")
 @seed_option
 @cores_option
@@ -79,6 +90,8 @@ def command(files: tuple[Path, ...], out: Path, reading: ReadOptions, **options:
     click.echo(result)
     if not result.curve and len(result.model.inputs.electrodes) > _FEW_ELECTRODES:
         click.echo(f"\nTo see whether fewer will do, add --max-electrodes {_FEW_ELECTRODES}.")
+    _, sentence, next_step = advise(result.summary())
+    click.echo(f"\n{fill(f'{sentence} {next_step}', 100, break_on_hyphens=False)}")
     click.echo(f"\nWrote {', '.join(FILES)} in {out}")
 
 

@@ -69,6 +69,11 @@ cores_option = click.option(
 )
 
 
+trust_option = click.option(
+    "--trust", is_flag=True, help="Open a model even if it runs code of its maker's own."
+)
+
+
 def _value(text: str) -> Any:
     try:
         return json.loads(text)

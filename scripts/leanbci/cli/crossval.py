@@ -10,12 +10,13 @@ import click
 from leanbci import store
 from leanbci.cli import stage
 from leanbci.cli.common import FILE, out_option, seed_option
-from leanbci.errors import blame
+from leanbci.errors import InputError, blame
 from leanbci.evaluation.base import FeatureProtocol, Gathered, GroupProtocol, Result
 from leanbci.evaluation.splits import Split
 from leanbci.evaluation.training import method_for
 from leanbci.features.extraction import Features
 from leanbci.options import build
+from leanbci.recordings.trials import Trials
 
 
 @click.command("crossval")
@@ -23,6 +24,7 @@ from leanbci.options import build
 @stage.protocols_option("cv", "nested_cv")
 @stage.protocol_options_option
 @click.option("--gathered", type=FILE, help="What `gather` wrote, for the protocols of a group.")
+@click.option("--epochs", type=FILE, help="With --gathered: the trials, for a baseline's scores.")
 @stage.analysis_option
 @seed_option
 @out_option("The result file to write.")
@@ -37,6 +39,7 @@ def command(
     seed: int,
     out: Path,
     gathered: Path | None = None,
+    epochs: Path | None = None,
 ) -> None:
     """Score a method by fitting it many times to FEATURES.
 
@@ -63,11 +66,21 @@ def command(
             if gathered and isinstance(protocol, GroupProtocol):
                 learnt = store.load(gathered, Gathered).by_protocol[name]
                 outcomes[name] = protocol.run(chosen, features, learnt, rule, seed)
+                if epochs:
+                    trials = _trials_of(features, epochs)
+                    outcomes[name] = protocol.with_baseline(outcomes[name], trials)
     classes = features.info.class_names()
     result = Result(features.identity, analysis or method, method, classes, outcomes)
     settings: dict[str, Any] = {name: asdict(protocol) for name, protocol in protocols.items()}
     settings |= {"method": asdict(chosen), "split": asdict(rule), "seed": seed}
     seconds = process_time() - started
-    inputs = [features_file, *filter(None, [gathered])]
+    inputs = [features_file, *filter(None, [gathered, epochs])]
     store.save(out, result, inputs=inputs, parameters=settings, seconds=seconds)
     stage.echo_result(result)
+
+
+def _trials_of(features: Features, epochs: Path) -> Trials:
+    trials = store.load(epochs, Trials).of_classes(features.info.class_names())
+    if (trials.identity, len(trials)) != (features.identity, len(features)):
+        raise InputError("holds other trials than the features", "Give their own epochs.", epochs)
+    return trials

@@ -19,7 +19,7 @@ from leanbci.recordings.trials import Trials
 
 @click.command("features")
 @click.argument("epochs", type=FILE)
-@click.option("--method", required=True, help=f"One of {', '.join(METHODS)}.")
+@click.option("--method", required=True, help=f"One of {', '.join(METHODS)}; or FILE.py:NAME.")
 @parameters_option
 @names_option("--classes", help="The classes to keep; all if none.")
 @click.option("--derivation", type=click.Choice(DERIVATIONS), help="[default: none]")

@@ -1,6 +1,5 @@
 """`leanbci gather`."""
 
-from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from time import process_time
@@ -10,24 +9,20 @@ import click
 
 from leanbci import store
 from leanbci.cli import stage
-from leanbci.cli.common import FILE, out_option, seed_option
-from leanbci.errors import blame
+from leanbci.cli.common import cores_option, out_option, seed_option
 from leanbci.evaluation.base import Gathered, GroupProtocol
 from leanbci.evaluation.splits import Split
-from leanbci.evaluation.training import method_for
-from leanbci.features.extraction import Features
 from leanbci.methods import make_method
 from leanbci.options import build
+from leanbci.parallel import using_cores
 
 
 @click.command("gather")
-@click.argument("files", metavar="FEATURES...", nargs=-1, required=True, type=FILE)
-@stage.method_option
-@stage.parameters_option
-@stage.split_option
+@stage.people_options
 @stage.protocols_option("shared_montage")
 @stage.protocol_options_option
 @seed_option
+@cores_option
 @out_option("The file to write, for `crossval --gathered`.")
 def command(
     files: tuple[Path, ...],
@@ -38,6 +33,7 @@ def command(
     options: dict[str, Any],
     seed: int,
     out: Path,
+    cores: int | None = None,
 ) -> None:
     """Learn from the FEATURES of a group of people, with each of them left out in turn.
 
@@ -48,23 +44,14 @@ def command(
     """
     protocols = stage.chosen_protocols("group", names, options)
     name, parameters = stage.chosen_method(files[0], method, parameters)
-    chosen, rule, started = (
-        make_method(name, parameters),
-        build(Split, split, "--split"),
-        process_time(),
-    )
-
-    def people() -> Iterator[Features]:
-        for file in files:
-            with blame(file):
-                method_for(features := store.load(file, Features), name, parameters)
-            yield features
-
-    found = {
-        key: protocol.gather(chosen, people(), rule, seed)
-        for key, protocol in protocols.items()
-        if isinstance(protocol, GroupProtocol)
-    }
+    chosen, rule = make_method(name, parameters), build(Split, split, "--split")
+    started = process_time()
+    with using_cores(cores):
+        found = {
+            key: protocol.gather(chosen, stage.people_in(files, name, parameters), rule, seed)
+            for key, protocol in protocols.items()
+            if isinstance(protocol, GroupProtocol)
+        }
     settings: dict[str, Any] = {key: asdict(protocol) for key, protocol in protocols.items()}
     settings |= {"method": asdict(chosen), "split": asdict(rule), "seed": seed}
     seconds = process_time() - started

@@ -76,7 +76,8 @@ def command(
         click.echo(f"Publishing stream '{name}'{origin}. Ctrl-C stops.")
     try:
         with live.stop_requests() as stops, suppress(KeyboardInterrupt):
-            until_stopped = takewhile(lambda _: not stops, for_seconds(stream, duration))
+            stream = for_seconds(stream, duration, math.inf if file else options.wait)
+            until_stopped = takewhile(lambda _: not stops, stream)
             _follow(run_interface(model, until_stopped), send, said)
     except InputError:
         if all(each.event == "pause" for each in said):

@@ -15,6 +15,7 @@ import signal
 import socket
 import sys
 import traceback
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
@@ -23,16 +24,16 @@ from leanbci.cli import BLAS_THREADS, main
 from leanbci.study.launch import LENGTH
 
 _STAGES = ("simulate", "epoch", "erd", "features", "select", "crossval", "transfer", "tables")
-_LIBRARIES = ("scipy.io", "scipy.signal", "mne.io", "mne.channels", "pandas")
+_LIBRARIES = ("scipy.io", "scipy.signal", "mne.io.edf", "mne.io.fiff", "mne.channels", "pandas")
 
 
-def serve(path: Path) -> None:
+def serve(path: Path, libraries: Sequence[str] = ()) -> None:
     """Until the standard input ends, as it does however Snakemake ends."""
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))  # a process with threads cannot fork
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # ended jobs need no waiting for
     try:
-        _import_all()
         with socket.create_server(str(path), family=socket.AF_UNIX) as listener:
+            _import_all(libraries)  # jobs wait for that, and do not each do the same meanwhile
             while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
                 with listener.accept()[0] as caller:
                     if os.fork() == 0:
@@ -42,14 +43,14 @@ def serve(path: Path) -> None:
         shutil.rmtree(path.parent, ignore_errors=True)
 
 
-def _import_all() -> None:
+def _import_all(libraries: Sequence[str]) -> None:
     from leanbci.datasets import SOURCES
     from leanbci.evaluation import PROTOCOLS
     from leanbci.methods import METHODS
     from leanbci.report.tables import TABLES
     from leanbci.simulation import SIMULATORS
 
-    for name in (*_LIBRARIES, *(f"leanbci.cli.{stage}" for stage in _STAGES)):
+    for name in (*_LIBRARIES, *libraries, *(f"leanbci.cli.{stage}" for stage in _STAGES)):
         import_module(name)
     for registry in (METHODS, PROTOCOLS, SOURCES, SIMULATORS, TABLES):
         for name in registry:
@@ -102,4 +103,4 @@ def _run(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    serve(Path(sys.argv[1]))
+    serve(Path(sys.argv[1]), sys.argv[2:])

@@ -25,6 +25,12 @@ from leanbci.errors import InputError
 from leanbci.methods.live import steering_classes
 from leanbci.recordings.trials import TrialInfo
 
+send_option = click.option(
+    "--send",
+    metavar="URL",
+    multiple=True,
+    help="Send each command to udp://HOST:PORT as JSON, or to osc://HOST:PORT.",
+)
 live_options = option_group(
     click.option(
         "--feedback",
@@ -35,6 +41,8 @@ live_options = option_group(
     ),
     settings_option("--set", "settings", help="An option of that rule, such as threshold=0.8."),
     click.option("--out", type=FILE, help="A CSV file to write, a row for each output."),
+    send_option,
+    click.option("--send-all", is_flag=True, help="Send every output, with a command or without."),
     retrain_option,
     classes_option,
     names_option("--cues", help="Events that start a trial whose class is not known."),

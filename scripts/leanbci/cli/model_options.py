@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import click
 
-from leanbci.cli.common import FILE, F, names_option, option_group
+from leanbci.cli.common import FILE, F, names_option, option_group, trust_option
 from leanbci.records import Window
 
 retrain_option = click.option(
@@ -29,6 +29,7 @@ def window_option(flag: str, text: str) -> Callable[[F], F]:
 
 
 built_in_options = option_group(
+    trust_option,
     names_option("--channels", help="For starter: the channels that it may use."),
     window_option("--window", "For starter: when the imagery is.  [default: 0.5,4]"),
 )

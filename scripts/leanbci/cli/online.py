@@ -3,6 +3,7 @@
 import math
 from contextlib import closing
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,14 @@ from leanbci.calibration.built_in import BuiltIn, model_named
 from leanbci.calibration.wording import origin_in_words
 from leanbci.cli import live
 from leanbci.cli.common import FILE
+from leanbci.cli.recording_options import echo_notes
 from leanbci.cli.source_options import amplifier_of, amplifier_options, say_waiting
 from leanbci.decoding.feedback import make_rule
 from leanbci.decoding.outlets import Outlet
+from leanbci.decoding.sending import Sender
 from leanbci.decoding.session import Output, Session
 from leanbci.errors import InputError, unknown
+from leanbci.methods.live import steering_classes
 from leanbci.methods.model import Model
 from leanbci.options import require
 from leanbci.recordings.events import Classes, class_of_event, doubled
@@ -35,8 +39,16 @@ _LAST_WORD = 0.3  # s for readers to learn that there is no decision any more
 
 @click.command("online")
 @click.argument("model_file", metavar="MODEL", type=FILE)
-@click.option("--source", default="lsl", show_default=True, help="lsl[:NAME] or brainflow:BOARD.")
-@click.option("--stream", help="The EEG stream's NAME or NAME@ID; by default the only EEG.")
+@click.option(
+    "--source",
+    default="lsl",
+    show_default=True,
+    help="lsl, lsl:NAME, or brainflow:BOARD by BrainFlow's name or number.",
+)
+@click.option(
+    "--stream",
+    help="The EEG stream's NAME, or NAME@ID with its source id or host; by default the only EEG.",
+)
 @click.option("--markers", help="The name of a stream of events, for a decision after each cue.")
 @click.option("--name", default="leanbci", show_default=True, help="Of the stream to publish.")
 @live.live_options
@@ -54,6 +66,9 @@ def command(
     duration: float,
     channels: tuple[str, ...] = (),
     window: Window | None = None,
+    trust: bool = False,
+    send: tuple[str, ...] = (),
+    send_all: bool = False,
     **source: Any,
 ) -> None:
     """Run MODEL on an amplifier until Ctrl-C, and publish its outputs as an LSL stream.
@@ -71,10 +86,13 @@ def command(
     require(duration > 0, "--duration", duration, "a positive number of seconds")
     require(bool(name.strip()), "--name", name, "a name")
     live.check_targets(out, retrain)
-    rule, is_cued = make_rule(feedback, settings), bool(source["markers"])
+    is_cued = bool(source["markers"])
     if (classes or cues) and not is_cued:
         raise InputError("--classes and --cues name markers", "Give their stream with --markers.")
-    given = model_named(model_file, classes, retrain is not None, channels, window)
+    given = model_named(model_file, classes, retrain is not None, channels, window, trust)
+    sender = click.get_current_context().with_resource(Sender(send, send_all))
+    n_classes = len(steering_classes(given.decoder) if isinstance(given, Model) else classes)
+    rule = make_rule(feedback, settings, max(n_classes, 2))
     amplifier = amplifier_of(**source)
     click.get_current_context().with_resource(closing(amplifier))
     model = given if isinstance(given, Model) else _set_up(given, amplifier)
@@ -83,21 +101,30 @@ def command(
         raise unknown("class of the model", wrong[0], names)
     session = Session(model, rule, cued=is_cued, learns=retrain is not None, real_time=True)
     columns = [*(f"p_{each}" for each in names), "decision", "cursor", "command", "trial"]
-    outlet = Outlet(name, "BCI", columns)
+    outlet = Outlet(name, "BCI", columns) if not send or find_spec("pylsl") else None
     limit = AgeLimit(source["max_delay"])
 
-    def send(event: Output | Pause) -> None:
-        _send(outlet, names, limit.seconds, event)
+    def publish(event: Output | Pause) -> None:
+        # The source has checked the samples' age, but this process may have stalled since.
+        if isinstance(event, Output) and amplifier.clock() - event.time > limit.seconds:
+            event = Pause(event.time, "the decision came late")
+        sender.follow(event, names)
+        if outlet:
+            _send(outlet, names, limit.seconds, event)
 
     origin = origin_in_words("real", model.identity.origin)
-    click.echo(f"Publishing stream '{name}'{origin}: {', '.join(columns)}. Ctrl-C stops.")
-    stream = for_seconds(limit.following(amplifier.stream(model.inputs.electrodes)), duration)
+    said = [f"Publishing stream '{name}'{origin}: {', '.join(columns)}."] if outlet else []
+    click.echo(" ".join([*said, *(f"Sending to {url}{origin}." for url in send), "Ctrl-C stops."]))
+    stream = limit.following(amplifier.stream(model.inputs.electrodes))
+    stream = for_seconds(stream, duration, source["wait"])
     events = session.run(_as_cues(stream, model, classes, cues), unit_given=bool(source["unit"]))
     try:
-        count, failure = live.follow(session, events, out, retrain, send)
+        count, failure = live.follow(session, events, out, retrain, publish)
     finally:
-        send(Pause(clock(), "stopped"))
-        outlet.linger(_LAST_WORD)
+        if outlet:
+            _send(outlet, names, limit.seconds, Pause(clock(), "stopped"))
+            outlet.linger(_LAST_WORD)
+    echo_notes(sender.notes())
     click.echo(f"Published {count} outputs.")
     live.echo_scores(session, [out, retrain], recorded=False)
     if failure:
@@ -112,7 +139,6 @@ def _set_up(built_in: BuiltIn, amplifier: Amplifier) -> Model:
 
 def _send(outlet: Outlet, classes: tuple[str, ...], limit: float, event: Output | Pause) -> None:
     """Classes are numbered from 1, so that 0 is "none"; the middle basket follows the last."""
-    # The source has checked the samples' age, but this process may have stalled since.
     if isinstance(event, Pause) or clock() - event.time > limit:
         outlet.push([*[math.nan] * len(classes), 0, 0, 0, 0], clock())
         return

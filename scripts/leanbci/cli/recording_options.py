@@ -27,11 +27,17 @@ _OPTIONS = (
     click.option(
         "--events", type=FILE, help="A table of events (onset, label), or a list of labels."
     ),
-    click.option("--marker", help="The column, channel, state or XDF stream with the events."),
-    click.option("--stream", help="The XDF stream that holds the EEG."),
+    click.option(
+        "--marker",
+        help="What holds the events: a column (or its number from 1), a channel, a BCI2000 state, "
+        "an XDF stream, or STREAM/CHANNEL.",
+    ),
+    click.option("--stream", help="The XDF stream with the EEG; of namesakes, NAME@NUMBER."),
     click.option("--tmin", type=float, help="Of ready-cut epochs, in seconds from the cue."),
     click.option(
-        "--channel-names", metavar="A,B", help="For a file's channels, or its EEG, in order."
+        "--channel-names",
+        metavar="A,B",
+        help="For a file's channels, its EEG or its pins in use, in order; - skips a pin.",
     ),
     click.option(
         "--mask", metavar="BITS", callback=_bits, help="Of a trigger channel, such as 255 or 0xFF."

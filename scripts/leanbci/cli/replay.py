@@ -2,12 +2,14 @@
 
 import shlex
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
+from leanbci import store
 from leanbci.amplifiers.files import file_stream, in_turn, paced
 from leanbci.amplifiers.liblsl import pylsl
 from leanbci.amplifiers.stream import Marker
@@ -19,8 +21,11 @@ from leanbci.cli import live
 from leanbci.cli.recording_options import RECORDING, echo_notes, reading_options
 from leanbci.decoding import outlets
 from leanbci.decoding.feedback import make_rule
+from leanbci.decoding.sending import Sender
 from leanbci.decoding.session import Session
 from leanbci.errors import InputError, blame
+from leanbci.methods import BUILT_IN
+from leanbci.methods.live import steering_classes
 from leanbci.methods.model import Model
 from leanbci.options import require
 from leanbci.recordings.cutting import event_counts
@@ -33,7 +38,7 @@ from leanbci.recordings.origin import origin_of
 from leanbci.recordings.runs import names_of, read_signals
 from leanbci.recordings.trials import TrialInfo, Trials, least_real_origin
 from leanbci.records import Window
-from leanbci.session.disk.folder import Folder
+from leanbci.session.disk.folder import sessions_in
 
 
 @click.command("replay")
@@ -73,8 +78,8 @@ def command(
       leanbci replay tuesday.edf --publish
       leanbci replay me
     """
-    if len(files) == 1 and not publish and Folder(files[0]).journal.is_file():
-        _repeat(files[0], decoding["out"])
+    if len(files) == 1 and not publish and sessions_in(files[0]):
+        _repeat(files[0], decoding["out"], decoding["trust"])
         return
     if len(files) > 2 if publish else len(files) < 2:
         raise click.UsageError("Give MODEL and FILE, or FILE and --publish, or a session's folder.")
@@ -88,16 +93,16 @@ def command(
     _publish((*files[:-1], _one_recording(files[-1])), name, speed or 1.0, chunk, reading)
 
 
-def _repeat(folder: Path, out: Path | None) -> None:
+def _repeat(folder: Path, out: Path | None, trust: bool) -> None:
     from leanbci.cli.replay_session import repeat_session  # it imports all of calibration
 
     context = click.get_current_context()
     for option in context.command.params:
         is_given = context.get_parameter_source(option.name or "") is ParameterSource.COMMANDLINE
-        if is_given and option.name not in ("files", "out"):
+        if is_given and option.name not in ("files", "out", "trust"):
             flag = option.opts[0]
             raise click.UsageError(f"A session is replayed as it ran; {flag} needs MODEL.")
-    repeat_session(folder, out)
+    repeat_session(folder, out, trust)
 
 
 def _one_recording(path: Path) -> Path:
@@ -124,10 +129,14 @@ def _decode(
     ignore_cues: bool,
     channels: tuple[str, ...],
     window: Window | None,
+    trust: bool,
+    send: tuple[str, ...] = (),
+    send_all: bool = False,
 ) -> None:
     live.check_targets(out, retrain, [*files, *filter(None, [reading.events])])
-    rule, runs = make_rule(feedback, settings), runs_of(files, reading)
-    given = model_named(model_file, classes, retrain is not None, channels, window)
+    runs = runs_of(files, reading)
+    sender = click.get_current_context().with_resource(Sender(send, send_all))
+    given = model_named(model_file, classes, retrain is not None, channels, window, trust)
     contents, infos = [], []
     for run, name in zip(runs, names_of(files), strict=True):
         content = read_signals(run.path, reading)
@@ -142,6 +151,7 @@ def _decode(
         contents.append(played)
         infos.append(trials.info)
     info = TrialInfo.joined(infos)
+    rule = make_rule(feedback, settings, len(steering_classes(model.decoder)))
     session = Session(model, rule, cued=len(info) > 0, learns=retrain is not None)
     stream = in_turn(contents, model.inputs.electrodes, chunk)
     if not len(info):
@@ -149,7 +159,9 @@ def _decode(
     stream = paced(stream, float(sys.stderr.isatty() and not out) if speed is None else speed)
     events = session.run(stream, unit_given=reading.unit is not None)
     with blame(", ".join(map(str, files))):
-        count, failure = live.follow(session, events, out, retrain)
+        tell = partial(sender.follow, classes=model.decoder.classes)
+        count, failure = live.follow(session, events, out, retrain, tell)
+        echo_notes(sender.notes())
         if failure:
             raise failure
     origin = origin_in_words(least_real_origin(map(origin_of, files)), model.identity.origin)
@@ -179,7 +191,8 @@ def _publish(
     content = read_signals(file, reading)
     echo_notes(content.notes)
     for model_file in models:
-        if isinstance(model := model_named(model_file, {}, False), Model):
+        if model_file.is_file() or str(model_file) not in BUILT_IN:
+            model = store.load(model_file, Model)  # only its electrodes are needed
             with blame(file):
                 applying.check_electrodes(model, content.channels)
     words = ["leanbci", "online", str(models[0]) if models else "MODEL", "--stream", name]

@@ -14,9 +14,9 @@ from leanbci.errors import InputError
 from leanbci.session.replay import Replay, replay_session
 
 
-def repeat_session(folder: Path, out: Path | None) -> None:
+def repeat_session(folder: Path, out: Path | None, trust: bool = False) -> None:
     check_targets(out, None, list(folder.rglob("*.csv")))
-    replay = replay_session(folder)
+    replay = replay_session(folder, trust)
     header = replay.shown.header
     if out:
         store.write_text(out, csv_text(_rows(replay)))

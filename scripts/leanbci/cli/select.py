@@ -1,5 +1,6 @@
 """`leanbci select`."""
 
+from dataclasses import replace
 from pathlib import Path
 from time import process_time
 from typing import Any
@@ -13,6 +14,7 @@ from leanbci.errors import blame
 from leanbci.evaluation.splits import Split
 from leanbci.evaluation.training import train_model
 from leanbci.features.extraction import Features
+from leanbci.methods.own.fitted import not_stored
 from leanbci.options import build
 
 
@@ -43,6 +45,9 @@ def command(
     with blame(features_file):
         model = train_model(features, method, parameters, rule, seed, analysis or method)
     seconds = process_time() - started
+    for note in (lost := not_stored(model)):
+        click.echo(f"Note: {note}", err=True)
+    model = replace(model, notes=(*model.notes, *lost))
     store.save(out, model, inputs=[features_file], parameters={"seed": seed}, seconds=seconds)
     click.echo(f"trained on {model.n_trials} trials ({model.identity.origin} data)")
     chosen = {"session": model.session, "electrodes": ", ".join(model.inputs.electrodes)}

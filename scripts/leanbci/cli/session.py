@@ -4,7 +4,8 @@ import os
 import sys
 import threading
 import webbrowser
-from contextlib import ExitStack, closing
+import zlib
+from contextlib import ExitStack, closing, nullcontext
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,17 +19,19 @@ from leanbci.calibration.built_in import model_named
 from leanbci.calibration.timing import find_epoch
 from leanbci.calibration.wording import as_text
 from leanbci.cli.calibrate import progress
-from leanbci.cli.common import FOLDER, out_option
-from leanbci.cli.live import stop_requests
+from leanbci.cli.common import FILE, FOLDER, out_option
+from leanbci.cli.live import send_option, stop_requests
 from leanbci.cli.model_options import built_in_options
 from leanbci.cli.recording_options import classes_option, echo_notes
 from leanbci.cli.source_options import amplifier_of, amplifier_options, is_live, say_waiting
+from leanbci.decoding.sending import Sender
 from leanbci.errors import InputError, blame, unknown
 from leanbci.methods import BUILT_IN, make_method
 from leanbci.methods.live import steering_names
 from leanbci.methods.model import Model
 from leanbci.options import require
 from leanbci.paradigms.base import Paradigm
+from leanbci.paradigms.protocol import MOST_TRIALS, Protocol
 from leanbci.recordings.events import Classes
 from leanbci.recordings.formats import ReadOptions
 from leanbci.recordings.runs import RunReader
@@ -36,14 +39,15 @@ from leanbci.recordings.trials import Trials
 from leanbci.records import Window
 from leanbci.session import PARADIGMS
 from leanbci.session.disk.folder import Folder
+from leanbci.session.experiment import last_model, new_folder
 from leanbci.session.participant import RecordedParticipant, VirtualParticipant
+from leanbci.session.protocol_file import read_protocol
 from leanbci.session.running import Plan, Sitting
 from leanbci.session.scores import in_words
 from leanbci.session.screen import Screen
 from leanbci.session.sources import LiveSource, PlayedSource, Source
 
 _VIRTUAL = {"virtual": "the virtual participant", "virtual:idle": "an idle virtual participant"}
-_MOST_TRIALS = 10_000
 
 
 @click.command("session")
@@ -52,14 +56,19 @@ _MOST_TRIALS = 10_000
     required=True,
     help="virtual, virtual:idle, lsl[:NAME], brainflow:BOARD, or a labelled recording.",
 )
-@out_option("A new folder for the recording and its results.", FOLDER)
-@click.option("--paradigm", type=click.Choice(list(PARADIGMS)), default="graz", show_default=True)
+@out_option("A new folder for the recording; with --subject, the experiment's dataset.", FOLDER)
+@click.option("--subject", help="Add the recording to the dataset in --out, as this person's.")
+@click.option("--session", help="Its label; by default the person's next number.")
+@click.option("--protocol", type=FILE, help="A YAML file of classes, trials, durations and words.")
+@click.option("--paradigm", type=click.Choice(list(PARADIGMS)), help="By default graz.")
 @click.option(
     "--trials",
-    type=click.IntRange(1, _MOST_TRIALS),
+    type=click.IntRange(1, MOST_TRIALS),
     help="Of all classes together; by default the paradigm's own number.",
 )
-@click.option("--model", help="A model's file, starter, or none to calibrate first.")
+@click.option(
+    "--model", help="A model's file, starter, last (the subject's), or none to calibrate first."
+)
 @click.option(
     "--retrain/--no-retrain",
     default=None,
@@ -73,7 +82,12 @@ _MOST_TRIALS = 10_000
 )
 @click.option("--port", type=click.IntRange(0, 65535), default=0, help="By default a free one.")
 @click.option("--no-browser", is_flag=True, help="Only print the page's address.")
-@click.option("--seed", type=click.IntRange(min=0), help="Of the cues' order, and of `virtual`.")
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    help="Of the cues' order, and of `virtual`; by default a new one.",
+)
+@send_option
 @amplifier_options
 def command(
     source: str,
@@ -82,25 +96,33 @@ def command(
     speed: float | None,
     port: int,
     no_browser: bool,
+    subject: str | None = None,
+    session: str | None = None,
+    send: tuple[str, ...] = (),
     **options: Any,
 ) -> None:
     """Run an experiment: check the signal, show cues and feedback on a page, and record it all.
 
-    The folder becomes a BIDS dataset, with a model and a report in derivatives/leanbci.
+    The folder becomes a BIDS dataset, with a model and a report in derivatives/leanbci. With
+    --subject, it holds a whole experiment, which a study reads with `source: bids`.
 
     \b
     Examples:
       leanbci session --source virtual --out me
       leanbci session --source lsl --paradigm berlin --out anna
+      leanbci session --source lsl --subject 07 --protocol lab.yaml --model last --out experiment
       leanbci session --source brainflow:cyton --board-option serial_port=COM3 --out anna
     """
-    folder, screen = Folder(out), None if unattended else Screen()
-    folder.check_empty()
+    folder, screen = new_folder(out, subject, session), None if unattended else Screen()
+    if options["model"] == "last" and not Path("last").is_file():
+        options["model"] = str(last_model(folder))
+        click.echo(f"Beginning with {options['model']}")
     if screen and find_spec("websockets") is None:
         fix = "Install it: pip install 'leanbci[session]'; or give --unattended."
         raise InputError("the page needs the package websockets", fix)
     with ExitStack() as stack:
-        plan, signal = _set_up(source, speed, stack, **options)
+        sender = stack.enter_context(Sender(send))
+        plan, signal = _set_up(source, speed, stack, folder, **options)
         plan.first_model(signal.description)
         stops = stack.enter_context(stop_requests())
         if screen:
@@ -108,7 +130,9 @@ def command(
 
             report = folder.result("report.html")
             _invite(stack.enter_context(serving(screen, signal.clock, report, port)), no_browser)
-        sitting = Sitting(plan, signal, folder, screen, partial(click.echo, err=True), stops)
+        sitting = Sitting(
+            plan, signal, folder, screen, partial(click.echo, err=True), stops, sender
+        )
         summary, failure = sitting.run(progress)
         echo_result(summary, folder)
         sitting.show_result(summary, failure)
@@ -119,15 +143,16 @@ def command(
 def echo_result(summary: dict[str, Any], folder: Folder) -> None:
     echo_notes(summary["notes"])
     click.echo(as_text(in_words(summary)))
-    click.echo(f"\nRecording: {folder.root}\nReport: {folder.result('report.html')}")
+    click.echo(f"\nRecording: {folder.own}\nReport: {folder.result('report.html')}")
 
 
 def _set_up(
     source: str,
     speed: float | None,
     stack: ExitStack,
+    folder: Folder,
     *,
-    paradigm: str,
+    paradigm: str | None,
     trials: int | None,
     model: str | None,
     retrain: bool | None,
@@ -135,13 +160,21 @@ def _set_up(
     channels: tuple[str, ...],
     window: Window | None,
     seed: int | None,
+    trust: bool,
+    protocol: Path | None = None,
     **live: Any,
 ) -> tuple[Plan, Source]:
     require(speed is None or 0 <= speed < 1e6, "--speed", speed, "0, or a positive number")
     require(live["wait"] > 0, "--wait", live["wait"], "a positive number of seconds, or inf")
-    kind = PARADIGMS[paradigm]
-    if seed is None:  # a person must not meet the same order twice
-        seed = int.from_bytes(os.urandom(4)) if is_live(source) else 0
+    file = read_protocol(protocol) if protocol else None
+    design = file.protocol if file else Protocol()
+    with blame(protocol) if protocol else nullcontext():
+        _check_given_once(design, paradigm, trials, classes)
+        if design.classes:
+            _check_names(design.classes, "classes")
+        paradigm = paradigm or design.paradigm or "graz"
+        kind = PARADIGMS[paradigm]
+    classes = classes or {name: (name,) for name in design.classes}
     is_played_file = not is_live(source) and source not in _VIRTUAL
     played = _trials_of(Path(source), classes, kind, live) if is_played_file else None
     name = model or kind.default_model
@@ -152,18 +185,40 @@ def _set_up(
     chosen = None
     if name != "none":
         window = window or (kind.window if is_built_in else None)
-        chosen = model_named(Path(name), {n: (n,) for n in names}, learns, channels, window)
+        chosen = model_named(Path(name), {n: (n,) for n in names}, learns, channels, window, trust)
     elif channels or window:
         raise InputError("--channels and --window are for a built-in model", "Leave them out.")
     if isinstance(chosen, Model):
         names = _classes_of(chosen, classes, played)
+        is_same = not design.classes or {*names} == {*design.classes} or kind.needs_two_classes
+        require(is_same, "classes", list(design.classes), f"the model's own: {', '.join(names)}")
     _check_names(names)
-    made = kind(trials or kind.default_trials, tuple(sorted(names)))
-    plan = Plan(paradigm, made, chosen, learns, seed, live["wait"])
+    made = kind(trials or design.trials or kind.default_trials, tuple(sorted(names)), design)
+    with blame(protocol) if protocol else nullcontext():
+        made.check_protocol()
+    # Nobody must meet the same order twice; but a virtual subject keeps the same head.
+    person = zlib.crc32(folder.subject.encode()) if folder.session or seed is None else None
+    seed = int.from_bytes(os.urandom(4)) if seed is None else seed
+    plan = Plan(paradigm, made, chosen, learns, seed, live["wait"], file)
     if is_live(source):
         require(speed is None, "--speed", speed, "it only with a source that is not live")
         return plan, _live_source(source, stack, live)
-    return plan, _played_source(source, played, made, seed, 1.0 if speed is None else speed)
+    return plan, _played_source(source, played, made, seed, 1.0 if speed is None else speed, person)
+
+
+def _check_given_once(
+    design: Protocol, paradigm: str | None, trials: int | None, classes: Classes
+) -> None:
+    """The saved protocol must be true of the recording."""
+    given = {"paradigm": paradigm, "trials": trials, "classes": sorted(classes)}
+    stated = {
+        "paradigm": design.paradigm,
+        "trials": design.trials,
+        "classes": sorted(design.classes),
+    }
+    for key, value in given.items():
+        if value and stated[key] and value != stated[key]:
+            raise InputError(f"sets '{key}', and --{key} differs", "Leave out one of them.")
 
 
 def _classes_of(model: Model, given: Classes, played: Trials | None) -> tuple[str, ...]:
@@ -176,11 +231,11 @@ def _classes_of(model: Model, given: Classes, played: Trials | None) -> tuple[st
     return names
 
 
-def _check_names(names: tuple[str, ...]) -> None:
-    require(len(names) > 1, "--classes", ",".join(names), "two classes or more")
+def _check_names(names: tuple[str, ...], key: str = "--classes") -> None:
+    require(len(names) > 1, key, ",".join(names), "two classes or more")
     for name in names:
         is_plain = name.isprintable() and not name.upper().startswith(("BAD", "N/A", '"'))
-        require(is_plain, "--classes", name, 'a printable name that does not start with BAD or "')
+        require(is_plain, key, name, 'a printable name that does not start with BAD or "')
 
 
 def _live_source(source: str, stack: ExitStack, options: dict[str, Any]) -> Source:
@@ -198,14 +253,14 @@ def _live_source(source: str, stack: ExitStack, options: dict[str, Any]) -> Sour
 
 
 def _played_source(
-    source: str, trials: Trials | None, paradigm: Paradigm, seed: int, speed: float
+    source: str, trials: Trials | None, paradigm: Paradigm, seed: int, speed: float, who: int | None
 ) -> Source:
     if trials is not None:
         name = f"the trials of {Path(source).name}"
         found = Description(name, trials.channels, trials.sfreq, trials.identity.origin)
         return PlayedSource("recording", found, RecordedParticipant(trials, seed), speed)
     is_idle = source == "virtual:idle"
-    person = paradigm.participant(seed, is_idle) or VirtualParticipant(seed, is_idle)
+    person = paradigm.participant(seed, is_idle) or VirtualParticipant(seed, is_idle, person=who)
     found = Description(_VIRTUAL[source], person.channels, person.sfreq, "simulated")
     return PlayedSource("virtual", found, person, speed)
 

@@ -15,11 +15,16 @@ from leanbci.errors import InputError
 
 LIVE_SOURCES = ("lsl", "brainflow")
 amplifier_options = option_group(
-    names_option("--labels", help="All the source's channels in order, if it does not name them."),
+    names_option(
+        "--labels", help="The source's channels in order, or its pins in use; - skips a pin."
+    ),
     click.option("--sfreq", type=float, help="The sampling rate in Hz, if the source lacks it."),
     click.option("--unit", help="Of its values: V, mV, uV, or the microvolts in one count."),
     settings_option(
-        "--board-option", "board_options", help="For BrainFlow, such as serial_port=COM3."
+        "--board-option",
+        "board_options",
+        help="A field of BrainFlow's input parameters, such as serial_port=COM3 or "
+        "mac_address. brainflow:playback needs file and master_board.",
     ),
     click.option(
         "--max-delay",

@@ -1,6 +1,6 @@
 """Options and output that the stages after `epoch` share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +8,12 @@ import click
 
 from leanbci import store
 from leanbci.cli.common import FILE, F, option_group, settings_option
-from leanbci.errors import InputError
+from leanbci.errors import InputError, blame
 from leanbci.evaluation import PROTOCOLS, make_protocol
 from leanbci.evaluation.base import Protocol, Result
+from leanbci.evaluation.training import method_for
+from leanbci.features.extraction import Features
+from leanbci.methods import own_sources
 
 parameters_option = settings_option("--set", "parameters", help="A parameter of the method.")
 method_option = click.option("--method", help="By default, the one the features were made for.")
@@ -22,6 +25,12 @@ split_option = settings_option(
 )
 features_argument = click.argument("features_file", metavar="FEATURES", type=FILE)
 training_options = option_group(features_argument, method_option, parameters_option, split_option)
+people_options = option_group(
+    click.argument("files", metavar="FEATURES...", nargs=-1, required=True, type=FILE),
+    method_option,
+    parameters_option,
+    split_option,
+)
 protocol_options_option = settings_option(
     "--option", "options", help="An option of the protocols: repeats=5, or cv.repeats=5 for one."
 )
@@ -41,7 +50,18 @@ def chosen_method(
     if method:
         return method, parameters
     stored = store.provenance(features_file)["parameters"]
+    if own := own_sources(stored["method"], stored["parameters"]):
+        cause = f"was made for {own[0]}, and code that a file names is never run unasked"
+        raise InputError(cause, f"Give --method {stored['method']} and its --set.", features_file)
     return stored["method"], stored["parameters"] | parameters
+
+
+def people_in(files: Iterable[Path], name: str, parameters: dict[str, Any]) -> Iterator[Features]:
+    """One at a time, each checked against the method."""
+    for file in files:
+        with blame(file):
+            method_for(features := store.load(file, Features), name, parameters)
+        yield features
 
 
 def chosen_protocols(

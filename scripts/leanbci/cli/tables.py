@@ -13,6 +13,7 @@ from leanbci.options import build, require
 from leanbci.report.findings import Finding, find
 from leanbci.report.notes import NOTES_TEXT, notes_text
 from leanbci.report.results import Results, load_results
+from leanbci.report.tables import live
 from leanbci.report.tables.build import build_tables
 from leanbci.report.tables.findings import FINDINGS_TEXT, findings_text
 from leanbci.report.tables.formats import write_frame, write_scores, write_table
@@ -66,6 +67,8 @@ def command(
     tables = build_tables(results, wanted, published, findings, failures if keep_going else None)
     for failure in failures:
         click.echo(f"Warning: {failure}", err=True)
+    if live.NAME in only:  # a study asks for it before it knows whether any trial had feedback
+        tables.setdefault(live.NAME, live.live(results))
     if strangers := [name for name in only if name not in (*tables, "scores", "decisions")]:
         raise unknown("table", strangers[0], (*tables, "scores", "decisions"))
     for name in only or ("scores", *tables):

@@ -9,11 +9,16 @@ import click
 
 from leanbci import store
 from leanbci.cli import stage
-from leanbci.cli.common import FILE, out_option, seed_option
-from leanbci.errors import blame
+from leanbci.cli.common import FILE, out_option, seed_option, trust_option
+from leanbci.errors import InputError, blame
 from leanbci.evaluation.base import Result, SignalProtocol
 from leanbci.evaluation.held_out import unlike_training
+from leanbci.evaluation.splits import Split
+from leanbci.evaluation.training import train_model
+from leanbci.features.extraction import extract
+from leanbci.methods import make_method, own_sources
 from leanbci.methods.model import Model
+from leanbci.methods.own.fitted import not_stored, opened
 from leanbci.recordings.trials import Trials
 
 
@@ -23,6 +28,7 @@ from leanbci.recordings.trials import Trials
 @stage.protocols_option("transfer")
 @stage.protocol_options_option
 @seed_option
+@trust_option
 @out_option("The result file to write.")
 def command(
     model_file: Path,
@@ -31,6 +37,7 @@ def command(
     options: dict[str, Any],
     seed: int,
     out: Path,
+    trust: bool = False,
 ) -> None:
     """Score MODEL on the trials of EPOCHS that its training held out.
 
@@ -43,6 +50,8 @@ def command(
     """
     protocols = stage.chosen_protocols("transfer", names, options)
     model, trials = store.load(model_file, Model), store.load(epochs, Trials)
+    with blame(model_file):
+        model = _ready(model, model_file, trials, "timing" in names, trust)
     started = process_time()
     with blame(epochs):
         notes = tuple(unlike_training(model, trials))
@@ -58,3 +67,17 @@ def command(
     seconds = process_time() - started
     store.save(out, result, inputs=[model_file, epochs], parameters=settings, seconds=seconds)
     stage.echo_result(result)
+
+
+def _ready(model: Model, file: Path, trials: Trials, is_timed: bool, trust: bool) -> Model:
+    """A user's classifier that could not be stored is trained again, as `select` trained it."""
+    is_lost, own = bool(not_stored(model)), own_sources(model.method, model.parameters)
+    if own and (is_lost or is_timed) and not trust:
+        raise InputError(f"this would train {own[0]} again, which runs its code", "Give --trust.")
+    if not is_lost or model.calibration or model.people:
+        return opened(model, trust, file.parent)
+    recipes = make_method(model.method, model.parameters).recipes()
+    features = extract(trials.of_classes(model.decoder.classes), model.derivation, recipes)
+    seed = store.provenance(file)["parameters"]["seed"]
+    again = train_model(features, model.method, model.parameters, Split.of(model), seed)
+    return replace(model, decoder=again.decoder)

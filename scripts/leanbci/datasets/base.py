@@ -60,6 +60,10 @@ class Source(ABC):
         """The classes in the files found, where subjects differ in that; otherwise None."""
         return None
 
+    def was_live(self, folder: Path) -> bool:
+        """Whether `leanbci session` recorded any of it, so that there are live results to show."""
+        return False
+
     @abstractmethod
     def read(self, folder: Path, subject: str) -> Trials:
         """All sessions of `subject` in time order, EEG channels only, with `identity.origin`."""

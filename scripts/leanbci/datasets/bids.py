@@ -1,13 +1,15 @@
 """The EEG recordings of a BIDS dataset."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from leanbci.datasets.own_files import OwnFiles
-from leanbci.errors import blame, unknown
-from leanbci.recordings.formats.companions import bids_recordings, entities
+from leanbci.errors import InputError, blame, unknown
+from leanbci.recordings.formats.companions import bids_recordings, entities, events_file
 from leanbci.recordings.formats.sessions import date_tables
 from leanbci.recordings.runs import Run
+from leanbci.recordings.tables import read_table
 from leanbci.recordings.trials import Trials
 
 
@@ -42,12 +44,15 @@ class Bids(OwnFiles):
 
     def read(self, folder: Path, subject: str) -> Trials:
         """If the latest session turns out to have no cues, the one before it is held out."""
-        trials = super().read(folder, subject)
+        trials = replace(super().read(folder, subject), live=_live(self.runs(folder)[subject]))
         sessions = trials.info.sessions
         if self.test_sessions is not None or trials.info.is_test.any() or len({*sessions}) < 2:
             return trials
         trials = replace(trials, info=replace(trials.info, is_test=sessions == sessions[-1]))
         return trials.noting(notes=[f"session {sessions[-1]}, the latest with cues, is held out"])
+
+    def was_live(self, folder: Path) -> bool:
+        return any(folder.glob("sourcedata/**/journal.jsonl"))
 
     def _of_subject(self, sessions: dict[Path, str]) -> list[Run]:
         names = list(dict.fromkeys(sessions.values()))
@@ -57,3 +62,17 @@ class Bids(OwnFiles):
             Run(path, self.reading(), session, session in tested, may_lack_cues=True)
             for path, session in sessions.items()
         ]
+
+
+def _live(runs: list[Run]) -> dict[str, list[int]]:
+    """By session, the hits and all the trials with feedback, where `leanbci session` noted them."""
+    results: dict[str, list[str]] = {}
+    for run in runs:
+        with suppress(InputError):  # another program's table
+            if path := events_file(run.path):
+                table = read_table(path, {name: [name] for name in ("part", "result", "predicted")})
+                results.setdefault(run.session, []).extend(table.text(table.find(["result"])))
+    return {
+        session: [found.count("hit"), sum(map(found.count, ("hit", "miss", "undecided")))]
+        for session, found in results.items()
+    }

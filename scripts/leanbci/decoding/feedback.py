@@ -196,7 +196,7 @@ class Evidence(Rule):
 
     def __post_init__(self) -> None:
         require(0 <= self.smoothing < 1, "smoothing", self.smoothing, "from 0 to below 1")
-        require(0.5 <= self.threshold < 1, "threshold", self.threshold, "from 0.5 to below 1")
+        require(0 < self.threshold < 1, "threshold", self.threshold, "above chance, and below 1")
         require(self.pause >= 0, "pause", self.pause, "0 or more seconds")
         self.reset()
 
@@ -260,10 +260,20 @@ RULES: dict[str, type[Rule]] = {
 }
 
 
-def make_rule(name: str, options: Mapping[str, Any] | None = None) -> Rule:
+def make_rule(name: str, options: Mapping[str, Any] | None = None, n_classes: int = 2) -> Rule:
     if name not in RULES:
         raise unknown("feedback", name, RULES)
-    return build(RULES[name], options or {}, f"feedback '{name}'")
+    usual = {"threshold": threshold_for(n_classes)} if RULES[name] is Evidence else {}
+    rule = build(RULES[name], {**usual, **(options or {})}, f"feedback '{name}'")
+    if isinstance(rule, Evidence):
+        wanted = f"from {1 / n_classes:.2g}, which is chance, to below 1"
+        require(rule.threshold >= 1 / n_classes, "threshold", rule.threshold, wanted)
+    return rule
+
+
+def threshold_for(n_classes: int, for_two: float = Evidence.threshold) -> float:
+    """The evidence that is as many times chance as `for_two` is with two classes."""
+    return for_two * 2 / n_classes
 
 
 def _lean(shares: Floats) -> float:

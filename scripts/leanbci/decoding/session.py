@@ -101,7 +101,7 @@ class Session:
                     self.stream_decoder.reset()
                     self.rule.reset()
                     self._cursor = 0.0
-                    if item.reason == BETWEEN_FILES and self.model.n_trials and not self.learns:
+                    if item.reason == BETWEEN_FILES and self.model.is_personal and not self.learns:
                         self.stream_decoder.start_afresh()
                 yield item
 

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from leanbci.estimators.inputs import Input, later_trials, training_trials
+from leanbci.errors import InputError
+from leanbci.estimators.inputs import Input, class_labels, later_trials, training_trials
 from leanbci.features.derivations import derive
 from leanbci.features.extraction import extract
 from leanbci.methods import make_method
@@ -32,17 +33,21 @@ class MethodEstimator(ClassifierMixin, BaseEstimator):
     sfreq: float | None = None
     tmin: float = 0.0
     _method: ClassVar[str]
+    _many_classes: ClassVar[bool] = True
 
     def fit(self, X: Any, y: ArrayLike | None = None) -> Self:
         """Without `y`, the event codes of `Epochs` are the labels."""
-        labels = np.asarray(X.events[:, 2] if y is None and hasattr(X, "events") else y)
+        labels = class_labels(X.events[:, 2] if y is None and hasattr(X, "events") else y)
+        if not self._many_classes and (count := len(np.unique(labels))) > 2:
+            cause = f"this method separates two classes, found {count}"
+            raise InputError(cause, "Only binary classification is supported. Try MFTFS or CSP.")
         name, parameters = self._method_name(), self._method_parameters()
         method = make_method(name, parameters)
         windows = [window for recipe in method.recipes().values() for window in recipe.windows]
         trials, self._input = training_trials(X, labels, self.sfreq, self.tmin, windows)
         features = extract(trials, derive(trials), method.recipes())
         decoder = method.fit(features, getattr(self, "random_state", 0))
-        self.classes_ = np.unique(labels)
+        self.classes_, self.n_features_in_ = np.unique(labels), len(trials.channels)
         self.model_ = Model(
             decoder=decoder,
             derivation=features.derivation,
@@ -69,6 +74,12 @@ class MethodEstimator(ClassifierMixin, BaseEstimator):
         """(trials, classes); for two classes (trials,), positive for the second."""
         scores = self._scores(X)
         return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        tags.classifier_tags.multi_class = self._many_classes
+        return tags
 
     def _describe(self, decoder: Decoder) -> None:
         """Set the fitted attributes that say what was selected."""

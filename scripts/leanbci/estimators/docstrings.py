@@ -36,6 +36,8 @@ Attributes
 ----------
 classes_ : array of (classes,)
     The labels, sorted.
+n_features_in_ : int
+    The number of channels.
 model_ : Model
     The model that the commands would store.
 """

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.utils.validation import check_array, column_or_1d
 
 from leanbci.errors import InputError
 from leanbci.recordings.trials import TrialInfo, Trials
@@ -31,6 +32,18 @@ class Input:
     shift: float = 0.0  # s from the zero of their times to the cue
 
 
+def class_labels(y: Any) -> NDArray[Any]:
+    """(trials,). The errors and the warning are those that scikit-learn's users know."""
+    if y is None:
+        raise InputError("fit requires y to be passed, but the target y is None", "Give labels.")
+    labels = column_or_1d(y, warn=True)
+    if labels.dtype.kind in "fc" and (labels != np.round(labels.real)).any():  # NaN too
+        raise InputError("y is continuous, or holds NaN", "Give each trial's class.")
+    if labels.dtype.kind == "f" and np.isinf(labels).any():
+        raise InputError("y holds infinite values", "Give each trial's class.")
+    return labels
+
+
 def training_trials(
     X: Any, labels: NDArray[Any], sfreq: float | None, tmin: float, windows: Sequence[Window]
 ) -> tuple[Trials, Input]:
@@ -42,7 +55,7 @@ def training_trials(
         times = trials.sfreq, trials.tmin, trials.data.shape[-1], shift
         seen = Input(trials.channels, _amplitude(trials), tuple(epochs[0].ch_names), *times)
     else:
-        trials = _checked(np.asarray(X, dtype=float), sfreq, tmin)
+        trials = _checked(_as_array(X), sfreq, tmin)
         seen = Input(trials.channels, _amplitude(trials))
     if labels.shape != (len(trials),):
         raise InputError(f"y has shape {labels.shape}", f"Give {len(trials)} labels, one a trial.")
@@ -57,8 +70,14 @@ def later_trials(X: Any, sfreq: float | None, tmin: float, seen: Input) -> Trial
             trials = _after_arrays(epochs, trials, tmin, seen)
         trials = replace(trials, tmin=trials.tmin - seen.shift)
     else:
-        trials = _of_later_array(np.asarray(X, dtype=float), sfreq, tmin, seen)
+        trials = _of_later_array(_as_array(X), sfreq, tmin, seen)
     return _in_fitted_unit(trials, seen.amplitude)
+
+
+def _as_array(X: Any) -> Floats:
+    """NumPy alone would drop an imaginary part, and take a sparse matrix for one object."""
+    loose = {"allow_nd": True, "ensure_2d": False, "ensure_all_finite": False}
+    return np.asarray(check_array(X, **loose, ensure_min_samples=0), dtype=float)
 
 
 def _as_epochs(X: Any) -> list[Any]:
@@ -145,7 +164,7 @@ def _check_count(count: int, seen: Input) -> None:
 
 
 def _checked(data: Floats, sfreq: float | None, tmin: float) -> Trials:
-    if data.ndim != 3:
+    if data.ndim != 3 or not all(data.shape[1:]):
         raise InputError(f"X has shape {data.shape}", "Give (trials, channels, samples).")
     if sfreq is None or not sfreq > 0:
         raise InputError(f"'sfreq' is {sfreq}", "Give the sampling rate of X in Hz.")

@@ -39,6 +39,8 @@ class TimeFrequencyLDA(MethodEstimator):
     1.0
     """
 
+    _many_classes = False
+
     criterion: str = "tfdf"
     band: Band = GridMethod.band
     band_widths: Sequence[float] = GridMethod.band_widths
@@ -87,6 +89,8 @@ class MFTFS(MethodEstimator):
 
 
 class _ChannelEstimator(MethodEstimator):
+    _many_classes = False
+
     def _describe(self, decoder: Decoder) -> None:
         self.channels_, self.window_ = np.array(decoder.channels), decoder.window
 

@@ -26,6 +26,7 @@ PROTOCOLS: Registry[type[Protocol]] = Registry(
         "contrasts": "leanbci.systems.madrid.contrasts:Contrasts",
         "budget": "leanbci.evaluation.budget:Budget",
         "shared_montage": "leanbci.evaluation.shared_montage:SharedMontage",
+        "cross_subject": "leanbci.evaluation.cross_subject:CrossSubject",
         "timing": "leanbci.evaluation.timing:Timing",
         "switching": "leanbci.systems.hybrid.protocols:Switching",
         "saccade_path": "leanbci.systems.hybrid.protocols:SaccadePath",

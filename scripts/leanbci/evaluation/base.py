@@ -97,13 +97,17 @@ class GroupProtocol(Protocol, ABC):
 
     @abstractmethod
     def gather(self, method: Method, people: Iterable[Features], split: Split, seed: int) -> Any:
-        """Anything that can be stored. `people` are read one at a time, and only once."""
+        """Anything that can be stored. `people` can be read only once, one at a time."""
 
     @abstractmethod
     def run(
         self, method: Method, features: Features, gathered: Any, split: Split, seed: int
     ) -> Outcome:
         """For one of those people, with only what was learnt from the others."""
+
+    def with_baseline(self, outcome: Outcome, trials: Trials) -> Outcome:
+        """With whatever it scores beside the method, from that person's signals."""
+        return outcome
 
 
 def class_indices(labels: Names, classes: tuple[str, ...]) -> Ints:

@@ -13,12 +13,13 @@ from leanbci.records import Floats
 
 Verdict: TypeAlias = Literal["holds", "fails", "undecided"]
 Metric: TypeAlias = Literal["kappa", "accuracy"]
-UnbiasedProtocol: TypeAlias = Literal["transfer", "nested_cv", "random_splits"]
+UnbiasedProtocol: TypeAlias = Literal["transfer", "nested_cv", "random_splits", "cross_subject"]
 # The metrics of each, in the order in which a claim that names none takes them.
 UNBIASED: dict[UnbiasedProtocol, tuple[Metric, ...]] = {
     "transfer": ("kappa", "accuracy"),
     "nested_cv": ("kappa", "accuracy"),
     "random_splits": ("accuracy",),
+    "cross_subject": ("kappa", "accuracy"),
 }
 MOST_SUBJECTS_NEEDED = 10_000
 _POWER = 0.8

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, held_out_decisions
+from leanbci.evaluation.base import FeatureProtocol, Outcome, Score, class_indices
 from leanbci.evaluation.splits import Split
 from leanbci.features.extraction import Features
 from leanbci.methods.base import FEWEST_TRIALS, Decoder, Method
@@ -27,10 +27,13 @@ class LearningCurve(FeatureProtocol):
 
     def run(self, method: Method, features: Features, split: Split, seed: int) -> Outcome:
         train, test = split.train_rows(features.info), split.test_rows(features.info)
-        points = {}
+        # As in `transfer`, a decoder that adapts also sees the trials that are not scored.
+        seen, points = np.flatnonzero(split.held_out(features.info)), {}
         for count in sorted({*(each for each in self.trials if each < len(train)), len(train)}):
             if decoder := _trained(method, features, train[:count].tolist(), seed):
-                points[count] = float(accuracy(*held_out_decisions(decoder, features, test)))
+                truth = class_indices(features.info.labels[test], decoder.classes)
+                decided = decoder.decide(features.take(seen).unlabelled())
+                points[count] = float(accuracy(truth, decided[np.searchsorted(seen, test)]))
         scores = [Score(f"accuracy_{n}", points[n], len(test)) for n in points if n in self.trials]
         if len(train) in points:
             scores.append(Score("accuracy_all", points[len(train)], len(test)))

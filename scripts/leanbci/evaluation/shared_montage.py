@@ -15,12 +15,13 @@ from leanbci.evaluation.crossval import NestedCv
 from leanbci.evaluation.splits import Split
 from leanbci.features.derivations import Derivation
 from leanbci.features.extraction import Features
+from leanbci.features.pooling import shared_cap
 from leanbci.methods.base import Method, encode_labels
 from leanbci.methods.selection.group import group_sets
 from leanbci.methods.selection.selectors import covariances_for_swap
 from leanbci.methods.selection.subset import Subset, filled
 from leanbci.methods.selection.swap import Channels
-from leanbci.recordings.channels import channel_indices, find_channel
+from leanbci.recordings.channels import channel_indices
 from leanbci.records import Floats, Ints
 
 
@@ -116,15 +117,8 @@ def _set_down(features: Features, split: Split, file: Path) -> _Person:
 
 
 def _shared_cap(group: Sequence[_Person]) -> Derivation:
-    if len({each.subject for each in group}) < len(group):
-        raise InputError("a subject is given twice", "Give one file of features for each.")
-    first = group[0].cap
-    shared = [
-        at
-        for at, name in enumerate(first.channels)
-        if all(find_channel(name, each.cap.channels) is not None for each in group)
-    ]
-    if not shared or not Subset.on_strip(cap := first.subset(shared)).any():
+    cap = shared_cap([each.subject for each in group], [each.cap for each in group])
+    if not cap.channels or not Subset.on_strip(cap).any():
         cause = "the subjects share no channel over the sensorimotor cortex, by its name"
         raise InputError(cause, "Give the channels their 10-05 names, or exclude a subject.")
     return cap

@@ -1,15 +1,19 @@
 """From features to a model, on the training trials alone, in folds too."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from leanbci.errors import InputError
+from leanbci.evaluation.cross_subject import CrossSubject
 from leanbci.evaluation.crossval import CrossValidation, PublishedCv
 from leanbci.evaluation.splits import CleanTraining as CleanTraining
 from leanbci.evaluation.splits import Split
 from leanbci.evaluation.splits import on_shared_folds as on_shared_folds
 from leanbci.features.extraction import Features
+from leanbci.features.pooling import made_alike, pooled
 from leanbci.methods import make_method
 from leanbci.methods.base import Method
 from leanbci.methods.model import Model
@@ -52,7 +56,7 @@ def train_model(
         derivation=features.derivation,
         sfreq=features.sfreq,
         method=name,
-        parameters=asdict(method),
+        parameters=_plain(asdict(method)),
         analysis=analysis or name,
         identity=features.identity,
         split=asdict(split),
@@ -62,6 +66,45 @@ def train_model(
         notes=features.notes,
         trained_on=known,
     )
+
+
+def train_on_people(
+    people: Sequence[Features],
+    name: str,
+    parameters: Mapping[str, Any],
+    protocol: CrossSubject,
+    split: Split,
+    seed: int = 0,
+    analysis: str = "",
+) -> Model:
+    """The model that `protocol` tests, but trained on everybody."""
+    method, alike = make_method(name, parameters), made_alike(people)
+    training = pooled(protocol.training(method, alike, split))
+    worn = training.derivation.electrodes[:_FINGERPRINTED]
+    known = (each for each in worn if all(each in it.fingerprints for it in people))
+    return Model(
+        decoder=protocol.fit(method, training, seed),
+        derivation=training.derivation,
+        sfreq=training.sfreq,
+        method=name,
+        parameters=_plain(asdict(method)),
+        analysis=analysis or name,
+        identity=training.identity,
+        split=asdict(split),
+        session="all",
+        n_trials=len(training),
+        trained_on={key: np.vstack([it.fingerprints[key] for it in people]) for key in known},
+        people=tuple(each.identity.subject for each in people),
+    )
+
+
+def _plain(value: Any) -> Any:
+    """Parameters as they can be stored: an object of the user's is described in words."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return type(value)(map(_plain, value))
+    return value if isinstance(value, str | int | float | None) else " ".join(repr(value).split())
 
 
 class CvProtocol(PublishedCv):

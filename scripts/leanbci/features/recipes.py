@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from leanbci.records import Band, Floats, Record, Window
 
 TDP_ORDERS = 3  # the signal and its first two derivatives, thesis 5.2.1
 FLAT_VARIANCE = 1e-40  # stands in for zero under a logarithm; far below any signal in any unit
+# How a statistic changes when the channels are mixed or scaled; None if in no simple way.
+InChannels: TypeAlias = Literal["linear", "quadratic", "logarithmic"] | None
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,12 @@ class Recipe(Record, ABC):
     windows: tuple[Window, ...]
 
     channel_axes: ClassVar[int] = 1  # how many of the last axes run over channels
+    in_channels: ClassVar[InChannels] = None
+
+    @property
+    def depends_on_rate(self) -> bool:
+        """Whether the same signal at another sampling rate gives other values."""
+        return True
 
     @abstractmethod
     def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
@@ -29,10 +37,27 @@ class Recipe(Record, ABC):
 
 
 @dataclass(frozen=True)
+class Signals(Recipe):
+    """The band-passed samples themselves, in one window."""
+
+    in_channels: ClassVar[InChannels] = "linear"
+
+    def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
+        """-> (trials, spans, samples, channels) in µV."""
+        return np.stack([signals[..., span].swapaxes(1, 2) for span in spans], axis=1)
+
+
+@dataclass(frozen=True)
 class LogVariance(Recipe):
     """Band power (Eq. 2.13) and, with more orders, time domain parameters (Eq. 5.1)."""
 
     orders: int = 1
+
+    in_channels: ClassVar[InChannels] = "logarithmic"
+
+    @property
+    def depends_on_rate(self) -> bool:
+        return self.orders > 1
 
     def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
         """-> (trials, spans, orders, channels)."""
@@ -46,6 +71,11 @@ class Covariance(Recipe):
     orders: int = 1
 
     channel_axes: ClassVar[int] = 2
+    in_channels: ClassVar[InChannels] = "quadratic"
+
+    @property
+    def depends_on_rate(self) -> bool:
+        return self.orders > 1
 
     def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
         """-> (trials, spans, orders, channels, channels) in µV²."""

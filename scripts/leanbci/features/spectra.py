@@ -7,11 +7,12 @@ the covariance of any band and window in a small part of the memory that the mat
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 
 from leanbci.errors import InputError
-from leanbci.features.recipes import Recipe
+from leanbci.features.recipes import InChannels, Recipe
 from leanbci.records import Floats
 
 
@@ -20,6 +21,12 @@ class Spectra(Recipe):
     """Of the unfiltered signal, so it has no bands; each window is one frame."""
 
     frequencies: tuple[float, ...]
+
+    in_channels: ClassVar[InChannels] = "linear"
+
+    @property
+    def depends_on_rate(self) -> bool:
+        return False
 
     def summarise(self, signals: Floats, spans: Sequence[slice], sfreq: float) -> Floats:
         """-> (trials, spans, frequencies, cosine and sine, channels) in µV."""

@@ -5,6 +5,8 @@ from typing import Any
 
 from leanbci.methods.base import Method
 from leanbci.methods.model import Model
+from leanbci.methods.own.code import is_own
+from leanbci.methods.own.method import own_method
 from leanbci.methods.untrained import Setup
 from leanbci.options import Registry, build
 
@@ -47,4 +49,12 @@ IMAGERY_METHODS = tuple(name for name in METHODS if name not in HYBRID_DETECTORS
 
 
 def make_method(name: str, parameters: Mapping[str, Any] | None = None) -> Method:
+    """One of `METHODS`, or the user's own classifier, as FILE.py:NAME or package.module:NAME."""
+    if is_own(name):
+        return own_method(name, parameters or {})
     return build(METHODS[name], parameters or {}, f"method '{name}'")
+
+
+def own_sources(name: str, parameters: Mapping[str, Any]) -> list[str]:
+    """The user's code that the method would run, itself or as the decoder of `subset`."""
+    return [each for each in (name, str(parameters.get("method", ""))) if is_own(each)]

@@ -71,6 +71,7 @@ class Method(ABC):
 
     default_channels: ClassVar[tuple[str, ...]] = ()  # preferred where the user names none
     selects: ClassVar[bool] = False  # whether `refit` keeps a choice that was made with labels
+    libraries: ClassVar[tuple[str, ...]] = ()  # slow to import, so a study does that once
 
     @abstractmethod
     def recipes(self) -> dict[str, Recipe]:

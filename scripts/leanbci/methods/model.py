@@ -35,6 +35,12 @@ class Model(Record):
     calibration: dict[str, Any] = field(default_factory=dict)  # how a user's files were read
     notes: tuple[str, ...] = ()  # those of its features
     trained_on: dict[str, Floats] = field(default_factory=dict)  # fingerprints, at a few electrodes
+    people: tuple[str, ...] = ()  # the subjects that trained it, if it is for somebody else
+
+    @property
+    def is_personal(self) -> bool:
+        """If not, it gets to know a person in use, and so goes on from each run to the next."""
+        return bool(self.n_trials) and not self.people
 
     @property
     def inputs(self) -> Derivation:

@@ -3,20 +3,24 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 from leanbci.decoding.session import check_two_classes
 from leanbci.methods.base import FEWEST_TRIALS
 from leanbci.methods.model import Model
 from leanbci.options import require
-from leanbci.paradigms.scenes import Scene, cross, word
+from leanbci.paradigms.protocol import Duration, Protocol
+from leanbci.paradigms.scenes import Scene, cross, task_in_words, word
 from leanbci.paradigms.stage import Interrupted, Stage, Steps, Stopped
 from leanbci.records import Floats, Window
+from leanbci.words import counted
 
 Trial: TypeAlias = Callable[[str], Steps[None]]
 _GETTING_READY = 4.0  # s, in which the decoder's window also fills
 _SHORTEST_BREAK = 2.0  # s
+EDITION = 2  # of the paradigms' rules; a session is replayed by the edition that it was run with
 
 
 class Attempt(NamedTuple):
@@ -42,7 +46,12 @@ class Participant(ABC):
 class Paradigm(ABC):
     trials: int  # of all classes together
     classes: tuple[str, ...]
+    protocol: Protocol = field(default_factory=Protocol)
+    edition: int = EDITION
 
+    durations: ClassVar[dict[str, Duration]] = {}  # that a protocol may change
+    titles: ClassVar[dict[str, str]] = {}  # of its parts, where they are not just their names
+    defeated_checks: ClassVar[dict[str, str]] = {}  # for imagery: why its design rules them out
     default_trials: ClassVar[int] = 40
     default_classes: ClassVar[tuple[str, ...]] = ("left", "right")
     default_model: ClassVar[str] = "starter"  # a built-in model, or "none" to calibrate first
@@ -62,6 +71,42 @@ class Paradigm(ABC):
         """Refuse before anyone has sat down."""
         if not has_model:
             self._require_trials(FEWEST_TRIALS * len(self.classes))
+
+    def check_protocol(self) -> None:
+        self.protocol.check_against(self.classes, self.durations)
+        if self.protocol.trials:
+            wanted = f"a multiple of the {len(self.classes)} classes: it counts them all together"
+            is_even = self.trials % len(self.classes) == 0 or not self.durations
+            require(is_even, "trials", self.trials, wanted)
+        most = self.trials // len(self.classes)
+        is_few = self.protocol.runs is None or self.protocol.runs <= most
+        require(is_few, "runs", self.protocol.runs, f"at most {most}, so that each has every class")
+        if "cue" in self.protocol.durations:
+            cue, task = self.seconds("cue"), self.seconds("task")
+            require(cue <= task, "durations.cue", cue, f"at most the task's {task:g} s, its part")
+
+    def span(self, name: str) -> tuple[float, float]:
+        """The shortest and the longest of one of its durations, in s."""
+        seconds = self.protocol.durations.get(name, self.durations[name])
+        return seconds if isinstance(seconds, tuple) else (seconds, seconds)
+
+    def seconds(self, *names: str) -> float:
+        """The mean length of these durations together."""
+        return sum(sum(self.span(name)) / 2 for name in names)
+
+    def task(self, label: str) -> str:
+        """What the person is to do, as the end of a sentence."""
+        return self.protocol.tasks.get(label, task_in_words(label)).strip().rstrip(".")
+
+    def runs(self, stage: Stage, classes: Sequence[str], count: int, usual: int) -> list[list[str]]:
+        """`count` of the session's trials in their share of its runs, or else in `usual` ones."""
+        if self.protocol.runs is None:
+            return balanced_runs(stage, classes, count, usual)
+        rounds = -(-count // len(classes))
+        n_runs = min(max(round(self.protocol.runs * count / self.trials), 1), rounds)
+        ends = [min(rounds * at // n_runs * len(classes), count) for at in range(n_runs + 1)]
+        sizes = (end - start for start, end in pairwise(ends))
+        return [balanced_runs(stage, classes, size, size + len(classes))[0] for size in sizes]
 
     def check_model(self, model: Model) -> None:
         if self.needs_two_classes:
@@ -87,9 +132,16 @@ def balanced_runs(stage: Stage, classes: Sequence[str], count: int, length: int)
     return [stage.generator.permutation(run).tolist() for run in runs]
 
 
+def length_in_words(count: int, seconds: float, runs: int = 1) -> str:
+    """Of `count` trials that take about `seconds` each."""
+    minutes = counted(max(round(count * seconds / 60), 1), "minute")
+    in_runs = f" in {runs} runs with breaks" if runs > 1 else ""
+    return f"{counted(count, 'trial')}{in_runs}, about {minutes}."
+
+
 def begin_part(stage: Stage, name: str, choices: int, is_counted: bool = True) -> None:
     """A trial can end in so many `choices`; `is_counted` says that --trials asks for these."""
-    stage.part, stage.status = name, ""
+    stage.part, stage.status, stage.planned = name, "", 0
     stage.results = Counter()
     stage.host.log("part", name=name, choices=choices, is_counted=is_counted)
 
@@ -98,9 +150,13 @@ def play_runs(
     stage: Stage, runs: Sequence[Sequence[str]], trial: Trial, in_order: bool = False
 ) -> Steps[None]:
     """Runs with a break between them. An interrupted trial comes again, later unless `in_order`."""
+    stage.planned, began = sum(map(len, runs)), stage.now
     for number, run in enumerate(runs, 1):
         if number > 1:
-            yield from take_break(stage, f"Run {number - 1} of {len(runs)} is done")
+            coming = length_in_words(len(run), (stage.now - began) / len(runs[number - 2]))
+            title = f"Run {number - 1} of {len(runs)} is done"
+            yield from take_break(stage, title, f"The next has {coming}")
+            began = stage.now
         waiting, is_ready = list(run), False
         while waiting:
             label = waiting.pop(0)
@@ -112,6 +168,7 @@ def play_runs(
 def attempt(stage: Stage, trial: Steps[None], is_ready: bool) -> Steps[Attempt]:
     """One trial, after a warning unless the person `is_ready`."""
     before, began, stage.in_trial = stage.results.total(), stage.now, True
+    stage.progress = f"Trial {before + 1} of {stage.planned}" if before < stage.planned else ""
     try:
         if not is_ready:
             stage.show(cross(), word("Get ready", y=0.2, tone="dim"))
@@ -131,9 +188,10 @@ def attempt(stage: Stage, trial: Steps[None], is_ready: bool) -> Steps[Attempt]:
     return Attempt(is_done, was_smooth=ending is None)
 
 
-def take_break(stage: Stage, title: str) -> Steps[None]:
+def take_break(stage: Stage, title: str, *coming: str) -> Steps[None]:
     score = stage.score_in_words()
     lines = [f"So far: {score}."] if score else []
     stage.host.send(Scene("message", title=title, lines=tuple(lines)))
     yield from stage.wait(_SHORTEST_BREAK)
-    yield from stage.tell(title, *lines, "Rest, blink and stretch for as long as you like.")
+    rest = "Rest, blink and stretch for as long as you like."
+    yield from stage.tell(title, *lines, rest, *coming, instructs=False)

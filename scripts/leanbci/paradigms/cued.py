@@ -9,11 +9,13 @@ from typing import ClassVar
 from leanbci.methods.base import FEWEST_TRIALS
 from leanbci.methods.live import steering_names
 from leanbci.methods.model import Model
-from leanbci.paradigms.base import Paradigm, balanced_runs, begin_part, play_runs
-from leanbci.paradigms.scenes import Shape, cue_for, task_in_words
+from leanbci.options import require
+from leanbci.paradigms.base import Paradigm, begin_part, length_in_words, play_runs
+from leanbci.paradigms.scenes import Shape, cue_for
 from leanbci.paradigms.stage import Stage, Steps
 from leanbci.recordings.events import cued_class
 
+_ROUNDING = 0.1  # s
 HOW_TO_IMAGINE = (
     "Imagine how the movement feels, such as squeezing a ball again and again, and keep it up. "
     "Do not move, and keep your eyes on the middle of the screen."
@@ -35,6 +37,13 @@ class CuedParadigm(Paradigm, ABC):
         if not has_model:
             self._require_trials(2 * FEWEST_TRIALS * len(self.classes))
 
+    def check_model(self, model: Model) -> None:
+        super().check_model(model)
+        if "task" in self.protocol.durations:
+            task, end = self.seconds("task"), model.decoder.window[1]
+            wanted = f"{end:g} s or more, up to which this model looks; or use another --model"
+            require(end <= task + _ROUNDING, "durations.task", task, wanted)
+
     def play(self, stage: Stage, model: Model | None, learns: bool) -> Steps[None]:
         count = self.trials
         if model is None:
@@ -43,29 +52,37 @@ class CuedParadigm(Paradigm, ABC):
             count -= first
         stage.use(model, learns=learns)
         classes = steering_names(model.decoder)
-        lines = *self._cues_in_words(), self.feedback_in_words
+        runs = self.runs(stage, classes, count, self.run_length)
+        lines = *self._cues_in_words(classes), self.feedback_in_words, self._length(runs)
         yield from stage.tell("With feedback", *lines, shapes=self._examples())
         begin_part(stage, "feedback", len(classes))
-        runs = balanced_runs(stage, classes, count, self.run_length)
         yield from play_runs(stage, runs, partial(self.trial_with_feedback, stage))
 
     def _calibrate(self, stage: Stage, count: int) -> Steps[Model]:
-        lines = *self._cues_in_words(), "There is no feedback yet: the decoder learns from these."
+        runs = self.runs(stage, self.classes, count, self.run_length)
+        no_feedback = "There is no feedback yet: the decoder learns from these."
+        lines = *self._cues_in_words(self.classes), no_feedback, self._length(runs)
         yield from stage.tell("Calibration", *lines, shapes=self._examples())
         begin_part(stage, "calibration", len(self.classes))
-        runs = balanced_runs(stage, self.classes, count, self.run_length)
         yield from play_runs(stage, runs, partial(self.trial_without_feedback, stage))
         train = partial(stage.host.train, self.method, self.parameters, self.classes)
         return (yield from stage.work("Calibrating", train))[0]
 
-    def _cues_in_words(self) -> tuple[str, str]:
+    def cue_seconds(self) -> float:
+        return min(self.seconds("cue"), self.seconds("task"))
+
+    def _length(self, runs: list[list[str]]) -> str:
+        seconds = self.seconds("fixation", "task", "outcome", "rest")
+        return length_in_words(sum(map(len, runs)), seconds, len(runs))
+
+    def _cues_in_words(self, classes: tuple[str, ...]) -> tuple[str, ...]:
         directions = {"left": "left", "right": "right", "feet": "down", "tongue": "up"}
         said = []
-        for name in self.classes:
+        for name in classes:
             direction = directions.get(cued_class(name) or "")
             cue = f"an arrow points {direction}" if direction else f"it says '{name}'"
-            said.append(f"When {cue}, {task_in_words(name)}.")
-        return " ".join(said), HOW_TO_IMAGINE
+            said.append(f"When {cue}, {self.task(name)}.")
+        return " ".join(said), *(self.protocol.instructions or [HOW_TO_IMAGINE])
 
     def _examples(self) -> tuple[Shape, ...]:
         ordered = sorted(self.classes, key=side_of)

@@ -1,57 +1,63 @@
 """The Graz paradigm of the competition data (Yang 2013, Fig. 4.2): a cross, an arrow and a bar."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from leanbci.decoding.session import Output
 from leanbci.paradigms.cued import CuedParadigm, left_and_right
+from leanbci.paradigms.protocol import Duration
 from leanbci.paradigms.scenes import Shape, cross, cue_for, outcome_sign
 from leanbci.paradigms.stage import Stage, Steps
 
-_FIXATION, _ARROW, _IMAGERY = 2.0, 1.25, 4.0  # s; the last two count from the cue
-_OUTCOME, _REST = 0.75, (0.75, 1.75)  # s
 _LONGEST_BAR = 0.3
 
 
 @dataclass
 class Graz(CuedParadigm):
+    durations: ClassVar[dict[str, Duration]] = {
+        "fixation": 2.0,
+        "cue": 1.25,
+        "task": 4.0,  # from the cue's onset
+        "outcome": 0.75,
+        "rest": (0.75, 1.75),
+    }
     feedback_in_words = (
         "A bar then grows towards what the decoder reads: make it long. A tick says that the "
         "trial was a hit. Relax when the cross is gone."
     )
 
     def trial_without_feedback(self, stage: Stage, label: str) -> Steps[None]:
-        cue = yield from _fixation_and_arrow(stage, label, decoded=False)
+        cue = yield from self._fixation_and_arrow(stage, label, decoded=False)
         stage.show(cross("go_on"))
-        yield from stage.wait(cue + _IMAGERY - stage.now)
+        yield from stage.wait(cue + self.seconds("task") - stage.now)
         stage.conclude("shown")
         stage.show()
-        yield from stage.wait(_OUTCOME + _REST[0], _OUTCOME + _REST[1])
+        yield from stage.wait(*(self.seconds("outcome") + rest for rest in self.span("rest")))
 
     def trial_with_feedback(self, stage: Stage, label: str) -> Steps[None]:
-        cue = yield from _fixation_and_arrow(stage, label, decoded=True)
+        cue = yield from self._fixation_and_arrow(stage, label, decoded=True)
 
         def draw() -> None:
             if stage.updates:
                 stage.show(_bar(stage, stage.updates[-1], label), cross("go_on"))
 
         decision = yield from stage.decision(draw)
-        while stage.now < cue + _IMAGERY - 1e-9:
+        while stage.now < cue + self.seconds("task") - 1e-9:
             draw()
             yield from stage.step()
         stage.score(label, decision.predicted)
         stage.show(outcome_sign(decision.predicted == label))
-        yield from stage.wait(_OUTCOME)
+        yield from stage.wait(self.seconds("outcome"))
         stage.show()
-        yield from stage.wait(*_REST)
+        yield from stage.wait(*self.span("rest"))
 
-
-def _fixation_and_arrow(stage: Stage, label: str, decoded: bool) -> Steps[float]:
-    stage.sound()
-    stage.show(cross())
-    yield from stage.wait(_FIXATION)
-    cue = yield from stage.cue(label, cue_for(label), decoded=decoded)
-    yield from stage.wait(cue + _ARROW - stage.now)
-    return cue
+    def _fixation_and_arrow(self, stage: Stage, label: str, decoded: bool) -> Steps[float]:
+        stage.sound()
+        stage.show(cross())
+        yield from stage.wait(self.seconds("fixation"))
+        cue = yield from stage.cue(label, cue_for(label), decoded=decoded)
+        yield from stage.wait(cue + self.cue_seconds() - stage.now)
+        return cue
 
 
 def _bar(stage: Stage, update: Output, label: str) -> Shape:

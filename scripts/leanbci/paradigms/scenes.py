@@ -12,6 +12,7 @@ Role: TypeAlias = Literal["", "cue", "go_on", "target", "cursor", "legend", "tri
 Screen: TypeAlias = Literal["check", "message", "run", "result"]
 
 _ANGLES = {"right": 0, "tongue": 90, "left": 180, "feet": 270}
+_RESTS = ("rest", "relax", "idle", "nothing")
 _TASKS = {
     "left": "your left hand",
     "right": "your right hand",
@@ -85,5 +86,7 @@ def legends(left: str, right: str, y: float) -> tuple[Shape, Shape]:
 
 
 def task_in_words(label: str) -> str:
+    if label.casefold() in _RESTS:
+        return "relax and imagine nothing"
     part = _TASKS.get(cued_class(label) or "")
     return f"imagine moving {part}" if part else f"do the task '{label}'"

@@ -3,7 +3,7 @@
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from leanbci.methods.model import Model
 from leanbci.paradigms.scenes import Scene, Shape
 from leanbci.recordings.channels import channel_indices
 from leanbci.recordings.recording import Recording
-from leanbci.recordings.trials import Origin, Trials
+from leanbci.recordings.trials import Origin, Trials, least_real_origin
 from leanbci.records import Floats, Record
 
 T = TypeVar("T")
@@ -23,6 +23,7 @@ Steps: TypeAlias = Generator[None, None, T]
 # "shown" is a trial without feedback, and "guided" one whose feedback was made to be right.
 Result: TypeAlias = Literal["hit", "miss", "undecided", "shown", "guided"]
 _CAUGHT_UP = Note("")
+PAUSE = "Pause"  # the title that the page knows a pause by
 _ENDING = "Q, twice, ends the session."
 _LONGEST_WAIT = 2.0  # s for a decision that is due
 
@@ -93,6 +94,9 @@ class Stage:
     _marks: int = 0
     _cue: tuple[str, float] | None = None  # of the trial under way
     _decision: Output | None = None
+    planned: int = 0  # trials of the part
+    progress: str = ""
+    _instructions: tuple[str, ...] = ()  # the latest, which a pause shows again
 
     # The session calls this between two steps.
 
@@ -138,26 +142,40 @@ class Stage:
     # The screen
 
     def show(self, *shapes: Shape, mark: int = 0) -> None:
-        self.host.send(Scene("run", shapes, status=self.status, sound=self._sound, mark=mark))
+        status = f"{self.progress}\n{self.status}".strip()
+        self.host.send(Scene("run", shapes, status=status, sound=self._sound, mark=mark))
 
     def sound(self, words: str = "") -> None:
         """With the next scene, say `words` or play a tone."""
         self._sound = self._sound[0] + 1, words
 
-    def tell(self, title: str, *lines: str, shapes: tuple[Shape, ...] = ()) -> Steps[None]:
-        """A message that stays until the person goes on."""
-        prompt = f"Space goes on. P pauses a run. {_ENDING}"
-        self.host.send(Scene("message", shapes, title, lines, prompt))
+    def tell(
+        self, title: str, *lines: str, shapes: tuple[Shape, ...] = (), instructs: bool = True
+    ) -> Steps[None]:
+        """A message that stays until the person goes on. A pause repeats one that `instructs`."""
+        self._instructions = lines if instructs else self._instructions
+        prompt = f"Space goes on. P pauses a run and shows its instructions. {_ENDING}"
+        yield from self._await_key(Scene("message", shapes, title, lines, prompt), "continue")
+
+    def offer_again(self, title: str, *lines: str) -> Steps[bool]:
+        """Whether the person wants what has just failed to be learnt again."""
+        prompt = f"Space goes on as it is. L learns it again. {_ENDING}"
+        yield from self._await_key(Scene("message", (), title, lines, prompt), "continue", "again")
+        return "again" in self.keys
+
+    def _await_key(self, scene: Scene, *keys: str) -> Steps[None]:
+        self.host.send(scene)
         yield from self.step()
-        while self.host.is_attended and "continue" not in self.keys:
+        while self.host.is_attended and not {*keys} & {*self.keys}:
             self._paused = False
             yield from self.step()
 
     def wait_until_clear(self) -> Steps[None]:
         while self.obstacle:
             prompt = f"Space goes on. {_ENDING}" if self._paused else _ENDING
-            lines = (self.obstacle, "A trial that was cut short will come again.")
-            self.host.send(Scene("message", title="Pause", lines=lines, prompt=prompt))
+            said = f"{self.obstacle} A trial that was cut short will come again."
+            lines = (said, *self._instructions)
+            self.host.send(Scene("message", title=PAUSE, lines=lines, prompt=prompt))
             yield from self.step()
 
     # Trials
@@ -196,7 +214,7 @@ class Stage:
 
     def score_in_words(self) -> str:
         hits, misses, undecided = (self.results[it] for it in ("hit", "miss", "undecided"))
-        said = f"{hits} hit, {misses} missed" + (f", {undecided} undecided" if undecided else "")
+        said = f"{hits} hit, {misses} missed" + (f", {undecided} timed out" if undecided else "")
         return said if hits + misses + undecided else ""
 
     def conclude(self, result: Result, predicted: str = "") -> None:
@@ -225,6 +243,14 @@ class Stage:
         )
         self._events = self.session.run(iter(self._next_item, None))
         self.host.keep(model, learns=learns)
+
+    def learnt(self, origin: Origin) -> Model | None:
+        """The model with what it has learnt in use, if anything, from a signal of that `origin`."""
+        model = self.session.retrained() if self.session and self.session.learns else None
+        if model is None:
+            return None
+        least_real = least_real_origin([model.identity.origin, origin])
+        return replace(model, identity=replace(model.identity, origin=least_real))
 
     def log_odds(self, output: Output, left: str, right: str) -> float:
         """Of the class `right` against the class `left`."""

@@ -60,6 +60,8 @@ def usual_channels(channels: Sequence[str], aside: Mapping[str, str]) -> list[st
 def default_classes(content: FileRecording | Trials) -> dict[str, tuple[str, ...]]:
     """The obvious classes. The labels of ready-cut epochs are classes whatever they are called."""
     names = event_counts(content)
+    if isinstance(content, FileRecording) and content.tasks:
+        return {cued_class(name) or name: (name,) for name in content.tasks}
     if not isinstance(content, Trials) or all(x.isdigit() and cued_class(x) for x in names):
         return obvious_classes(names)
     if not all("/" in name and tagged_class(name) for name in names):

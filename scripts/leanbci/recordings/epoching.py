@@ -50,12 +50,19 @@ def drop_reason(recording: Recording, cue: int, epoch: Window) -> str | None:
     start, stop = cue + max(first, 0), cue + last
     if start < 0 or stop > recording.data.shape[1]:
         return "too near the end of the recording"
-    if any(bad_start < stop and start < bad_stop for bad_start, bad_stop in recording.bad_spans):
+    spans = (span for span in recording.bad_spans if span[0] < stop and start < span[1])
+    if not all(_is_short_gap(recording, *span) for span in spans):
         return "under a BAD annotation"
     missing = ~np.isfinite(recording.data[:, start:stop])
     if missing.all(axis=1).any() or _end_of_last_gap(missing, recording.sfreq):
         return "a gap in the signal"
     return None
+
+
+def _is_short_gap(recording: Recording, start: int, stop: int) -> bool:
+    """A span that only marks a few lost samples, which are bridged as they are live."""
+    is_short = 0 <= start < stop <= start + LONGEST_BRIDGED_GAP * recording.sfreq
+    return is_short and bool(np.isnan(recording.data[:, start:stop]).all())
 
 
 def _sample_offsets(epoch: Window, sfreq: float) -> tuple[int, int]:

@@ -20,6 +20,7 @@ _ELECTRODES = {
     "an external electrode": r"exg(?! ch)|(?:ex|ext|bip) \d+|external",
 }
 _OTHERS = {
+    "an unused pin": r"^unused \d+$",
     "a motion sensor": r"(?:acc|gyro?|mag|imu|mot|rot)[xyz]?|(?:accel|gyro|magnet|quat|motion)\w*"
     r"|^[agm] ?[xyz]$|^[xyz](?: dir| axis)?$|^q [0-3]$|pitch|roll|yaw|orientation",
     "a counter": r"\w*counter|count|cnt|index|idx|seq|sequence|pack(?:et|age)\w*|^samples?$"
@@ -36,6 +37,7 @@ _OTHERS = {
 _PATTERNS = {
     kind: re.compile(rf"\b(?:{words})\b") for kind, words in (_ELECTRODES | _OTHERS).items()
 }
+UNUSED = "-"
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 _MOST_VALUES = 40_000  # whose levels and spread are looked at
 _FEWEST_SAMPLES = 100
@@ -67,6 +69,11 @@ def kind_by_name(name: str) -> str | None:
             if pattern.search(words):
                 return kind
     return None
+
+
+def with_unused_named(names: Sequence[str]) -> tuple[str, ...]:
+    """A user's `-` for a pin that is not in use becomes a name that says so."""
+    return tuple(f"unused{at}" if name == UNUSED else name for at, name in enumerate(names, 1))
 
 
 def not_eeg(names: Sequence[str]) -> dict[str, str]:

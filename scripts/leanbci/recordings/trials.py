@@ -98,6 +98,9 @@ class Trials(Record):
     positions: Floats | None = None  # to the right and to the nose; the head's radius is 1
     grid: Ints | None = None  # row from the front, column from the left
     exclusions: tuple[Exclusion, ...] = ()  # `dropped` counts the trials among them
+    live: dict[str, list[int]] = field(
+        default_factory=dict
+    )  # session -> hits, trials with feedback
 
     def __len__(self) -> int:
         return len(self.data)

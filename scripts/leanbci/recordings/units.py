@@ -68,7 +68,7 @@ def to_microvolts(
     The channels `eeg` are judged, or all if none are given.
     """
     size = typical(amplitudes(data, sfreq)[list(eeg) or slice(None)])
-    scale, reading = (given_scale(unit), "") if unit else _likely_scale(size)
+    scale, reading = (given_scale(unit), "") if unit else likely_scale(size)
     if scale != 1:
         data *= scale
     said = f"the signal would be {size:.3g} µV RMS in 8-30 Hz, where EEG has 1 to 20"
@@ -109,7 +109,8 @@ def compared_amplitude(
     return ratio, (note,) if max(ratio, 1 / ratio) > _ANOTHER_DAY else ()
 
 
-def _likely_scale(size: float) -> tuple[float, str]:
+def likely_scale(size: float) -> tuple[float, str]:
+    """The factor that makes EEG of a typical amplitude `size`, and that reading in words."""
     for scale, reading in (
         (1.0, ""),
         (1e6, "read as volts"),

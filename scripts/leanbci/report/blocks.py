@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from leanbci.recordings.trials import Origin
 from leanbci.report.findings import Finding
@@ -26,6 +26,7 @@ class Explained(NamedTuple):
     table: Table
     guide: str  # how to read it
     folded: bool = False  # a long table is folded in any case
+    name: str = ""  # in its study; that of its anchor and its files
 
 
 class Fold(NamedTuple):
@@ -38,6 +39,14 @@ class Fold(NamedTuple):
 class Verdicts(NamedTuple):
     lead: str
     items: Sequence[tuple[str, str, str]]  # a verdict, the claim that it is on, and the evidence
+
+
+class Callout(NamedTuple):
+    """The one thing that the reader should do, marked by its `level`."""
+
+    level: Literal["good", "care", "bad"]
+    sentence: str
+    next_step: str
 
 
 class Verbatim(NamedTuple):
@@ -56,7 +65,7 @@ class Failure(NamedTuple):
 
 
 # A str is a paragraph.
-Block: TypeAlias = str | Table | Explained | Plot | Fold | Verdicts | Verbatim | Failure
+Block: TypeAlias = str | Table | Explained | Plot | Fold | Verdicts | Callout | Verbatim | Failure
 
 
 @dataclass(frozen=True)
@@ -66,6 +75,7 @@ class Section:
     order: float = 80  # its place on the page; `sections.py` has the others
     # The study's tables that belong here: a name or a pattern with *, and how to read them.
     tables: Mapping[str, str] = field(default_factory=dict, compare=False)
+    stays_open: bool = False  # on a page that is long enough to fold its sections
 
 
 class Study(NamedTuple):
@@ -75,6 +85,8 @@ class Study(NamedTuple):
     tables: Mapping[str, Table]
     file: Path | None = None
     findings: Sequence[Finding] = ()
+    headline: str = "summary"  # the table that comes first
+    has_table_files: bool = False  # in tables/ beside the page
 
 
 Placed: TypeAlias = tuple[Section, Block]

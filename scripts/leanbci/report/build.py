@@ -1,7 +1,9 @@
 """A study's report: every registered part and every table, each in its section."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from leanbci.errors import InputError
@@ -11,8 +13,10 @@ from leanbci.report import sections
 from leanbci.report.blocks import Block, Explained, Failure, Placed, Plot, Section, Study
 from leanbci.report.figures import FIGURES
 from leanbci.report.figures.electrodes import electrodes_plot
+from leanbci.report.notes import excerpt_limits
 from leanbci.report.page import unfolded, write_page
 from leanbci.report.results import Results, Run, least_real
+from leanbci.report.tables.table import Table
 
 _FOLDED_TABLES = ("trials", "selections", "t_tests", "summary", "findings", "findings_by_dataset")
 
@@ -31,7 +35,8 @@ def write_report(
     if not identities:
         cause = "none of the files holds epochs, a model, a result or ERD/ERS maps"
         raise InputError(cause, "Give the files that those stages wrote.")
-    page = _with_tables(study, list(_parts(study, strict)))
+    limits = list(excerpt_limits(results))
+    page = _with_tables(study, list(_parts(study, strict)), limits)
     page[sections.MISSING] = list(missing)
     if missing and study.findings:
         page[sections.FINDINGS].insert(0, "The study is incomplete; the next section says how.")
@@ -39,7 +44,18 @@ def write_report(
     origin, datasets = least_real(identities), {(each.dataset, each.origin) for each in identities}
     is_mixed = any(other != origin for _, other in datasets)
     only = sorted(name for name, other in datasets if other == origin) if is_mixed else []
-    return write_page(out / "report.html", title, origin, page, out / "figures", strict, only)
+    path, figures = out / "report.html", out / "figures"
+    return write_page(
+        path,
+        title,
+        origin,
+        page,
+        figures,
+        strict,
+        only,
+        limits=limits,
+        linked=study.tables if study.has_table_files else (),
+    )
 
 
 def model_plots(model: Model) -> list[Plot | Failure]:
@@ -61,7 +77,9 @@ def _parts(study: Study, strict: bool) -> Iterator[Placed]:
             yield sections.MODELS, Failure.of(name, error)
 
 
-def _with_tables(study: Study, placed: list[Placed]) -> dict[Section, list[Block]]:
+def _with_tables(
+    study: Study, placed: list[Placed], limits: Sequence[str]
+) -> dict[Section, list[Block]]:
     """A chapter's tables come before its figures; the opening sections lead with their own."""
     page: dict[Section, list[Block]] = defaultdict(list)
     in_use = list(dict.fromkeys(section for section, _ in placed))
@@ -69,9 +87,28 @@ def _with_tables(study: Study, placed: list[Placed]) -> dict[Section, list[Block
         if table.rows or name not in (*_FOLDED_TABLES, "agreement"):
             section, guide = sections.home_of(name, table, in_use)
             folded = name in _FOLDED_TABLES or (name == "agreement" and table.origin == "simulated")
-            page[section].append(Explained(table, guide, folded))
+            if name == study.headline and section != sections.EVIDENCE:
+                section, folded = sections.HEADLINE, False
+            page[section].append(
+                Explained(_as_shown(name, study.tables, limits), guide, folded, name)
+            )
     for section in in_use:
         blocks = [block for home, block in placed if home == section]
         leads = section.order <= sections.ACCURACY.order
         page[section] = blocks + page[section] if leads else page[section] + blocks
     return page
+
+
+def _as_shown(name: str, tables: Mapping[str, Table], limits: Sequence[str]) -> Table:
+    """Other tables go by their titles, not their files, and the page has told the `limits`."""
+
+    def titled(key: str) -> str:
+        return tables[key].short_title(key) if key in tables else key
+
+    table = tables[name]
+    notes = [note for note in table.notes if note not in limits]
+    if table.header[:1] == ("Table",):
+        table = replace(table, rows=tuple((titled(str(row[0])), *row[1:]) for row in table.rows))
+        notes = [re.sub(r"(?<=^In )\S+(?=,)", lambda it: titled(it[0]), note) for note in notes]
+    _, colon, rest = table.title.partition(":")
+    return replace(table, title=f"{titled(name)}{colon}{rest}", notes=tuple(notes))

@@ -1,9 +1,9 @@
 """What the reader of a study's results should be told, each thing once."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import chain, filterfalse
+from itertools import chain, filterfalse, groupby
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from leanbci.methods import HYBRID_DETECTORS
 from leanbci.recordings.exclusions import exclusions_in_words
 from leanbci.recordings.trials import Trials
 from leanbci.report.results import Results, Run, study_name
+from leanbci.words import counted
 
 NOTES_TEXT = "notes.txt"  # in the results folder; `leanbci run` prints it
 _MOST_NAMED, _MOST_NOTES = 6, 12
@@ -52,6 +53,28 @@ def unlike_subjects(runs: Mapping[str, Run]) -> Iterator[str]:
     kinds = _grouped({key: it.details.get("tested_on") for key, it in tested.items() if it})
     if len(kinds) > 1:
         yield f"its means of transfer mix tests on {' with tests on '.join(kinds)}"
+
+
+def regions_left_out(runs: Iterable[Run]) -> str:
+    models = (run.model for run in runs if run.stored_model)
+    count = max((it.decoder.evidence.get("regions_left_out", 0) for it in models), default=0)
+    return f"{count} regions of the grid do not fit the epochs and are left out." if count else ""
+
+
+def excerpt_limits(results: Results) -> Iterator[str]:
+    """For each dataset that is an excerpt, what there is of it."""
+    excerpts = (each for each in results.trials if each.identity.origin == "excerpt")
+    for name, group in groupby(excerpts, lambda each: each.identity.dataset):
+        subjects = list(group)
+        sizes = [n for it in subjects for n in np.unique(it.info.sessions, return_counts=True)[1]]
+        first, sessions = subjects[0], counted(round(len(sizes) / len(subjects)), "session")
+        yield (
+            f"The excerpt {name} has {counted(len(subjects), 'subject')}, with {sessions} of "
+            f"{np.median(sizes):.0f} trials and {counted(len(first.channels), 'channel')}, from "
+            f"{first.tmin:g} to {first.tmax:g} s after the cue."
+        )
+        if said := regions_left_out(it for it in results.runs() if it.identity.dataset == name):
+            yield said
 
 
 def _of_runs(runs: Mapping[str, Run]) -> Iterator[str]:

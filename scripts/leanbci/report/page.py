@@ -1,10 +1,12 @@
-"""Blocks as one HTML file that needs no script, no network and no other file."""
+"""Blocks as one HTML file that needs no script and no network."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from base64 import b64encode
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -12,12 +14,25 @@ from markupsafe import Markup
 from leanbci import __version__, store
 from leanbci.parallel import in_processes
 from leanbci.recordings.trials import Origin
-from leanbci.report.blocks import Block, Explained, Failure, Fold, Plot, Section, Verbatim, Verdicts
+from leanbci.report.blocks import (
+    Block,
+    Callout,
+    Explained,
+    Failure,
+    Fold,
+    Plot,
+    Section,
+    Verbatim,
+    Verdicts,
+)
 from leanbci.report.pictures import picture_of, unused_stem
-from leanbci.report.tables.formats import numeric_columns
+from leanbci.report.tables.formats import numeric_columns, to_csv, to_latex
 from leanbci.report.tables.table import ORIGIN_NOTES, Table
+from leanbci.words import counted
 
-_MOST_OPEN_ROWS = 30
+_MOST_OPEN_ROWS, _MOST_EMBEDDED_ROWS = 30, 1000
+_MOST_OPEN_PLOTS = 10  # a page with more folds its sections
+_FORMATS = {"CSV": "csv", "LaTeX": "tex"}
 
 
 def write_page(
@@ -28,22 +43,32 @@ def write_page(
     figures: Path | None = None,
     strict: bool = False,
     only: Sequence[str] = (),
+    *,
+    limits: Sequence[str] = (),
+    linked: Collection[str] = (),
 ) -> list[str]:
     """Write the page, and with `figures` each plot as PDF and PNG in that folder.
 
-    `only` names the datasets that `origin` is true of, where the page also has others.
+    `only` names the datasets that `origin` is true of, where the page also has others, and
+    `limits` says what they lack. The tables named in `linked` have their files in tables/ beside
+    the page; the others carry them along.
 
     A plot that fails is named at the top of the page and in the list returned, for the caller to
     print; with `strict` its error is raised instead.
     """
     ordered = sorted((each for each in sections if sections[each]), key=lambda each: each.order)
     plots, stems = [*plots_in(block for each in ordered for block in sections[each])], set[str]()
-    files = [unused_stem(plot.name, stems) if figures else "" for plot in plots]
+    files = [unused_stem(plot.name, stems) for plot in plots]
     draw = partial(_drawn, figures, strict)
-    renderer = _Renderer(iter(in_processes(draw, [*zip(plots, files, strict=True)])))
-    anchors: set[str] = set()
+    renderer = _Renderer(iter(in_processes(draw, [*zip(plots, files, strict=True)])), linked)
+    is_long = len(plots) > _MOST_OPEN_PLOTS
     rendered = [
-        (each, unused_stem(each.title.lower(), anchors), [*map(renderer.render, sections[each])])
+        (
+            each,
+            unused_stem(each.title.lower(), renderer.anchors),
+            [*map(renderer.render, sections[each])],
+            _contents(sections[each]) if is_long and not each.stays_open else "",
+        )
         for each in ordered
     ]
     template = _templates().get_template("page.html")
@@ -52,6 +77,7 @@ def write_page(
         origin=origin,
         origin_note=ORIGIN_NOTES[origin],
         only=only,
+        limits=limits,
         sections=rendered,
         failures=renderer.failures,
         version=__version__,
@@ -63,7 +89,9 @@ def write_page(
 @dataclass
 class _Renderer:
     drawn: Iterator[str | Failure]  # the HTML of each plot, in the page's order
+    linked: Collection[str]
     failures: list[str] = field(default_factory=list)
+    anchors: set[str] = field(default_factory=set)
 
     def render(self, block: Block) -> str:
         macros = _macros()
@@ -73,8 +101,13 @@ class _Renderer:
                 return self.render(drawn) if isinstance(drawn, Failure) else Markup(drawn)
             case Table():
                 return self.render(Explained(block, ""))
-            case Explained(table, guide, folded):
-                return macros.table(table, guide, folded or len(table.rows) > _MOST_OPEN_ROWS)
+            case Explained(table, guide, folded, name):
+                stem = unused_stem(name or table.title.lower(), self.anchors)
+                links = _files(name) if name in self.linked else _embedded(table, stem)
+                folded = folded or len(table.rows) > _MOST_OPEN_ROWS
+                return macros.table(table, guide, folded, stem, links)
+            case Callout():
+                return macros.advice(*block)
             case Fold(summary, blocks):
                 return macros.fold(summary, [*map(self.render, blocks)])
             case Verdicts(lead, items):
@@ -85,6 +118,27 @@ class _Renderer:
                 self.failures.append(text)
                 return macros.failure(text)
         return macros.paragraph(block)
+
+
+def _files(name: str) -> list[tuple[str, str, str]]:
+    """For each format its name, its address, and the name to save it under, if it is embedded."""
+    return [(kind, quote(f"tables/{name}.{end}"), "") for kind, end in _FORMATS.items()]
+
+
+def _embedded(table: Table, stem: str) -> list[tuple[str, str, str]]:
+    if len(table.rows) > _MOST_EMBEDDED_ROWS:
+        return []
+    texts = to_csv(table), to_latex(table, stem)
+    return [
+        (kind, f"data:text/plain;base64,{b64encode(text.encode()).decode()}", f"{stem}.{end}")
+        for (kind, end), text in zip(_FORMATS.items(), texts, strict=True)
+    ]
+
+
+def _contents(blocks: Sequence[Block]) -> str:
+    tables = sum(isinstance(each, Table | Explained) for each in unfolded(blocks))
+    counts = {"table": tables, "figure": len([*plots_in(blocks)])}
+    return ", ".join(counted(count, noun) for noun, count in counts.items() if count)
 
 
 def plots_in(blocks: Iterable[Block]) -> Iterator[Plot]:
@@ -107,7 +161,7 @@ def _drawn(figures: Path | None, strict: bool, named: tuple[Plot, str]) -> str |
         return Failure.of(plot.title, error)
     if figures is not None:
         picture.save(figures, stem)
-    return str(_macros().figure(plot, picture, stem))
+    return str(_macros().figure(plot, picture, stem, figures is not None))
 
 
 @cache

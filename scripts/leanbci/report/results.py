@@ -60,7 +60,7 @@ class Run:
 class Results:
     analyses: dict[str, dict[str, Run]]  # analysis -> subject -> run; subjects in natural order
     trials: list[Trials]  # of each dataset and subject, without their signals
-    others: list[Record]  # whatever else was given, such as ERD/ERS maps
+    others: list[Record]  # whatever else was given, such as ERD/ERS maps and models of people
     files: list[Path]
 
     def runs(self) -> Iterator[Run]:
@@ -91,12 +91,30 @@ class Results:
 
 
 def load_results(paths: str | Path | Iterable[str | Path]) -> Results:
-    """Read epochs, models and results, in any mixture. A folder stands for the files in it."""
+    """Read epochs, models and results, in any mixture.
+
+    Parameters
+    ----------
+    paths : path or list of paths
+        HDF5 files that a study or its stages wrote. A folder stands for the files in it.
+
+    Returns
+    -------
+    Results
+        `scores()` is the pandas table of scores.csv, `decisions()` has a row for each held-out
+        decision, and `analyses` maps each analysis and subject to its model and outcomes.
+
+    Examples
+    --------
+    >>> results = leanbci.load_results(["model.h5", "crossval.h5"])
+    >>> sorted(set(results.scores().metric))
+    ['accuracy', 'kappa']
+    """
     given = [paths] if isinstance(paths, str | Path) else paths
     results = Results({}, [], [], list(dict.fromkeys(_files(map(Path, given)))))
     for path in results.files:
         record = store.load(path, Record, skip=("data", "values"))
-        if isinstance(record, Model | Result):
+        if isinstance(record, Result) or (isinstance(record, Model) and not record.people):
             _add(results, record, path)
         elif isinstance(record, Trials):
             results.trials.append(record)

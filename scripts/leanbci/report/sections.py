@@ -11,9 +11,12 @@ _KAPPA = "Kappa is 0 for guessing and 1 for no error."
 _PEAK = f"{_KAPPA} Compare the optimistic rows with published ones; expect the unbiased in use."
 _SOURCES = "'Ours' is computed here; 'thesis' and 'quoted' are printed values, only for comparison."
 
-FINDINGS = Section(
-    "Findings",
-    order=-20,
+FINDINGS = Section("Findings", order=-20, stays_open=True)
+HEADLINE = Section("The main table", order=-5, stays_open=True)
+EVIDENCE = Section(
+    "The findings in detail",
+    order=-4,
+    stays_open=True,
     tables={
         "findings": "A row for each claim, with the people of all its datasets pooled.",
         "findings_by_dataset": "First and Second are the means of the two analyses.",
@@ -23,10 +26,12 @@ MISSING = Section(
     "What is missing",
     "Running the study again fills in whatever has become available, and keeps the rest.",
     -10,
+    stays_open=True,
 )
 DATA = Section(
     "Data",
     order=0,
+    stays_open=True,
     tables={
         "trials": "Dropped trials are not counted in Trials. Test trials are the dataset's own; "
         "an analysis may hold out others.",
@@ -47,7 +52,12 @@ ACCURACY = Section(
     "Optimistic figures chose something with the labels they are scored on, as published protocols "
     "do. Unbiased ones did not: they are what to expect on new trials.",
     20,
-    {"summary": f"One row an analysis; an empty cell is a protocol it does not run. {_KAPPA}"},
+    {
+        "summary": f"One row an analysis; an empty cell is a protocol it does not run. {_KAPPA}",
+        "live": "A row for each session that leanbci recorded.",
+        "cross_subject": "Other people's data helps where the last interval lies above 0. A new "
+        "person can begin with the model of everybody, analyses/ANALYSIS/model.h5.",
+    },
 )
 FILTERS = Section(
     "Spatial filters (chapter 4)",
@@ -70,11 +80,9 @@ CHANNELS = Section(
         "table_5_1": "If training chose well, the chosen segment's column is among the highest.",
         "table_5_2": "How many electrodes each method kept, and the share of test trials it got "
         "right with them.",
-        "table_5_3": "CSP uses the whole cap and 3C only C3, Cz and C4; BP is band power and TDP "
-        "the time domain parameters.",
+        "table_5_3": "CSP uses the whole cap, so it is the accuracy that few electrodes aim at.",
         "table_5_4": "Compare each displaced set of three electrodes with the standard one.",
-        "table_5_5": "A small count is a stable choice. IR is the share of CSL's electrodes that "
-        "CSTI chose too.",
+        "table_5_5": "A small count is a stable choice.",
         "table_5_6": "These electrodes were chosen whichever half of the trials trained.",
         "table_5_7": "The mean says how good a method is, the SD how much it depends on which "
         "trials train.",
@@ -133,7 +141,7 @@ MODELS = Section(
 )
 PROVENANCE = Section("Provenance", "What these results were made from.", 100)
 _FURTHER = Section("Further tables", order=85)
-_BUILT_IN = (FINDINGS, DATA, AGREEMENT, ACCURACY, FILTERS, CHANNELS, REGIONS, CLASS_REGIONS, MODELS)
+_BUILT_IN = (EVIDENCE, DATA, AGREEMENT, ACCURACY, FILTERS, CHANNELS, REGIONS, CLASS_REGIONS, MODELS)
 
 
 def home_of(name: str, table: Table, others: Iterable[Section] = ()) -> tuple[Section, str]:

@@ -1,5 +1,6 @@
 """The look of every figure. Colours are Paul Tol's muted scheme, which is colour-blind safe."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from math import ceil
@@ -27,7 +28,7 @@ SEQUENTIAL = "viridis"
 LIGHT_TO_DARK = "YlOrBr"  # sequential too, for maps under black marks
 DIVERGING = "RdBu"  # always with limits that are symmetric about zero
 WIDTH = 7.2  # inches: two columns of a journal
-_LONGEST_NAME = 26
+_LONGEST_NAME, _MOST_LINES = 26, 3  # characters of a line
 _SETTINGS: dict[str, Any] = {
     "font.size": 9,
     "text.hinting": "none",  # at 200 dpi it only costs time
@@ -112,7 +113,8 @@ def bias_keys() -> dict[str, Artist]:
 def legend(figure: Figure, keys: Mapping[str, Artist]) -> None:
     """One legend under all panels, in as many columns as fit. The figure grows to hold it."""
     labels = [short(label, 44) for label in keys]
-    fitting = int(figure.get_figwidth() / (0.55 + 0.068 * max(map(len, labels))))
+    widest = max(len(line) for label in labels for line in label.split("\n"))
+    fitting = int(figure.get_figwidth() / (0.55 + 0.068 * widest))
     rows = ceil(len(labels) / max(fitting, 1))
     figure.set_figheight(figure.get_figheight() + 0.19 * rows)
     columns = ceil(len(labels) / rows)
@@ -144,7 +146,16 @@ def heat_map(ax: Axes, x: Floats, y: Floats, values: Floats, **look: Any) -> Non
 
 
 def short(name: str, longest: int = _LONGEST_NAME) -> str:
-    """A user's name on one line, cut in the middle if it would push the panels apart."""
+    """A user's name in lines of about `longest` characters, so that it pushes no panels apart.
+
+    Only a name of more than three such lines loses its middle.
+    """
     text = " ".join("".join(each if each.isprintable() else " " for each in name).split())
-    half = (longest - 1) // 2
-    return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
+    lines = [""]
+    for word in re.findall(rf"[^ _]{{1,{longest + longest // 2}}}[ _]?|[ _]", text):
+        if lines[-1] and len(lines[-1] + word.rstrip()) > longest:
+            lines.append("")
+        lines[-1] += word
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 1 :] = ["…" + text[1 - longest :]]
+    return "\n".join(line.rstrip() for line in lines)

@@ -47,12 +47,19 @@ class VirtualParticipant(Participant):
     """The simulator's first subject, who is a good one. An idle one looks on and does nothing."""
 
     def __init__(
-        self, seed: int = 0, is_idle: bool = False, cap: Sequence[str] = CAP, sfreq: float = 250.0
+        self,
+        seed: int = 0,
+        is_idle: bool = False,
+        cap: Sequence[str] = CAP,
+        sfreq: float = 250.0,
+        person: int | None = None,
     ) -> None:
+        """The `person` has the same head in every recording; by default the `seed` draws one."""
         self.channels, self.sfreq, self._is_idle = tuple(cap), sfreq, is_idle
         generator = np.random.default_rng(seed)
         cap_on = head.Cap.on_mastoid(cap, head.directions(cap))
-        self._sitting = Sitting(Subject.draw(0, generator), cap_on, sfreq, generator)
+        subject = Subject.draw(0, generator if person is None else np.random.default_rng(person))
+        self._sitting = Sitting(subject, cap_on, sfreq, generator)
         self._seen: deque[tuple[float, Scene]] = deque()  # with the time of the reaction
         self._time, self._task, self._effort = 0.0, "", 0.0
         self._trigger: float | None = None  # when a shrinking trigger was last noticed

@@ -1,13 +1,14 @@
 """From a session's samples and journal to its finished folder. A crash changes nothing in this."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from leanbci import store
 from leanbci.calibration.api import calibrate
-from leanbci.calibration.fitting import Calibration, Progress, no_progress
+from leanbci.calibration.fitting import Calibration, Progress, judged_again, no_progress
 from leanbci.calibration.page import write_calibration
 from leanbci.csv_text import csv_text
 from leanbci.errors import InputError
@@ -17,12 +18,14 @@ from leanbci.report.page import write_page
 from leanbci.report.tables.table import Table
 from leanbci.session import PARADIGMS
 from leanbci.session.disk import bids
-from leanbci.session.disk.folder import Folder
-from leanbci.session.disk.journal import Journal, entries, read_journal
+from leanbci.session.disk.folder import Folder, session_at
+from leanbci.session.disk.journal import SCORED, Journal, entries, read_journal
 from leanbci.session.disk.recorder import hold
+from leanbci.session.replay import replay_session
 from leanbci.session.scores import in_words, scores_of
 
-_SESSION = Section("The session", order=-1)
+_SESSION = Section("The session", order=-1, stays_open=True)
+_ONLY_GAMES = "this session had only games, which give no trials to calibrate on"
 _GUIDE = (
     "Shares are of all trials, undecided ones too, each before its class was learnt from. Bits a "
     "minute are Wolpaw's, over the trials' whole time without breaks."
@@ -31,34 +34,62 @@ _GUIDE = (
 
 def recover(root: Path, progress: Progress = no_progress) -> dict[str, Any]:
     """Finish the folder of a session that was killed, or whose disk filled."""
-    folder = Folder(root)
-    if not folder.journal.is_file():
-        raise InputError("holds no session", "Name the folder that was given to --out.", root)
+    folder = session_at(root)
     if folder.is_finished:
         raise InputError("holds a finished session", "There is nothing to recover.", root)
     with folder.journal.open("rb") as journal:
         if not hold(journal):
             raise InputError("holds a session that is still running", "End that first.", root)
-        return finish(folder, progress)
+        return finish(folder, progress, _rebuild_learnt(folder, progress))
 
 
-def finish(folder: Folder, progress: Progress = no_progress) -> dict[str, Any]:
+def _rebuild_learnt(folder: Folder, progress: Progress) -> list[str]:
+    """What the model learnt was only in memory, but a replay learns it again. Returns notes."""
+    learns = read_journal(folder.journal).latest.get("model", {}).get("learns")
+    if not learns or (target := folder.result("last_model.h5")).exists():
+        return []
+    try:
+        with progress("Learning again what the session had learnt", 0):
+            replay = replay_session(folder.own)
+    except InputError as error:
+        return [f"what the model learnt in the session is lost: {str(error).rstrip('.')}"]
+    if replay.differs_at is not None:
+        why = f"its replay differs from {replay.differs_at:.1f} s on"
+        return [f"what the model learnt in the session is lost: {why}"]
+    if replay.learnt is None:
+        return []
+    store.save(target, replay.learnt)
+    return ["what the model learnt in the session was rebuilt from the tape, as last_model.h5"]
+
+
+def finish(
+    folder: Folder, progress: Progress = no_progress, notes: Sequence[str] = ()
+) -> dict[str, Any]:
     """Returns the summary."""
     journal = read_journal(folder.journal)
     header = journal.header
     n_samples = bids.n_samples(folder, header)
     bids.truncate(folder, header, n_samples)
-    bids.write_description(folder, header)
+    bids.write_description(folder, header, journal.scale_at())
     bids.write_events(folder, journal)
     bids.write_decoded_cues(folder.result("decoded_cues.tsv"), journal.trials)
     store.write_text(folder.result("feedback.csv"), csv_text(_feedback_rows(folder)))
     described = bids.description("Results of a leanbci session", "derivative", header)
-    store.write_text(folder.result("dataset_description.json"), json.dumps(described, indent=2))
+    if not (file := Folder(folder.root).result("dataset_description.json")).exists():
+        store.write_text(file, json.dumps(described, indent=2))
+    store.write_text(folder.result("commands.csv"), csv_text(_command_rows(journal)))
     calibration, findings = _calibrated(folder, journal, progress)
     summary = scores_of(journal) | findings
+    if folder.session:
+        summary |= {"subject": folder.subject, "session": folder.session}
     summary["seconds"] = n_samples / header.sfreq
     summary["model"] = _write_model(folder, calibration, PARADIGMS[header.paradigm])
-    summary["notes"] += PARADIGMS[header.paradigm].notes
+    if lost := sum(duration for _, duration in journal.gaps):
+        share = f"{lost / summary['seconds']:.1%}"
+        summary["notes"].append(
+            f"{lost:.2f} s of signal ({share}) were lost, and are marked BAD_gap"
+        )
+    summary["notes"] += [*notes, *(PARADIGMS[header.paradigm].notes if calibration else ())]
     summary["notes"] += _write_report(folder, summary, calibration)
     store.write_text(folder.result("summary.json"), json.dumps(summary, indent=2) + "\n")
     return summary
@@ -76,7 +107,8 @@ def _calibrated(
     classes = {name: name for name in header.classes if name in cued}
     try:
         if len(classes) < 2:
-            raise InputError("the session has no cued trials of two classes")
+            is_games = bool(journal.trials) and not classes
+            raise InputError(_ONLY_GAMES if is_games else "fewer than two classes were cued")
         result = calibrate(
             folder.header,
             method=paradigm.method,
@@ -87,10 +119,17 @@ def _calibrated(
             progress=progress,
         )
     except InputError as error:
-        reasons = [f"Nothing could be calibrated: {error.cause.rstrip('.')}."]
+        reasons = [f"The checks for it need a calibration, but {_why_not(error)}."]
         return None, {"calibration": None, "imagery": {"verdict": "unknown", "reasons": reasons}}
+    if paradigm.defeated_checks and result.prepared:
+        result = replace(result, verdict=judged_again(result, paradigm.defeated_checks))
     found = result.summary()
     return result, {"calibration": found, "imagery": found["imagery"]}
+
+
+def _why_not(error: InputError) -> str:
+    cause = error.cause.rstrip(".")
+    return f"there were {cause}" if cause.startswith("too few") else cause
 
 
 def _write_model(
@@ -122,6 +161,14 @@ def _feedback_rows(folder: Folder) -> Iterator[tuple[object, ...]]:
             yield f"{entry['time']:.4f}", cue, value if isinstance(value, str) else f"{value:z.4f}"
 
 
+def _command_rows(journal: Journal) -> Iterator[tuple[object, ...]]:
+    """What --send sent for each trial with feedback."""
+    yield "time", "cue", "command"
+    for trial in journal.trials:
+        if trial.result in SCORED:
+            yield f"{trial.end:.4f}", trial.name, trial.predicted
+
+
 def _write_report(
     folder: Folder, summary: dict[str, Any], calibration: Calibration | None
 ) -> list[str]:
@@ -131,7 +178,10 @@ def _write_report(
     table = Table("What happened", ("What", "Result"), titled, origin)
     blocks: list[Block] = [Explained(table, _GUIDE), *(f"Note: {n}." for n in summary["notes"])]
     path, title = folder.result("report.html"), f"A session of the paradigm {summary['paradigm']}"
+    title += f": {', '.join(folder.entities)}" if folder.session else ""
     if calibration:
-        return write_calibration(path, calibration, title, {_SESSION: blocks})
+        return write_calibration(
+            path, calibration, title, {_SESSION: blocks}, folder.result("model.h5")
+        )
     reasons = [text for heading, text in lines if not heading]
     return write_page(path, title, origin, {_SESSION: [*blocks, *reasons]})

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Collection, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -16,6 +16,7 @@ from leanbci.calibration import applying
 from leanbci.calibration.built_in import BuiltIn
 from leanbci.calibration.fitting import Progress
 from leanbci.decoding.outlets import Outlet
+from leanbci.decoding.sending import Sender
 from leanbci.errors import InputError
 from leanbci.methods.auto.retraining import retrainable
 from leanbci.methods.model import Model
@@ -23,13 +24,13 @@ from leanbci.paradigms.base import Paradigm
 from leanbci.paradigms.scenes import Scene
 from leanbci.paradigms.stage import Stage, Steps
 from leanbci.recordings.not_eeg import not_eeg
-from leanbci.recordings.trials import Origin, least_real_origin
 from leanbci.session.disk.folder import Folder
 from leanbci.session.disk.journal import Header
 from leanbci.session.disk.recorder import Recorder, RecordingFailed
 from leanbci.session.disk.tape import Beginning
 from leanbci.session.engine import Engine
 from leanbci.session.participant import RecordedParticipant
+from leanbci.session.protocol_file import ProtocolFile
 from leanbci.session.results import finish
 from leanbci.session.scores import in_words
 from leanbci.session.screen import CLOSED, Screen
@@ -49,10 +50,13 @@ class Plan:
     learns: bool
     seed: int
     patience: float  # s after which an unattended session gives up on its signal
+    protocol: ProtocolFile | None = None
 
     def first_model(self, signal: Description, dead: Collection[str] = ()) -> Model | None:
         """Raises `InputError` if the paradigm or the model cannot do with the living channels."""
         alive = [name for name in signal.channels if name not in dead]
+        if dead and not set(alive) - set(not_eeg(signal.channels)):
+            raise InputError("no electrode has a signal", "Put the cap on.")
         self.paradigm.check(alive, self.model is not None)
         if self.model is None:
             if not set(alive) - set(not_eeg(signal.channels)):
@@ -60,8 +64,10 @@ class Plan:
             return None
         model = self.model
         if isinstance(model, BuiltIn):
+            latest = self.paradigm.protocol.durations.get("task", np.inf)
+            assert isinstance(latest, float)
             eeg = alive if model.channels else [n for n in alive if n not in not_eeg(alive)]
-            model = self.paradigm.adapt(model.for_stream(eeg, signal.sfreq))
+            model = self.paradigm.adapt(model.for_stream(eeg, signal.sfreq, latest=latest))
         applying.check_electrodes(model, alive)
         self.paradigm.check_model(model)
         if self.learns:
@@ -79,11 +85,13 @@ class Sitting:
     screen: Screen | None
     tell: Callable[[str], None]
     stops: Sequence[int]  # holds something once the user has asked for the end
+    sender: Sender = field(default_factory=Sender)
 
     def run(self, progress: Progress) -> tuple[dict[str, Any], InputError | None]:
         """The summary, and the error that ended the session early, if one did."""
+        protocol = self.plan.protocol.content if self.plan.protocol else b""
         try:
-            with closing(Recorder(self.folder, self._header())) as recorder:
+            with closing(Recorder(self.folder, self._header(), protocol)) as recorder:
                 failure = self._record(recorder)
             self._show(Scene("message", title="Done", lines=("Working out your result.",)))
             return finish(self.folder, progress), failure
@@ -92,23 +100,25 @@ class Sitting:
             raise
 
     def show_result(self, summary: dict[str, Any], failure: InputError | None) -> None:
-        """It stays until the person goes on or closes the page."""
+        """It stays, and the report can be opened, until the person ends it or closes the page."""
         if self.screen is None:
             return
-        prompt = "R opens the report. Space ends the session; its files are complete."
-        lines, rows = (str(failure),) if failure else (), list(in_words(summary))
+        prompt = "R opens the report. To finish, close this page or press Q twice."
+        lines = (str(failure),) if failure else ()
+        rows = [("Saved in", str(self.folder.own.absolute())), *in_words(summary)]
+        rows += [("Note", f"{note[0].upper()}{note[1:]}.") for note in summary["notes"]]
         self.screen.keys()
         self._show(Scene("result", (), "Your result", lines, prompt, details={"rows": rows}))
         seen = time.monotonic()
         while not self.stops and time.monotonic() < seen + _RELOADING:
-            if {"continue", "stop"} & {*self.screen.keys()}:
+            if self.screen.keys().count("stop"):
                 return
             if self.screen.absence != CLOSED:
                 seen = time.monotonic()
             time.sleep(_NAP)
 
     def _record(self, recorder: Recorder) -> InputError | None:
-        engine = Engine(self.source, recorder, self.screen, self._markers(), self.tell)
+        engine = Engine(self.source, recorder, self.screen, self._markers(), self.tell, self.sender)
         stage, failure = Stage(engine, np.random.default_rng(self.plan.seed)), None
         try:
             reason = engine.run(stage, self._script(stage, engine), self.stops, self.plan.patience)
@@ -116,14 +126,18 @@ class Sitting:
             raise
         except InputError as error:
             reason, failure = error.cause.rstrip("."), error
-        recorder.log("end", time=stage.now, reason=reason, notes=self._notes())
-        if stage.session and stage.session.learns and (learnt := stage.session.retrained()):
-            store.save(self.folder.result("last_model.h5"), _from(learnt, engine.origin))
+        recorder.log(
+            "end", time=stage.now, reason=reason, notes=[*self._notes(), *self.sender.notes()]
+        )
+        if learnt := stage.learnt(engine.origin):
+            store.save(self.folder.result("last_model.h5"), learnt)
         return failure
 
     def _script(self, stage: Stage, engine: Engine) -> Steps[None]:
         first_model = partial(self.plan.first_model, self.source.description)
-        dead = yield from signal_check(stage, first_model)
+        dead = yield from signal_check(
+            stage, first_model, self.plan.patience * engine.is_live, self.tell
+        )
         paradigm, model, learns = self.plan.paradigm, first_model(dead), self.plan.learns
         beginning = Beginning(paradigm.trials, model is not None, learns, engine.is_attended)
         engine.tape.write("begin", *beginning)
@@ -142,6 +156,8 @@ class Sitting:
             seed=self.plan.seed,
             started=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
             version=__version__,
+            edition=self.plan.paradigm.edition,
+            protocol=self.plan.protocol.values if self.plan.protocol else None,
         )
 
     def _markers(self) -> Outlet | None:
@@ -164,8 +180,3 @@ class Sitting:
     def _show(self, scene: Scene) -> None:
         if self.screen:
             self.screen.show(scene, self.source.now)
-
-
-def _from(model: Model, origin: Origin) -> Model:
-    least_real = least_real_origin([model.identity.origin, origin])
-    return replace(model, identity=replace(model.identity, origin=least_real))

@@ -9,8 +9,13 @@ import numpy as np
 from leanbci.calibration.wording import VERDICTS, chance_in_words
 from leanbci.evaluation.bit_rate import wolpaw_bits
 from leanbci.evaluation.scoring import UNDECIDED, Decisions
-from leanbci.session.disk.journal import INTERRUPTED, Journal, Part, Trial
+from leanbci.session.disk.journal import INTERRUPTED, SCORED, Journal, Part, Trial
+from leanbci.words import counted
 
+_KEPT = {
+    "last": "the model that gave the feedback, with what it learnt",
+    "first": "the model that the feedback began with, unchanged",
+}
 _CAVEATS = {
     "virtual": "; simulated data, which says nothing about people",
     "recording": "; the person in it did not see this feedback",
@@ -19,9 +24,10 @@ _CAVEATS = {
 
 def scores_of(journal: Journal) -> dict[str, Any]:
     """The session's own part of `summary.json`; docs/session.md lists the keys."""
-    header = journal.header
+    header, titles = journal.header, journal.paradigm().titles
     parts = {
-        name: _part(part, [each for each in journal.trials if each.part == name])
+        name: {"title": titles.get(name, name.capitalize())}
+        | _part(part, [each for each in journal.trials if each.part == name])
         for name, part in journal.parts.items()
     }
     counted = [name for name, part in journal.parts.items() if part.is_counted]
@@ -33,13 +39,14 @@ def scores_of(journal: Journal) -> dict[str, Any]:
         "source": header.source,
         "source_name": header.source_name,
         "origin": header.origin,
+        "seed": header.seed,
         "ended": ending["reason"],
         "n_trials": sum(parts[name]["n_trials"] for name in counted),
         "online_accuracy": total["hit"] / (decided + total["undecided"]) if decided else None,
         **_counts(total),
         "parts": parts,
         "seconds_lost": round(sum(duration for _, duration in journal.gaps), 3),
-        "notes": ending["notes"],
+        "notes": [*journal.notes, *ending["notes"]],
     }
 
 
@@ -54,7 +61,7 @@ def _counts(results: Counter[str]) -> dict[str, int]:
 
 def decisions_of(trials: Sequence[Trial], choices: int) -> Decisions:
     """Of the trials with feedback. A cue such as `target_left` is of the class that hits it."""
-    played = [each for each in trials if each.result in ("hit", "miss", "undecided")]
+    played = [each for each in trials if each.result in SCORED]
     wanted = {each.name: each.predicted for each in played if each.result == "hit"}
     pairs = [(wanted.get(each.name, each.name), each.predicted) for each in played]
     classes = tuple(sorted({name for pair in pairs for name in pair} - {""}))
@@ -87,16 +94,21 @@ def in_words(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if summary["ended"] != "completed":
         yield "Ended", f"early: {summary['ended']}"
     for name, part in summary["parts"].items():
-        yield name.capitalize(), _part_in_words(part)
+        yield part.get("title", name.capitalize()), _part_in_words(part)
     if summary["interrupted"]:
-        yield "Interrupted", f"{summary['interrupted']} more, which are marked and not scored"
+        yield (
+            "Interrupted",
+            f"{counted(summary['interrupted'], 'more trial')}, marked and not scored",
+        )
     if calibration := summary.get("calibration"):
         accuracy, trials = calibration["cv_accuracy"], calibration["n_trials"]
-        result = f"cross-validates at {accuracy:.2f} on {trials} trials"
+        result = f"gets {accuracy:.0%} of these {trials} trials right in cross-validation"
         if summary["model"] == "calibrated":
             yield "Next time", f"the new model {result}"
         else:
             yield "All tasks", f"a model of them all {result}"
+    if (kept := summary.get("model")) in _KEPT and "imagery" in summary:
+        yield "Next time", f"model.h5 is {_KEPT[kept]}"
     if imagery := summary.get("imagery"):
         yield "Imagery", VERDICTS[imagery["verdict"]]
         yield from (("", reason) for reason in imagery["reasons"])
@@ -104,14 +116,15 @@ def in_words(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _part_in_words(part: Mapping[str, Any]) -> str:
     if part["accuracy"] is None:
-        return f"{part['n_trials']} trials{', none decided' if part['undecided'] else ''}"
-    said = f"{part['hits']} hit, {part['misses']} missed"
+        trials = counted(part["n_trials"], "trial")
+        return f"{trials}; time ran out in each" if part["undecided"] else trials
+    total = part["hits"] + part["misses"] + part["undecided"]
+    said = f"{part['hits']} of {total} hit ({part['accuracy']:.0%}), {part['misses']} missed"
     if part["undecided"]:
-        said += f", {part['undecided']} undecided"
+        said += f", {part['undecided']} timed out"
     # Older files lack this key.
     scores = {"beats_chance": part["accuracy"] > part["chance_threshold"], **part}
-    said += f": {part['accuracy']:.0%}"
     if part.get("unequal_classes"):
-        said += f", balanced {part['balanced_accuracy']:.0%}"
-    rate = f" {part['bits_per_minute']:.1f} bits a minute;" if scores["beats_chance"] else ""
-    return f"{said},{rate} {chance_in_words(scores, '.0%')}"
+        said += f"; {part['balanced_accuracy']:.0%} if the classes count alike"
+    rate = f"; {part['bits_per_minute']:.1f} bits a minute" if scores["beats_chance"] else ""
+    return f"{said}; {chance_in_words(scores, '.0%')}{rate}"

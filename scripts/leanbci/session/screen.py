@@ -6,8 +6,9 @@ from collections.abc import Callable
 
 from leanbci.paradigms.scenes import Scene
 
-KEYS = ("continue", "pause", "stop", "left", "right", "up", "down")
+KEYS = ("continue", "pause", "stop", "left", "right", "up", "down", "reset", "again")
 CLOSED, HIDDEN = "The page is closed.", "The page is hidden."
+MUTED = "A reloaded page can play no sound until a key is pressed. Press Space."
 _MOST_KEYS = 32  # that wait for the session
 
 

@@ -24,7 +24,7 @@ from websockets.http11 import Request, Response
 
 from leanbci.amplifiers.amplifier import Clock
 from leanbci.errors import InputError
-from leanbci.session.screen import CLOSED, HIDDEN, KEYS, Screen
+from leanbci.session.screen import CLOSED, HIDDEN, KEYS, MUTED, Screen
 
 _PAGE = Path(__file__).with_name("page")
 _FILES = {"": "index.html"} | {path.name: path.name for path in _PAGE.iterdir()}
@@ -177,6 +177,8 @@ class _Server:
         match message:
             case {"key": str(key)} if key in KEYS:
                 self._screen.press(key)
+            case {"hidden": False, "muted": True}:
+                self._screen.set_absence(MUTED)
             case {"hidden": bool(is_hidden)}:
                 self._screen.set_absence(HIDDEN if is_hidden else "")
             case {"pong": float(sent), "at": float(at)}:

@@ -29,8 +29,16 @@ _ADVICE = {
 _SAME_AS = {"spikes": "noisy", "gaps": "noisy"}
 
 
-def signal_check(stage: Stage, try_without: Callable[[Collection[str]], object]) -> Steps[set[str]]:
-    """Until the person goes on; returns the dead channels. `try_without` them may refuse."""
+def signal_check(
+    stage: Stage,
+    try_without: Callable[[Collection[str]], object],
+    patience: float = 0.0,
+    tell: Callable[[str], None] = lambda _: None,
+) -> Steps[set[str]]:
+    """Until the person goes on; returns the dead channels. `try_without` them may refuse.
+
+    Unattended, it waits `patience` seconds for a cap that has yet to be put on.
+    """
     host, problems, refusal = stage.host, {}, ""
     places = _places(host.channels) if host.is_attended else np.empty(0)
     recent: Floats = np.empty((len(host.channels), 0))
@@ -45,11 +53,14 @@ def signal_check(stage: Stage, try_without: Callable[[Collection[str]], object])
         if stage.now >= due:
             due = stage.now + _REDRAWN_EVERY
             problems = problems_of(recent, host.sfreq, host.channels)
-            refusal = _refusal(try_without, _dead(problems), host.is_attended)
+            can_mend, before = host.is_attended or stage.now < patience, refusal
+            refusal = _refusal(try_without, _dead(problems), can_mend)
+            if refusal and not before and not host.is_attended:
+                tell(f"Waiting: {refusal}")
         if not refusal and (not host.is_attended or "continue" in stage.keys):
             host.log("check", problems=problems)
             return _dead(problems)
-        if due > stage.now + _REDRAWN_EVERY - 1e-9 or stage.obstacle:
+        if host.is_attended and (due > stage.now + _REDRAWN_EVERY - 1e-9 or stage.obstacle):
             details = _details(recent, host.sfreq, host.channels, places, problems)
             host.send(_scene(details, problems, stage.obstacle or refusal))
 
@@ -90,7 +101,9 @@ def _refusal(try_without: Callable[[set[str]], object], dead: set[str], can_mend
     except InputError as error:
         cause = f"the session cannot begin without {', '.join(sorted(dead))}"
         if not can_mend:
-            raise InputError(f"{cause}, which have no signal", "Check the cap.") from error
+            raise InputError(
+                f"{cause}, which have no signal", "Check the cap, or give a longer --wait."
+            ) from error
         return f"{cause[0].upper()}{cause[1:]}."
     return ""
 

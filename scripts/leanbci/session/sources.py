@@ -9,12 +9,12 @@ import numpy as np
 
 from leanbci.amplifiers.amplifier import Amplifier, Clock, Description
 from leanbci.amplifiers.conditioning import resampled
-from leanbci.amplifiers.stream import Chunk, Pause
+from leanbci.amplifiers.stream import Chunk, Note, Pause
 from leanbci.paradigms.base import Participant
 from leanbci.paradigms.scenes import Scene
-from leanbci.recordings.not_eeg import not_eeg
-from leanbci.recordings.units import to_microvolts
 from leanbci.records import Floats
+from leanbci.session.disk.recorder import stored_chunk
+from leanbci.session.live_unit import LiveUnit
 
 Kind: TypeAlias = Literal["virtual", "recording", "lsl", "brainflow"]
 Pace: TypeAlias = Literal["halted", "real", "chosen"]
@@ -24,8 +24,6 @@ _NAP = 0.005  # s
 _CATCHING_UP = 0.2  # s; a played signal that has fallen further behind does not hurry after
 _SHORTEST_GAP, _LONGEST_GAP = 0.25, 10.0  # s of NaN that stand for lost samples
 _STILL_CONTINUOUS = 0.1  # s by which the time of the next sample may be off
-_TO_JUDGE_THE_UNIT = 2.0  # s
-
 
 _LATE = "The signal comes late. If it always does, begin again with a longer --max-delay."
 
@@ -35,6 +33,7 @@ class Source(ABC):
     description: Description
     clock: Clock
     obstacle = ""  # why its signal cannot be used now
+    scale = 1.0  # the microvolts in one of its own values, as far as is known
     _count = 0  # samples so far
 
     @property
@@ -58,7 +57,7 @@ class Source(ABC):
 
     def _counted(self, data: Floats) -> Chunk:
         """In single precision, as it is stored, so that a replay decides the same."""
-        chunk = Chunk(data.astype(np.float32).astype(float), self.now, self.description.sfreq)
+        chunk = stored_chunk(data.astype(np.float32), self.now, self.description.sfreq, self.scale)
         self._count += data.shape[1]
         return chunk
 
@@ -105,7 +104,7 @@ class LiveSource(Source):
         self.kind, self.clock, self._tell, self._max_delay = kind, amplifier.clock, tell, max_delay
         self.description, self._sfreq = found, found.sfreq
         self._stream = resampled(amplifier.stream(found.channels, keeps_all=True), found.sfreq)
-        self._scale = 1.0 if is_unit_given else None
+        self._unit = None if is_unit_given else LiveUnit(found.channels, found.sfreq, tell)
         self._held: list[Floats] = []  # until the unit has been judged
         self._end: float | None = None  # of the samples so far, on the clock
         self._may_have_lost = False
@@ -115,6 +114,8 @@ class LiveSource(Source):
         if isinstance(item, Pause):
             self._may_have_lost = True
             self.obstacle = f"No signal: {item.reason.rstrip('.')}."
+        if isinstance(item, Note) and not item.text.startswith("reading"):
+            self._tell(item.text)
         if not isinstance(item, Chunk):
             return []
         is_late = self.clock() - item.end > self._max_delay + item.burst
@@ -123,7 +124,7 @@ class LiveSource(Source):
         if len(pieces) > 1:
             self.obstacle = "Some samples were lost."
         self._end, self._may_have_lost = item.end, False
-        return [self._counted(data) for data in self._in_microvolts(pieces)]
+        return [self._counted(data) for data in self._of_known_unit(pieces)]
 
     def see(self, scene: Scene) -> None:
         """The person looks at the page."""
@@ -139,23 +140,14 @@ class LiveSource(Source):
         seconds = min(max(chunk.start - self._end, _SHORTEST_GAP), _LONGEST_GAP)
         return [np.full((len(chunk.data), round(seconds * chunk.sfreq)), np.nan)]
 
-    def _in_microvolts(self, pieces: list[Floats]) -> list[Floats]:
-        """The unit is judged once, so that one recording never holds two."""
-        if self._scale is None:
-            self._held += pieces
-            if sum(each.shape[1] for each in self._held) < _TO_JUDGE_THE_UNIT * self._sfreq:
-                return []
-            pieces, self._scale = self._held, self._judged(np.hstack(self._held))
-        return [data * self._scale for data in pieces]
-
-    def _judged(self, seen: Floats) -> float:
-        """Volts and millivolts are recognised. A signal that is too large may be a loose cap's."""
-        names, scaled = self.description.channels, seen.copy()
-        eeg = [at for at, name in enumerate(names) if name not in not_eeg(names)]
-        notes = to_microvolts(scaled, self._sfreq, eeg=eeg)
-        scale = np.abs(np.nan_to_num(scaled)).max() / (np.abs(np.nan_to_num(seen)).max() or 1)
-        if scale < 1:
-            return 1.0
-        for note in notes:
-            self._tell(note)
-        return float(round(scale))
+    def _of_known_unit(self, pieces: list[Floats]) -> list[Floats]:
+        """The source's own values, which are held until their unit has first been judged."""
+        if self._unit is None:
+            return pieces
+        self._held += pieces
+        for data in pieces:
+            self._unit.see(data)
+        if self._unit.scale is None:
+            return []
+        self.scale, pieces, self._held = self._unit.scale, self._held, []
+        return pieces

@@ -75,17 +75,21 @@ class Build:
         self._cut_off: dict[Path, list[Remote]] = {}  # by folder
         self._lost: set[Path] = set()  # those files, and all that is made from them
         self.unreachable = plan.root / "logs" / "download" / "unreachable"  # never made
+        self._server: subprocess.Popen[bytes] | None = None
         logger.addHandler(self._events)
 
     def inputs_of(self, output: str) -> list[Path]:
         """Of a table, "scores" or "report", without the subjects whose host does not answer."""
         self._asked.add(output)
         _lift_default_rate_limit(self._workflow.scheduling_settings)  # unset while rules are read
-        if self._workflow.execution_settings and not self._workflow.output_settings.dryrun:
+        will_run = self._workflow.execution_settings and not self._workflow.output_settings.dryrun
+        if will_run:
             with plain_errors():
                 self._probe(self._plan.datasets_of(output))
         inputs = self._plan.inputs_of(output)
         reachable = [path for path in inputs if path not in self._lost]
+        if will_run:  # now, so that it does its imports while Snakemake finds the jobs
+            self._serve(sum(not path.exists() for path in reachable))
         return inputs if reachable == inputs else [*reachable, self.unreachable]
 
     def unreachable_in_words(self) -> list[str]:
@@ -98,9 +102,7 @@ class Build:
             if self._lost and not self._has_recordings():
                 raise unreachable_error(self._cut_off)
             self._claim = claim(self._plan.study.results_dir)
-        is_local = self._workflow.resource_settings.nodes is None
-        if is_local and self._events.n_jobs >= _MANY_JOBS and os.environ.get(SERVER) != "off":
-            self._server = _job_server() if sys.platform == "linux" else None
+        self._serve(self._events.n_jobs)
 
     def write_what_can_be(self) -> None:
         """After a failure: the tables and the report of the subjects that are complete."""
@@ -120,6 +122,11 @@ class Build:
             sys.exit(
                 "\n".join(["Error: the study is incomplete; a later run fills it in.", *lines])
             )
+
+    def _serve(self, n_jobs: int) -> None:
+        is_local = self._workflow.resource_settings.nodes is None and sys.platform == "linux"
+        if is_local and n_jobs >= _MANY_JOBS and os.environ.get(SERVER) != "off":
+            self._server = self._server or _job_server(self._plan.libraries())
 
     def _probe(self, datasets: Sequence[str]) -> None:
         plan, new = self._plan, [name for name in datasets if name not in self._probed]
@@ -160,12 +167,12 @@ def _lift_default_rate_limit(settings: Any) -> None:
         settings.max_jobs_per_timespan = None
 
 
-def _job_server() -> "subprocess.Popen[bytes]":
-    """Until it is ready, jobs start in the usual way. It ends when its standard input does."""
+def _job_server(libraries: Sequence[str]) -> "subprocess.Popen[bytes]":
+    """Until it listens, jobs start in the usual way. It ends when its standard input does."""
     keep_freed()
     os.environ[SERVER] = socket = str(Path(tempfile.mkdtemp(prefix="leanbci-"), "socket"))
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", "leanbci.cli.job_server", socket],
+        [sys.executable, "-P", "-m", "leanbci.cli.job_server", socket, *libraries],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from leanbci.errors import InputError
-from leanbci.evaluation import PROTOCOLS
+from leanbci.evaluation import PROTOCOLS, make_protocol
+from leanbci.evaluation.cross_subject import CrossSubject
 from leanbci.evaluation.splits import Split
 from leanbci.methods import METHODS, make_method
 from leanbci.options import build
@@ -17,6 +18,8 @@ def check_protocols(analysis: Analysis) -> None:
     split = build(Split, analysis.split, "split")
     for name in analysis.protocols:
         _check_method(analysis, PROTOCOLS[name].methods, f"the protocol '{name}'")
+        if isinstance(protocol := make_protocol(name, analysis.protocols[name]), CrossSubject):
+            protocol.aligns(make_method(analysis.method, analysis.parameters))
         if name in _NEED_TEST_TRIALS and split.hold_out == "none":
             cause = f"the protocol '{name}' needs test trials, and the split holds none out"
             raise InputError(cause, "Choose another `hold_out`, or use nested_cv.")

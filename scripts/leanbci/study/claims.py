@@ -20,6 +20,7 @@ _DECIDES_TEST_TRIALS = {
     "transfer": ("hold_out", "test_trials"),
     "nested_cv": ("hold_out", "sessions"),
     "random_splits": (),
+    "cross_subject": ("test_trials",),
 }
 
 
@@ -65,7 +66,7 @@ def _check_same_trials(claim: Claim, first: Analysis, second: Analysis) -> None:
 def _what_is_tested(analysis: Analysis, protocol: str) -> dict[str, Any]:
     split = asdict(build(Split, analysis.split, "split"))
     settings = {f"`{key}`": split[key] for key in _DECIDES_TEST_TRIALS[protocol]}
-    if protocol != "transfer":  # whose only option is for the optimistic peak
+    if protocol not in ("transfer", "cross_subject"):  # whose options change no test trial
         name = for_claims({each: each for each in analysis.protocols})[protocol]
         options = asdict(make_protocol(name, analysis.protocols[name]))
         options.pop("electrodes", None)

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from leanbci import store
+from leanbci.methods.own.code import defining_file, file_of
 from leanbci.project import PACKAGE
 
 
@@ -29,28 +30,46 @@ def fingerprint(*modules: str, folders: tuple[str, ...] = ()) -> str:
     return digest.hexdigest()[:16]
 
 
-def _closure(roots: Iterable[Path]) -> set[Path]:
-    found, pending = set(), list(roots)
+@cache
+def own_fingerprint(source: str) -> str:
+    """Of the file that has a user's classifier, and all that it imports from its own project."""
+    file = defining_file(source)
+    depth = 0 if file_of(source) else source.partition(":")[0].count(".")
+    root = file.absolute().parents[depth + (file.name == "__init__.py" and not file_of(source))]
+    is_installed = root.name in ("site-packages", "dist-packages")
+    files = [file] if is_installed else sorted(_closure([file.absolute()], root))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
+
+
+def _closure(files: Iterable[Path], root: Path = PACKAGE.parent) -> set[Path]:
+    found, pending = set(), list(files)
     while pending:
         if (path := pending.pop()) not in found:
             found.add(path)
-            pending += _imported(path)
+            pending += _imported(path, root)
     return found
 
 
 @cache
-def _imported(path: Path) -> tuple[Path, ...]:
-    names = []
-    for node in ast.walk(ast.parse(path.read_bytes() if path.suffix == ".py" else "")):
+def _imported(path: Path, root: Path) -> tuple[Path, ...]:
+    try:
+        tree = ast.parse(path.read_bytes() if path.suffix == ".py" else "")
+    except (SyntaxError, ValueError):  # the job will show that
+        return ()
+    files: list[Path] = []
+    for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
-            names += [f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)]
+            module = node.module or ""
+            names = [module, *(f"{module}.{alias.name}" for alias in node.names)]
+            files += _files(names, path.parents[node.level - 1] if node.level else root)
         elif isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-    return tuple(_files(names))
+            files += _files([alias.name for alias in node.names], root)
+    return tuple(files)
 
 
-def _files(modules: Iterable[str]) -> Iterator[Path]:
-    for package, *parts in (module.split(".") for module in modules):
-        if package == "leanbci":
-            stem = PACKAGE.joinpath(*parts)
+def _files(modules: Iterable[str], root: Path = PACKAGE.parent) -> Iterator[Path]:
+    """Those of `modules` under `root`. Where we are installed, other libraries lie there too."""
+    for parts in (module.split(".") for module in modules):
+        if root != PACKAGE.parent or parts[0] == "leanbci":
+            stem = root.joinpath(*parts)
             yield from filter(Path.is_file, (stem.with_suffix(".py"), stem / "__init__.py"))

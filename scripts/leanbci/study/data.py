@@ -24,6 +24,10 @@ class Data:
     def is_simulated(self) -> bool:
         return self.entry.simulate is not None
 
+    @property
+    def was_live(self) -> bool:
+        return not self.is_simulated and self.source.was_live(self.entry.folder)
+
     @cached_property
     def known_subjects(self) -> tuple[str, ...]:
         """Those that can be had, before the study's own choice."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from leanbci.errors import InputError, unknown
 from leanbci.project import STUDIES
-from leanbci.study.yaml_file import read_yaml
+from leanbci.recordings.yaml_file import read_yaml
 
 _NEEDS = {"analyses": "datasets", "tables": "analyses", "claims": "analyses"}
 

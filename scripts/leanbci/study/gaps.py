@@ -39,7 +39,7 @@ class Shortfall:
             yield from self._downloads(name, data)
             yield from self._failures(name, data)
         for name in self.plan.study.analyses:
-            if errors := self._errors([self.plan.gathered(name)]):
+            if errors := self._errors([self.plan.gathered(name), self.plan.pooled_model(name)]):
                 yield Gap(f"{name}: its group's job failed.", "Mend that and run again.", errors)
 
     def _downloads(self, name: str, data: Data) -> Iterator[Gap]:

@@ -10,14 +10,14 @@ from leanbci.datasets import SOURCES
 from leanbci.datasets.base import Remote
 from leanbci.datasets.download import check_reachable, with_mirrors
 from leanbci.evaluation import PROTOCOLS
-from leanbci.methods import METHODS, make_method
+from leanbci.methods import METHODS, make_method, own_sources
 from leanbci.report.figures import FIGURES, ONLINE_SYSTEMS
 from leanbci.report.tables import TABLES, layout_of
 from leanbci.simulation import SIMULATORS
-from leanbci.study.code import content_hash, fingerprint
+from leanbci.study.code import content_hash, fingerprint, own_fingerprint
 from leanbci.study.loading import Analysis
 from leanbci.study.paths import plain_path
-from leanbci.study.plan import Plan, feature_parameters
+from leanbci.study.plan import SELECTIONS, Plan, feature_parameters
 
 
 class Job(NamedTuple):
@@ -91,8 +91,7 @@ def features(plan: Plan, feature_set: str) -> Job:
 
 
 def select(plan: Plan, name: str) -> Job:
-    code = fingerprint("leanbci.cli.select", *_method_modules(plan.study.analyses[name]))
-    return Job(_training(plan, name), code)
+    return Job(_training(plan, name), _code(plan.study.analyses[name], "leanbci.cli.select"))
 
 
 def crossval(plan: Plan, name: str) -> Job:
@@ -107,8 +106,17 @@ def gather(plan: Plan, name: str) -> Job:
     return _protocol_job(plan, name, "group", _training(plan, name)[1:], "gather")
 
 
+def pool(plan: Plan, name: str) -> Job:
+    analysis = plan.study.analyses[name]
+    options = _settings("--option", analysis.protocols["cross_subject"])
+    return Job([*_training(plan, name), *options], _code(analysis, "leanbci.cli.pool"))
+
+
 def transfer(plan: Plan, name: str) -> Job:
-    return _protocol_job(plan, name, "transfer", [f"--seed={plan.study.seed}"])
+    """The study names the user's code, and so vouches for the model that was made of it."""
+    analysis = plan.study.analyses[name]
+    trust = ["--trust"] if own_sources(analysis.method, analysis.parameters) else []
+    return _protocol_job(plan, name, "transfer", [f"--seed={plan.study.seed}", *trust])
 
 
 def table(plan: Plan, name: str) -> Job:
@@ -118,14 +126,19 @@ def table(plan: Plan, name: str) -> Job:
 
 def overview(plan: Plan) -> Job:
     only = f"--only=scores,{','.join(plan.overviews)}"
+    compared = plan.study.tables if plan.study.published else ()  # with the thesis
     code = fingerprint("leanbci.cli.tables", *TABLES.modules(), folders=("report/tables",))
-    return Job([*_tables(plan, plan.study.tables), *_claims(plan), only, "--keep-going"], code)
+    return Job([*_tables(plan, compared), *_claims(plan), only, "--keep-going"], code)
+
+
+def selections() -> Job:
+    return Job([f"--only={SELECTIONS}"], fingerprint("leanbci.cli.tables"))
 
 
 def report(plan: Plan) -> Job:
     study = plan.study
     arguments = [*_tables(plan, study.tables), f"--title={study.title}", f"--study={study.file}"]
-    arguments += [*_claims(plan), "--keep-going"]
+    arguments += [*_claims(plan), "--keep-going", f"--headline={study.headline}", "--link-tables"]
     registered = (*TABLES.modules(), *FIGURES.modules(), *ONLINE_SYSTEMS.modules())
     return Job(arguments, fingerprint("leanbci.cli.report", *registered, folders=("report",)))
 
@@ -137,8 +150,8 @@ def _protocol_job(
     for protocol, options in protocols.items():
         prefixed = {f"{protocol}.{key}": value for key, value in options.items()}
         arguments = [*arguments, f"--protocol={protocol}", *_settings("--option", prefixed)]
-    modules = [*map(PROTOCOLS.module, protocols), *_method_modules(plan.study.analyses[name])]
-    return Job(arguments, fingerprint(f"leanbci.cli.{command or stage}", *modules))
+    modules = f"leanbci.cli.{command or stage}", *map(PROTOCOLS.module, protocols)
+    return Job(arguments, _code(plan.study.analyses[name], *modules))
 
 
 def _training(plan: Plan, name: str) -> list[str]:
@@ -152,10 +165,11 @@ def _training(plan: Plan, name: str) -> list[str]:
     ]
 
 
-def _method_modules(analysis: Analysis) -> list[str]:
-    """The method's own, and those of any method that a parameter names."""
+def _code(analysis: Analysis, *modules: str) -> str:
+    """The fingerprint of `modules`, of the method, and of any method that a parameter names."""
     named = [analysis.method, *analysis.parameters.values()]
-    return [METHODS.module(name) for name in METHODS if name in named]
+    ours = fingerprint(*modules, *(METHODS.module(name) for name in METHODS if name in named))
+    return ours + "".join(map(own_fingerprint, own_sources(analysis.method, analysis.parameters)))
 
 
 def _tables(plan: Plan, names: Iterable[str]) -> list[str]:

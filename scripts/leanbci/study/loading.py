@@ -1,5 +1,6 @@
 """From a study file to a checked `Study`."""
 
+import os
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,6 +14,7 @@ from leanbci.errors import InputError, blame, unknown
 from leanbci.evaluation import make_protocol
 from leanbci.evaluation.claims import Claim
 from leanbci.methods import make_method
+from leanbci.methods.own.code import defining_file, file_of, is_own
 from leanbci.options import build
 from leanbci.project import ROOT
 from leanbci.report.results import stored_name
@@ -31,6 +33,7 @@ from leanbci.study.stand_ins import fetches_all, is_whole
 
 SCHEMA = ROOT / "workflow" / "schemas" / "study.schema.yaml"
 DEFAULT_STUDY = "thesis"
+_OWN_TABLES = {"shared_montage": "montage", "cross_subject": "cross_subject"}  # by protocol
 _ByDataset: TypeAlias = Mapping[str, Mapping[str, Analysis]]  # name in the file -> dataset -> it
 
 
@@ -44,14 +47,16 @@ def load_study(name: str | Path, overrides: Mapping[str, Any] | None = None) -> 
         datasets = {
             key: _dataset(key, raw["datasets"][key], data_dir, file) for key in raw["datasets"]
         }
+        raw["analyses"] = {key: _located(key, it, file) for key, it in raw["analyses"].items()}
         moves = _to_whole_datasets(datasets)
         listed = {key: _analyses(key, it, datasets, moves) for key, it in raw["analyses"].items()}
         analyses = {
             _key(listed, name, on): it for name in listed for on, it in listed[name].items()
         }
         given = dict(_tables(raw.get("tables", {}), listed))
-        if grouped := [key for key in analyses if "shared_montage" in analyses[key].protocols]:
-            given.setdefault("montage", {key: key for key in grouped})
+        for protocol, table in _OWN_TABLES.items():
+            if grouped := [key for key in analyses if protocol in analyses[key].protocols]:
+                given.setdefault(table, {key: key for key in grouped})
         tables = {key: _truthful(key, rows, analyses) for key, rows in given.items()}
         claims, claim_notes = _claims(raw.get("claims", {}), listed, datasets)
         headline = _headline(raw, tables, has_claims=bool(claims))
@@ -144,6 +149,23 @@ def _dataset(name: str, entry: dict[str, Any] | None, data_dir: Path, file: Path
             is_empty = fetches_all(source, dataset.folder)
             return replace(dataset, download=is_empty, fetches_all=is_empty)
     return dataset
+
+
+def _located(name: str, entry: dict[str, Any], study: Path) -> dict[str, Any]:
+    """With the user's code found, and its file named from the working folder, as jobs need it."""
+    found = dict(entry)
+    if isinstance(method := entry.get("method"), str) and is_own(method):
+        file = file_of(method)
+        if file and (beside := study.parent / file).is_file() and not file.is_absolute():
+            found["method"] = f"{os.path.relpath(beside)}:{method.rpartition(':')[2]}"
+        with within(f"analyses.{name}"):
+            defining_file(found["method"])
+    if method == "subset" and "parameters" in entry:
+        found["parameters"] = _located(name, entry["parameters"], study)
+    if changes := entry.get("per_dataset"):
+        with_method = {on: {"method": method, **each} for on, each in changes.items()}
+        found["per_dataset"] = {on: _located(name, it, study) for on, it in with_method.items()}
+    return found
 
 
 def _analyses(

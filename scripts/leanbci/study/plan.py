@@ -2,14 +2,17 @@
 
 import hashlib
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from leanbci import store
 from leanbci.datasets.base import Remote
 from leanbci.errors import InputError, blame, is_broken_link
 from leanbci.evaluation import PROTOCOLS
 from leanbci.methods import make_method
+from leanbci.methods.own.code import is_own
 from leanbci.project import PUBLISHED
 from leanbci.report.notes import NOTES_TEXT
 from leanbci.report.tables import layout_of
@@ -22,6 +25,7 @@ from leanbci.study.paths import plain_folder, plain_name, plain_path
 
 TABLE_SUFFIXES = ("csv", "md", "tex")
 STAGES = ("crossval", "transfer", "group")  # that give results
+SELECTIONS = "selections"  # the one general table that needs every model
 
 
 class Plan:
@@ -53,7 +57,10 @@ class Plan:
             }
         self.subjects = {name: subjects[name] for name in study.analyses}
         self.feature_sets = {name: _feature_set(each) for name, each in study.analyses.items()}
-        self.overviews = overview_names(study.published, bool(study.claims))
+        was_live = any(data.was_live for data in self.data.values())
+        general = overview_names(study.published, bool(study.claims), was_live)
+        self.overviews = tuple(name for name in general if name != SELECTIONS)
+        self._owners: dict[str, Analysis] = {}
 
     def subject_called(self, dataset: str, file_name: str) -> str:
         """The subject whose files have this name."""
@@ -84,10 +91,32 @@ class Plan:
     def gathered(self, analysis: str) -> Path:
         return self.root / "analyses" / analysis / "gathered.h5"
 
+    def pooled_model(self, analysis: str) -> Path:
+        return self.root / "analyses" / analysis / "model.h5"
+
+    def pooled_models(self) -> list[Path]:
+        return [self.pooled_model(name) for name in self._across_people()]
+
+    def baseline_epochs(self, analysis: str, subject: str) -> list[Path]:
+        return [self.epochs_of(analysis, subject)] if analysis in self._across_people() else []
+
     def feature_owner(self, feature_set: str) -> Analysis:
-        """The first of the analyses that share these features."""
-        names = [name for name, each in self.feature_sets.items() if each == feature_set]
-        return self.study.analyses[min(names)]
+        """Of the analyses that share these features, the one that made them, or else the first.
+
+        Another's job would give the same, but Snakemake would see new arguments and rerun it.
+        """
+        if feature_set not in self._owners:
+            names = sorted(name for name, each in self.feature_sets.items() if each == feature_set)
+            made = _made_for(self.features_of_all(names[0])) if len(names) > 1 else None
+            sharing = [self.study.analyses[name] for name in names]
+            makers = (it for it in sharing if made == (it.method, feature_parameters(it)))
+            self._owners[feature_set] = next(makers, sharing[0])
+        return self._owners[feature_set]
+
+    def libraries(self) -> list[str]:
+        """The slow imports of its methods."""
+        methods = [make_method(it.method, it.parameters) for it in self.study.analyses.values()]
+        return sorted({name for it in methods for name in getattr(it, "inner", it).libraries})
 
     def protocols(self, analysis: str, stage: str) -> dict[str, dict[str, Any]]:
         protocols = self.study.analyses[analysis].protocols
@@ -120,7 +149,19 @@ class Plan:
         """Of a table, "scores" or "report"."""
         if output in self.study.tables:
             return self.table_inputs(output)
-        return [*self.all_results(), *(self.erd_maps() if output == "report" else ())]
+        if output == SELECTIONS:
+            return self.results(self.study.analyses, ())
+        if output == "report":
+            return [*self.all_results(), *self.erd_maps(), *self.pooled_models()]
+        unneeded = self.idle_models()
+        return [path for path in self.all_results() if path not in unneeded]
+
+    def idle_models(self) -> set[Path]:
+        """Those that no score, finding or note comes from: scores.csv does not wait for them."""
+        if self.study.published:
+            return set()
+        idle = (name for name, each in self.study.analyses.items() if _has_idle_model(each))
+        return set(self.results(idle, ()))
 
     def files_of(self, output: str) -> list[Path]:
         whole = {"scores": self.overview_files(), "report": [self.root / "report.html"]}
@@ -141,6 +182,9 @@ class Plan:
         steps = [step for who in self._inputs for step in self._sources(*who).items()]
         groups = [name for name in self.study.analyses if self.protocols(name, "group")]
         gathering = [(self.gathered(name), self.features_of_all(name)) for name in groups]
+        gathering += [
+            (self.pooled_model(n), self.features_of_all(n)) for n in self._across_people()
+        ]
         for path, sources in (*steps, *gathering, *steps):
             if not found.isdisjoint(sources):
                 found.add(path)
@@ -213,6 +257,9 @@ class Plan:
                     downloads.setdefault(name, {})[remote.name] = remote
         return downloads
 
+    def _across_people(self) -> list[str]:
+        return [name for name, it in self.study.analyses.items() if "cross_subject" in it.protocols]
+
     def _among(self, analysis: str, only: Collection[str] | None) -> list[str]:
         return [each for each in self.subjects[analysis] if only is None or each in only]
 
@@ -246,6 +293,22 @@ def feature_parameters(analysis: Analysis) -> dict[str, Any]:
         except InputError:  # the other parameters make no sense without this one
             continue
     return needed
+
+
+def _made_for(files: Iterable[Path]) -> tuple[str, dict[str, Any]] | None:
+    """The method and parameters of the first of these features that is there."""
+    for file in files:
+        with suppress(InputError, KeyError):
+            settings = store.provenance(file)["parameters"]
+            return settings["method"], settings["parameters"]
+    return None
+
+
+def _has_idle_model(analysis: Analysis) -> bool:
+    """A model has notes on its derivation, on what it selects, and on being stored."""
+    is_tested = any(PROTOCOLS[name].stage == "transfer" for name in analysis.protocols)
+    selects = make_method(analysis.method, analysis.parameters).selects
+    return not (is_tested or selects or analysis.wants_derivation or is_own(analysis.method))
 
 
 def _can_do_without(study: Study, name: str, data: Data) -> bool:

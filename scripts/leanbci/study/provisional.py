@@ -21,7 +21,7 @@ from leanbci.report.tables.findings import FINDINGS_TEXT, findings_text, tally
 from leanbci.report.tables.formats import write_scores, write_table
 from leanbci.report.tables.table import ORIGIN_COLUMN, Table
 from leanbci.study.gaps import Gap, Shortfall, named
-from leanbci.study.plan import STAGES
+from leanbci.study.plan import SELECTIONS, STAGES
 
 SUBJECTS_COLUMN = "Subjects present"
 
@@ -85,9 +85,11 @@ def _without(table: Table, present: Sequence[str], planned: Sequence[str]) -> Ta
 def _whole_runs(shortfall: Shortfall) -> list[Path]:
     """The results of each analysis and subject that has all of them, with epochs and ERD maps."""
     plan, files = shortfall.plan, []
+    unasked = set() if plan.root / "report.html" in shortfall.unmade else plan.idle_models()
     for name, subjects in plan.subjects.items():
         for subject in subjects:
             run = [*plan.results([name], STAGES, [subject]), plan.epochs_of(name, subject)]
+            run = [path for path in run if path not in unasked]
             if all(map(shortfall.has, run)):
                 files += run
     return [*files, *filter(shortfall.has, plan.erd_maps())] if files else []
@@ -107,17 +109,20 @@ def _write_whole_study(
     if plan.root / "scores.csv" in shortfall.unmade:
         with _marked(plan.provisional_mark("scores")):
             write_scores(results, plan.root / "scores.csv")
-            for name, table in overviews.items():
-                write_table(table, plan.root / "tables" / name)
+            for name in {*plan.overviews} & {*overviews}:
+                write_table(overviews[name], plan.root / "tables" / name)
             store.write_text(plan.root / NOTES_TEXT, notes_text(results))
             if findings:
                 text = f"The study is incomplete.\n{findings_text(findings)}"
                 store.write_text(plan.root / FINDINGS_TEXT, text)
+    if plan.table_files([SELECTIONS])[0] in shortfall.unmade:
+        with _marked(plan.provisional_mark(SELECTIONS)):
+            write_table(overviews[SELECTIONS], plan.root / "tables" / SELECTIONS)
     if plan.root / "report.html" not in shortfall.unmade:
         return said
     for figure in (plan.root / "figures").glob("*.*"):  # as Snakemake clears an output folder
         figure.unlink()
-    study = Study(results, tables | overviews, plan.study.file, findings)
+    study = Study(results, tables | overviews, plan.study.file, findings, plan.study.headline)
     with _marked(plan.provisional_mark("report")):
         failures = write_report(study, plan.study.title, plan.root, missing=list(_blocks(gaps)))
     undrawn = [text for text in failures if text not in (gap.what for gap in gaps)]

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pyriemann.geometry.tangentspace import tangent_space
 from scipy.linalg import expm
 
-from leanbci.methods.linear.symmetric import of_eigenvalues
+from leanbci.methods.linear.symmetric import of_eigenvalues, riemannian_mean, tangent_vectors
 
 
 @given(st.integers(0, 99), st.integers(1, 5), st.integers(1, 6), st.sampled_from([3, 900, 4200]))
@@ -33,3 +34,14 @@ def test_single_precision_stays_single_and_near(rank):
     found = of_eigenvalues(matrices.astype(np.float32), np.exp)
     assert found.dtype == np.float32
     np.testing.assert_allclose(found, expm(matrices), atol=1e-4)
+
+
+@pytest.mark.parametrize("spread", [0, 0.3, 3])
+@pytest.mark.parametrize("size", [1, 3, 12])
+def test_the_riemannian_mean_is_pyriemanns(size, spread):
+    logs = spread * np.random.default_rng(size).normal(size=(20, size, size)) / np.sqrt(size)
+    matrices = of_eigenvalues(logs + logs.swapaxes(1, 2), np.exp)
+    mean, logs = riemannian_mean(matrices, 1e-7)
+    expected = tangent_space(matrices, mean)
+    np.testing.assert_allclose(expected.mean(axis=0), 0, atol=1e-5)  # which defines the mean
+    np.testing.assert_allclose(tangent_vectors(logs), expected, atol=1e-5)

@@ -39,7 +39,7 @@ def test_table_4_1_is_the_sample_deviation_over_m_of_the_mean_over_repeats():
     built = table("table_4_1", a=runs)
     # The means are 0.2, 0.4, 0.6; then 0.8, 0.2, whose deviation is 0.6 / sqrt(2); then only one.
     assert_grid(built, "Quantity | Source | 1 | 2 | 3 \n SD of kappa | ours | 0.20 | 0.42 |")
-    assert "m = 1 to 3" in built.notes[0]
+    assert "m = 1 to 3" in " ".join(built.notes)
 
 
 def test_table_4_2_is_the_limit_and_not_the_choice():

@@ -34,7 +34,7 @@ _ZONES: dict[Zone, tuple[str, str, str]] = {
     "back": (
         "back of the head",
         "at the back of the head",
-        "The visual cortex lies there: record with small cues in the middle of the screen.",
+        "Record with small cues in the middle of the screen, which stir the visual cortex less.",
     ),
     "eyes": (
         "eyes",
@@ -96,7 +96,7 @@ def check_gaze(cap: Signals, eog: Trials | None) -> Finding:
     evidence = f"The eyes move with the class: a slow shift at {where} ({statistic(peak)})."
     if peak.t < _RIVAL * cap.strip_t and peak.p > _BEYOND_DOUBT:
         return Finding(name, "unclear", f"{evidence} The sensorimotor effect is much stronger.")
-    advice = "Keep the gaze on a central cross; with EOG channels, try --eog-regression."
+    advice = f"Keep the gaze on a central cross{', or try --eog-regression' if eog else ''}."
     return Finding(name, "failed", evidence, advice)
 
 

@@ -1,10 +1,11 @@
 """From the checks to one word, with its reasons."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from leanbci.calibration.advice import NO_SIGNAL
 from leanbci.calibration.checks import confounds
 from leanbci.calibration.checks.cortex import check_sides, check_strip, shows_imagery
 from leanbci.calibration.checks.drift import check_drift
@@ -20,18 +21,24 @@ from leanbci.methods.linear.class_scatter import class_means
 from leanbci.methods.model import Model
 from leanbci.recordings.trials import Trials
 
-_NO_SIGNAL = "Record more trials, and imagine how the movement feels rather than how it looks."
 _NOT_DECODED = (
-    "The recording shows imagery, but this model is not shown to decode it. Try another --method, "
-    "or record more trials."
+    "The recording shows imagery, but this model is not shown to decode it. Record more trials, "
+    "or calibrate with another --method."
 )
 _SIGNIFICANT = 0.05  # a p-value
 
 
-def judge(prepared: Prepared, powers: LocalPowers, model: Model, held_out: Decisions) -> Verdict:
+def judge(
+    prepared: Prepared,
+    powers: LocalPowers,
+    model: Model,
+    held_out: Decisions,
+    defeated: Mapping[str, str] | None = None,
+) -> Verdict:
     """Doubtful if any check fails; likely if the sensorimotor rhythms tell the classes apart.
 
     The word and the checks describe the recording. The model only bears on the advice.
+    A check that the design of the experiment has `defeated` is not made, for the reason given.
     """
     assert prepared.trials is not None
     rows = np.unique(units_of(prepared.trials.info.groups), return_index=True)[1]
@@ -52,7 +59,12 @@ def judge(prepared: Prepared, powers: LocalPowers, model: Model, held_out: Decis
     strip, sides = check_strip(cap), check_sides(cap)
     on_strip = set(zones_at(places_of(model.inputs.electrodes))) == {"sensorimotor"}
     others = _confounds(cap, eog, on_strip, "passed" in (strip.result, sides.result))
-    findings = (strip, sides, *others, check_drift(y, _differs_between_blocks(cap)))
+    findings = tuple(
+        Finding(it.name, "not checked", defeated[it.name])
+        if defeated and it.name in defeated
+        else it
+        for it in (strip, sides, *others, check_drift(y, _differs_between_blocks(cap)))
+    )
     scaled = (confounds.SCALED,) if cap.is_scaled else ()
     if failed := [str(each) for each in findings if each.result == "failed"]:
         return Verdict("doubtful", (*failed, *_beside(strip, sides), *scaled), findings, cap)
@@ -60,7 +72,7 @@ def judge(prepared: Prepared, powers: LocalPowers, model: Model, held_out: Decis
         return Verdict("unknown", (str(strip), *scaled), findings, cap)
     if not shows_imagery(cap):
         hopeful = (sides.evidence,) if sides.result == "passed" else ()
-        reasons = (strip.evidence, *hopeful, f"That is too little to tell. {_NO_SIGNAL}", *scaled)
+        reasons = (strip.evidence, *hopeful, f"That is too little to tell. {NO_SIGNAL}", *scaled)
         return Verdict("unknown", reasons, findings, cap)
     undecoded = () if held_out.summary()["beats_chance"] else (_NOT_DECODED,)
     return Verdict("likely", (*undecoded, *_support(findings), *scaled), findings, cap)
@@ -101,4 +113,4 @@ def _support(findings: Sequence[Finding]) -> Iterator[str]:
     skipped = ", ".join(each.name for each in others if each.result == "not checked")
     yield f"These checks found no other cause: {passed}."
     if skipped:
-        yield f"The recording does not allow these: {skipped}."
+        yield f"Not checked, since the recording does not allow it: {skipped}."

@@ -35,6 +35,11 @@ class SpectraReader(Decoder, ABC):
     def from_spectra(self, spectra: Floats) -> Floats:
         """(trials, frames, frequencies, 2, channels) -> (trials, features)."""
 
+    def as_spectra(self, vectors: Floats) -> Floats:
+        """Of a decoder whose vector is the spectra themselves."""
+        shape = len(self.recipe.windows), len(self.recipe.frequencies), 2, len(self.channels)
+        return vectors.reshape(-1, *shape)
+
     def vectors(self, features: Features) -> Floats:
         block = features.blocks[BLOCK]
         first = block.windows.index(self.recipe.windows[0])

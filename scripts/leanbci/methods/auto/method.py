@@ -10,7 +10,10 @@ from leanbci.features.cap_zones import channel_places
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import Recipe
 from leanbci.features.spectra import Spectra
-from leanbci.methods.auto.framing import BLOCK, SpectraReader, spectra_recipe
+from leanbci.methods.auto.adaptation import Adaptation
+from leanbci.methods.auto.decoder import AdaptiveDecoder
+from leanbci.methods.auto.decoder import SpectralDecoder as SpectralDecoder
+from leanbci.methods.auto.framing import BLOCK, spectra_recipe
 from leanbci.methods.auto.hand_rule import HandAreas, HandRule, hand_signs
 from leanbci.methods.auto.recentring import Recentring
 from leanbci.methods.auto.regions import Regions, levelled, scatter, tangents_of, typical_scales
@@ -38,36 +41,6 @@ class Opinion(NamedTuple):
     expected: float  # its weight before any trial; alone, that is its correlation with the class
 
 
-@dataclass(frozen=True, kw_only=True)
-class SpectralDecoder(SpectraReader):
-    """Its vector is the log-powers and then the tangent vectors, each by band, then window.
-
-    The value of `rule` and the scores of `earlier` follow, where it has them.
-    """
-
-    scales: Floats  # (frequencies, channels), for levelling
-    regions: Regions
-    rotations: Floats  # (bands, channels, sources)
-    recentring: Recentring | None
-    rule: HandRule | None = None
-    earlier: "SpectralDecoder | None" = None  # the calibrated model that it went on from
-
-    def from_spectra(self, spectra: Floats) -> Floats:
-        powers, covariances = self.regions.measure(spectra, [self.rotations], self.scales)
-        parts = [powers, tangents_of(covariances[0])]
-        if self.rule:
-            parts.append(self.rule(self.rule.areas.covariances(spectra))[:, None])
-        if self.earlier:
-            parts.append(self.earlier.scores(self.earlier.from_spectra(spectra)))
-        return np.hstack(parts)
-
-    def scores(self, vectors: Floats, sessions: Names | None = None) -> Floats:
-        scores = self.classifier.scores(vectors)
-        if sessions is None or self.recentring is None:
-            return scores
-        return self.recentring(scores, sessions)
-
-
 @dataclass(frozen=True)
 class Auto(Method):
     band: Band = (8.0, 36.0)
@@ -90,7 +63,8 @@ class Auto(Method):
         sessions = features.info.sessions
         decoder = train_auto(block.values[:, 0], y, classes, recipe, places, sessions, seed)
         if self.recentre:
-            return decoder
+            adaptation = Adaptation.fit(block.values[:, 0], decoder.scales)
+            return AdaptiveDecoder(**vars(decoder), adaptation=adaptation)
         return replace(decoder, recentring=None, choices=decoder.choices | {"recentre": False})
 
     def untrained(self, features: Features) -> Decoder | None:

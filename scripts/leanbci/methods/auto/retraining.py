@@ -52,8 +52,7 @@ class RetrainedDecoder(SpectraReader, FollowingDecoder, LearningDecoder):
         return replace(grown, latest=grown._trained() or self.latest)
 
     def as_spectra(self, vectors: Floats) -> Floats:
-        shape = len(self.recipe.windows), len(self.recipe.frequencies), 2, len(self.channels)
-        return vectors.reshape(-1, *shape).astype(float)
+        return super().as_spectra(vectors).astype(float)
 
     def _trained(self) -> SpectralDecoder | None:
         """It waits for every class, but not for ever: one may never be cued."""
@@ -98,7 +97,8 @@ def retrainable(model: Model) -> Model:
         return model
     decoder = getattr(model.decoder, "inner", model.decoder)  # under a budget of electrodes
     if not isinstance(decoder, SpectraReader):
-        cause = f"a model of the method '{model.method}' cannot be retrained trial by trial"
+        whose = "several people" if model.people else f"the method '{model.method}'"
+        cause = f"a model of {whose} cannot be retrained trial by trial"
         raise InputError(cause, "Use starter, auto or helsinki, or leave out --retrain.")
     size = len(decoder.recipe.windows) * len(decoder.recipe.frequencies) * 2 * len(decoder.channels)
     learning = RetrainedDecoder(

@@ -38,15 +38,24 @@ def weighted_ridge(families: Sequence[Floats], y: Ints, sessions: Names) -> Line
     importance = np.sqrt(len(y) / len(members) / members.sum(axis=1))[y, None]  # equal priors
     scaled = [centred_by_session(x, y, sessions) for x in families]
     scales = [_scales(x, y) / np.sqrt(len(families)) for x in scaled]
-    kernel = np.zeros((len(y), len(y)))
     for x, factors in zip(scaled, scales, strict=True):
         x *= factors  # in place: with many electrodes these are hundreds of megabytes
-        kernel += x @ x.T
-    kernel = importance * kernel * importance.T + _PENALTY * len(y) * np.eye(len(y))
-    dual = importance * np.linalg.solve(kernel, (members.T - 1 / len(members)) * importance)
-    weights = np.concatenate(scales)[:, None] * np.vstack([x.T @ dual for x in scaled])
+        x *= importance
+    targets = (members.T - 1 / len(members)) * importance
+    weights = np.concatenate(scales)[:, None] * _ridge(scaled, targets, _PENALTY * len(y))
     centre = np.hstack([class_means(x, y).mean(axis=0) for x in families])
     return LinearClassifier(weights, -centre @ weights)
+
+
+def _ridge(families: Sequence[Floats], targets: Floats, penalty: float) -> Floats:
+    """(features, targets), solved over the trials or over the features, whichever are fewer."""
+    if len(targets) > sum(x.shape[1] for x in families):
+        x = np.hstack(families)
+        return np.linalg.solve(x.T @ x + penalty * np.eye(x.shape[1]), x.T @ targets)
+    dual = np.linalg.solve(
+        sum((x @ x.T for x in families), penalty * np.eye(len(targets))), targets
+    )
+    return np.vstack([x.T @ dual for x in families])
 
 
 def f_scores(x: Floats, y: Ints) -> Floats:

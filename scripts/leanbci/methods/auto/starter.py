@@ -129,6 +129,8 @@ def needs_hands(classes: tuple[str, ...], channels: tuple[str, ...]) -> InputErr
 
 def starter_model(setup: Setup) -> Model:
     """The built-in model. It reads the sensorimotor channels, if any: no other is to be trusted."""
+    if not setup.channels:
+        raise InputError("no EEG channel has a signal", "Check the cap.")
     on_strip = nearness(places_of(setup.channels), 0) > 0
     names = [name for name, is_on in zip(setup.channels, on_strip, strict=True) if is_on]
     cap = as_recorded(names or setup.channels)

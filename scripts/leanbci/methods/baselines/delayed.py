@@ -13,12 +13,12 @@ from typing import ClassVar
 import numpy as np
 
 from leanbci.features.extraction import Features
-from leanbci.features.recipes import Recipe, covariances, span_of
+from leanbci.features.recipes import InChannels, Recipe, covariances, span_of
 from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.baselines.riemann import shrunk, tangents
 from leanbci.methods.classifiers import LinearClassifier, column_per_class
 from leanbci.methods.folds import assign_folds
-from leanbci.methods.linear.symmetric import of_eigenvalues
+from leanbci.methods.linear.symmetric import inverse_root, of_eigenvalues, tangent_vectors
 from leanbci.methods.thesis.bandpower import BROAD_BAND, USUAL_WINDOW
 from leanbci.options import require
 from leanbci.records import Band, Floats, Ints, Window
@@ -35,6 +35,7 @@ class DelayedCovariance(Recipe):
     copies: int
 
     channel_axes: ClassVar[int] = 2
+    in_channels: ClassVar[InChannels] = "quadratic"
 
     def copies_of(self, n_channels: int) -> int:
         return max(min(self.copies, _LARGEST // n_channels), 1)
@@ -75,15 +76,13 @@ class DelayedDecoder(Decoder):
         return self._vectors(blocks[:, None], 0)
 
     def _vectors(self, blocks: Floats, delay: int) -> Floats:
-        from pyriemann.geometry.tangentspace import upper
-
         matrices = self._whitener @ _matrices(blocks, delay, self.copies, self.n_samples)
-        return upper(of_eigenvalues(matrices @ self._whitener, np.log))
+        return tangent_vectors(of_eigenvalues(matrices @ self._whitener, np.log))
 
     @cached_property
     def _whitener(self) -> Floats:
-        """pyRiemann's `tangent_space` would find it anew for every live update."""
-        return of_eigenvalues(self.reference, lambda values: values**-0.5)
+        """`tangents` would find it anew for every live update."""
+        return of_eigenvalues(self.reference, inverse_root)
 
 
 @dataclass(frozen=True)
@@ -92,6 +91,8 @@ class Delayed(Method):
     window: Window = USUAL_WINDOW
     copies: tuple[int, ...] = (2, 4, 8)  # the candidates, as are the delays in s
     delays: tuple[float, ...] = (0.008, 0.02)
+
+    libraries: ClassVar[tuple[str, ...]] = ("pyriemann", "sklearn.svm")
 
     def __post_init__(self) -> None:
         require(min(self.copies, default=0) >= 1, "copies", self.copies, "numbers from 1 up")

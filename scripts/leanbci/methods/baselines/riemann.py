@@ -1,16 +1,27 @@
-"""Tangent space and logistic regression, through pyRiemann: the baseline that MOABB made usual."""
+"""Tangent space and logistic regression, as in pyRiemann: the baseline that MOABB made usual."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from leanbci.features.extraction import Features
 from leanbci.features.recipes import FLAT_VARIANCE, Covariance, Recipe, covariances, span_of
+from leanbci.methods.aligned import AlignedDecoder, aligned
 from leanbci.methods.base import Decoder, Method, encode_labels
 from leanbci.methods.classifiers import LinearClassifier, column_per_class
+from leanbci.methods.linear.symmetric import (
+    inverse_root,
+    of_eigenvalues,
+    riemannian_mean,
+    tangent_vectors,
+)
 from leanbci.methods.thesis.bandpower import BROAD_BAND, USUAL_WINDOW
 from leanbci.methods.thesis.csp import BLOCK
 from leanbci.records import Band, Floats, Window
+
+# An error in the mean shifts all tangent vectors alike, which the regression's bias takes up.
+_TOLERANCE = 2e-4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,21 +41,29 @@ class TangentDecoder(Decoder):
 class Riemann(Method):
     band: Band = BROAD_BAND
     window: Window = USUAL_WINDOW
+    recentre: bool = False  # align each session, and a new one by its latest trials
+
+    libraries: ClassVar[tuple[str, ...]] = ("sklearn.linear_model",)
 
     def recipes(self) -> dict[str, Recipe]:
         return {BLOCK: Covariance((self.band,), (self.window,))}
 
     def fit(self, features: Features, seed: int = 0) -> Decoder:
-        from pyriemann.geometry.mean import mean_riemann
+        if not self.recentre:
+            return self._fit(features)
+        own = aligned(replace(features, blocks={BLOCK: features.blocks[BLOCK]}))
+        return AlignedDecoder.around(self._fit(own), own)
+
+    def _fit(self, features: Features) -> Decoder:
         from sklearn.linear_model import LogisticRegression
 
         classes, y = encode_labels(features.info.labels)
         span = span_of(self.window, 0, features.sfreq)
         n_samples = span.stop - span.start
         matrices = shrunk(features.blocks[BLOCK].at(self.band, self.window)[:, 0], n_samples)
-        reference = mean_riemann(matrices)
+        reference, logs = riemannian_mean(matrices, _TOLERANCE)
         regression = LogisticRegression(class_weight="balanced", max_iter=1000)
-        regression.fit(tangents(matrices, reference), y)
+        regression.fit(tangent_vectors(logs), y)
         return TangentDecoder(
             classes=classes,
             channels=tuple(range(len(features.channels))),
@@ -57,9 +76,8 @@ class Riemann(Method):
 
 
 def tangents(matrices: Floats, reference: Floats) -> Floats:
-    from pyriemann.geometry.tangentspace import tangent_space
-
-    return tangent_space(matrices, reference)
+    whitener = of_eigenvalues(reference, inverse_root)
+    return tangent_vectors(of_eigenvalues(whitener @ matrices @ whitener, np.log))
 
 
 def shrunk(matrices: Floats, n_samples: int) -> Floats:

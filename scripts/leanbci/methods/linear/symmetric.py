@@ -10,6 +10,7 @@ from leanbci.records import Floats
 _SMALL, _MANY = 4, 800  # rows, and matrices: then rotating all at once beats LAPACK's loop
 _AT_ONCE = 2**15  # matrices: their entries stay in the cache, and threads seldom wait for Python
 _MOST_SWEEPS, _CONVERGED = 12, 50  # in units of the last place
+_MOST_STEPS = 100
 
 
 def of_eigenvalues(matrices: Floats, function: Callable[[Floats], Floats]) -> Floats:
@@ -62,3 +63,42 @@ def _rotate(x: Floats, y: Floats, cosine: Floats, sine: Floats) -> None:
     x -= sine * y
     y *= cosine
     y += turned
+
+
+def riemannian_mean(matrices: Floats, tolerance: float) -> tuple[Floats, Floats]:
+    """The mean of (matrices, n, n), and the logarithm of each once that mean is whitened away.
+
+    Gradient descent from halfway between the arithmetic and the harmonic mean, which is all but
+    there. It ends when the mean logarithm's entries are within `tolerance` of zero, in RMS.
+    """
+    root = of_eigenvalues(matrices.mean(axis=0), np.sqrt)
+    between = of_eigenvalues(root @ np.linalg.inv(matrices).mean(axis=0) @ root, inverse_root)
+    mean, step, before = root @ between @ root, 1.0, np.inf
+    for _ in range(_MOST_STEPS):
+        whitener = of_eigenvalues(mean, inverse_root)
+        logs = of_eigenvalues(whitener @ matrices @ whitener, np.log)
+        gradient = logs.mean(axis=0)
+        if (error := np.sqrt(np.mean(gradient**2))) <= tolerance:
+            break
+        step, before = step / 2 if error > before else step, error
+        root = np.linalg.inv(whitener)
+        mean = root @ of_eigenvalues(step / _curvature(logs) * gradient, np.exp) @ root
+    return mean, logs
+
+
+def _curvature(logs: Floats) -> float:
+    """About the mean second derivative of the squared distances: the best step is its inverse."""
+    size = logs.shape[-1]
+    variance = np.mean(logs**2) * size - np.mean((np.einsum("nii->n", logs) / size) ** 2)
+    half_gap = np.sqrt(max(variance, 1e-12) / 2)  # between two of a logarithm's eigenvalues
+    return half_gap / np.tanh(half_gap)
+
+
+def tangent_vectors(logs: Floats) -> Floats:
+    """(..., n, n) -> their upper triangles, weighted so that each keeps its matrix's norm."""
+    rows, columns = np.triu_indices(logs.shape[-1])
+    return logs[..., rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
+
+
+def inverse_root(values: Floats) -> Floats:
+    return values**-0.5

@@ -25,7 +25,8 @@ from leanbci.recordings.formats.declared_sizes import check_declared
 from leanbci.recordings.formats.given_events import with_given_events, with_given_labels
 from leanbci.recordings.formats.makers.brainvision import in_segments
 from leanbci.recordings.formats.sidecars import with_channel_table
-from leanbci.recordings.not_eeg import not_eeg, not_eeg_by_signal
+from leanbci.recordings.not_eeg import UNUSED, not_eeg, not_eeg_by_signal, with_unused_named
+from leanbci.recordings.quality import channel_problems
 from leanbci.recordings.recording import Event
 from leanbci.recordings.trials import TrialInfo, Trials
 from leanbci.recordings.units import to_microvolts
@@ -172,18 +173,23 @@ def _renamed(recording: FileRecording, names: tuple[str, ...]) -> FileRecording:
 
 
 def _given_labels(content: FileRecording | Trials, given: str | tuple[str, ...]) -> tuple[str, ...]:
-    """The user's names, for all the channels or for those that are EEG."""
+    """The user's names: for all the channels, for those that are EEG, or for the pins in use."""
     names = [name.strip() for name in (given.split(",") if isinstance(given, str) else given)]
     if len(names) == len(content.channels):
-        return tuple(names)
+        return with_unused_named(names)
     aside = not_eeg_in(content)
     eeg = [name for name in content.channels if name not in aside]
-    if len(names) != len(eeg):
+    problems = channel_problems(content.data, content.sfreq, content.channels, skip=aside)
+    alive = [name for name in eeg if name not in problems or not problems[name].is_dead]
+    # Where the first pins are the ones in use, one of those may have lost its contact.
+    named = alive if len(names) == len(alive) else eeg[: len(names)]
+    if len(names) > len(eeg) or not set(alive) <= set(named):
         cause = f"has {len(content.channels)} channels, of which {len(eeg)} are EEG"
-        fix = f"Give --channel-names one name for each of either, in order, not {len(names)}."
+        cause += f" and {len(alive)} have a signal" if alive != eeg else ""
+        fix = f"Give --channel-names a name for each, in order, not {len(names)}; - skips a pin."
         raise InputError(cause, fix)
-    new = dict(zip(eeg, names, strict=True))
-    return tuple(new.get(name, name) for name in content.channels)
+    new = dict.fromkeys(eeg, UNUSED) | dict(zip(named, names, strict=True))
+    return with_unused_named([new.get(name, name) for name in content.channels])
 
 
 def _tidy_trials(trials: Trials, options: ReadOptions) -> Trials:

@@ -61,6 +61,7 @@ class FileRecording(Recording):
     labels: tuple[str, ...] = ()  # the channels as the file spells them
     durations: dict[str, float] = field(default_factory=dict)  # event -> its median length in s
     cropped_by: float = 0.0  # s before its first sample, which MNE's event numbers include
+    tasks: tuple[str, ...] = ()  # the events that the file itself declares to be classes
 
 
 def suffix_of(path: Path) -> str:

@@ -22,6 +22,7 @@ from leanbci.records import Floats, Ints
 _TIMES = ("onset", "time", "timestamp", "timestamps", "start", "seconds", "sample", "latency")
 _LABELS = ("trial_type", "label", "class", "event", "marker", "description", "condition", "type")
 _CODES = ("value", "code", "event_id", "trigger", "name", "marker_value")
+TASK_COLUMN = "task_class"  # a session's table names its classes here, and their durations are true
 _JUST_BEYOND, _LONG_TAIL = 10.0, 10.0  # s
 _FEWEST_TO_FIT, _LEAST_COVERED = 10, 0.55  # events; of the recording
 _UNIX_TIME = 1e9
@@ -62,6 +63,7 @@ def with_events(
         bad_spans=tuple(bad_spans),
         notes=(*recording.notes, *notes, *encoding_notes(path)),
         durations=typical_durations(lengths),
+        tasks=tuple(sorted({*table.text(table.find([TASK_COLUMN]))} & {it.name for it in events})),
     )
 
 

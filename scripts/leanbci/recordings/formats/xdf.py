@@ -94,6 +94,7 @@ def _recording(eeg: _Stream, data: Floats, options: ReadOptions) -> tuple[FileRe
     sfreq = options.sfreq or _rate(eeg)
     check_rate(sfreq)
     clock = Clock.of(eeg["time_stamps"], sfreq)
+    sfreq, notes = (sfreq, ()) if options.sfreq else clock.rate_instead_of(sfreq)
     labels, units, kinds = _channels(eeg, len(data))
     triggers = [at for at, label in enumerate(labels) if _is_trigger(label, options.marker)]
     events = []
@@ -113,7 +114,7 @@ def _recording(eeg: _Stream, data: Floats, options: ReadOptions) -> tuple[FileRe
         tuple(labels[at] for at in kept),
         tuple(events),
         clock.break_spans(),
-        clock.notes(sfreq),
+        notes + clock.notes(sfreq),
         set_aside=others if "eeg" in kinds else {},
         clock=clock,
         durations=durations,

@@ -6,10 +6,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from leanbci.recordings.timing.fitting import Step, fit_stamps
+from leanbci.recordings.timing.rate import true_rate
 from leanbci.records import Bools, Floats, Ints
 
 RATE_TOLERANCE = 0.005
 _LONGEST_STALL = 1.0  # s
+_TO_SHOW_A_RATE = 5.0  # s
 _WRITTEN_WITHIN = 3.0  # s between a marker and the samples that a recorder writes beside it
 
 
@@ -47,6 +49,16 @@ class Clock:
         """Samples a second, not counting the breaks."""
         steps = np.delete(np.diff(self.seconds), self.breaks() - 1)
         return float(len(steps) / steps.sum()) if steps.sum() > 0 else 0.0
+
+    def rate_instead_of(self, declared: float) -> tuple[float, tuple[str, ...]]:
+        """The declared rate; or, with a note, the one at which the samples plainly came."""
+        is_long = self.seconds[-1] - self.seconds[0] > _TO_SHOW_A_RATE
+        if not is_long or (sfreq := true_rate(declared, self.rate())) == declared:
+            return declared, ()
+        return sfreq, (
+            f"it declares {declared:g} Hz, but its time stamps show {sfreq:g} samples a second, so "
+            "it is read at that rate; --sfreq overrides this",
+        )
 
     def samples_at(self, seconds: Floats, sfreq: float) -> Ints:
         """The nearest samples; times beyond either end give samples beyond it."""

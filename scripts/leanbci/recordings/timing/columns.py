@@ -7,10 +7,10 @@ import numpy as np
 
 from leanbci.errors import InputError
 from leanbci.recordings.timing.clock import RATE_TOLERANCE, Clock
+from leanbci.recordings.timing.rate import USUAL_RATES
 from leanbci.records import Floats
 
 DAY = 86_400.0
-_USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048)
 _SECONDS = {"s": 1.0, "sec": 1.0, "second": 1.0, "ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3}
 _SECONDS |= {"us": 1e-6, "μs": 1e-6, "microsecond": 1e-6, "ns": 1e-9}
 _TIME_OF_DAY = re.compile(r"(?:.*[T\s])?(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)\s*(?:Z|[+-][\d:]+)?")
@@ -49,7 +49,7 @@ def unix_tick(stamp: float) -> float | None:
 
 def nominal_rate(measured: float) -> tuple[float, tuple[str, ...]]:
     """The usual rate that a measured one stands for, or itself with a note that it is odd."""
-    nearest = min(_USUAL_RATES, key=lambda usual: abs(usual - measured))
+    nearest = min(USUAL_RATES, key=lambda usual: abs(usual - measured))
     if abs(measured / nearest - 1) <= RATE_TOLERANCE:
         return float(nearest), ()
     note = (

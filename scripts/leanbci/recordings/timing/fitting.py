@@ -21,6 +21,8 @@ _LATE_DELIVERY = 0.25  # s
 _MEMORY = 8.0  # s over which the floor before a jump back is taken
 _SETTLING = 2.0  # s in which a backlog may clear at the start
 _LONGEST_PLATEAU = 2.0  # s of samples that come at their pace, yet stay above the floor
+_SMALLEST_TOOTH, _LONGEST_TOOTH, _FALLS_IN_A_SLIDE = 0.08, 0.5, 4  # s high, s long, deliveries
+_SAWN_DROPOUT, _LOSS_WITHIN = 0.3, 3.0  # s that are lost, and s in which they are
 
 
 class Step(NamedTuple):
@@ -53,6 +55,9 @@ def fit_stamps(stamps: Floats, sfreq: float | None = None) -> Fit:
     """`stamps` are finite seconds. `sfreq` only serves where they are too few to show a rate."""
     origin, stamps = stamps[0], stamps - stamps[0]
     ends, period = _deliveries(stamps, sfreq)
+    if (tooth := _tooth(lags(stamps, period), ends, period)) > _SMALLEST_TOOTH:
+        fit = _fit_sawtooth(stamps, ends, period, tooth)
+        return fit._replace(seconds=origin + fit.seconds)
     jumps = _jumps_back(lags(stamps, period), ends, period)
     period = _refined_period(_undone(stamps, jumps), ends, period)
     jumps = _jumps_back(lags(stamps, period), ends, period)
@@ -78,6 +83,70 @@ def fit_stamps(stamps: Floats, sfreq: float | None = None) -> Fit:
     doubts += _plateaus(excess[ends] > near + TOLERANCE, ends, period)
     seconds = np.maximum.accumulate(origin + usual + floor + np.arange(len(lag)) * period)
     return Fit(seconds, tuple(dropouts), tuple(jumps), tuple(doubts))
+
+
+def _tooth(lag: Floats, ends: Ints, period: float) -> float:
+    """How far the lag usually slides down within two seconds, over several deliveries in a row.
+
+    The OpenBCI GUI takes a dongle's bursts and sends them on in small parts, faster than they were
+    sampled. Noise and stalls do not slide so: they fall at once, or seldom.
+    """
+    length, falls = max(round(2 / period), 1), -np.diff(lag[ends], prepend=lag[ends[0]])
+    slides = np.cumsum(falls < -period / 2)  # each rise begins another
+    heights, counts = (
+        np.bincount(slides, np.maximum(falls, 0)),
+        np.bincount(slides, falls > period / 20),
+    )
+    highest = np.zeros(len(lag) // length + 1)
+    np.maximum.at(highest, ends // length, (heights * (counts >= _FALLS_IN_A_SLIDE))[slides])
+    return float(np.median(highest)) if len(highest) > 3 else 0.0
+
+
+def _fit_sawtooth(stamps: Floats, ends: Ints, period: float, tooth: float) -> Fit:
+    """No sample's time is known better than to a `tooth`, and no smaller loss can be seen."""
+    jumps = _jumps_back(lags(stamps, period), ends, period, 2 * tooth)
+    period = _period_of_levels(_undone(stamps, jumps), period)
+    jumps = _with_hidden_jumps(jumps, lags(_undone(stamps, jumps), period), period, tooth / 2)
+    lag = lags(_undone(stamps, jumps), period)
+    floor, reach = floor_of(lag, _DRIFT * period), round(_LOSS_WITHIN / period)
+    settled = max(len(lag) - reach, 1)  # the last samples had no time to catch up
+    floor[settled:] = floor[settled - 1]
+    rise = np.append(floor[reach:], [floor[-1]] * min(reach, len(floor))) - floor
+    is_lost = (
+        np.convolve(rise > max(1.2 * tooth, _SAWN_DROPOUT), np.ones(reach))[: len(lag) - 1] > 0
+    )
+    is_lost &= np.diff(floor) > TOLERANCE
+    dropouts: list[Step] = []
+    for first in (np.flatnonzero(is_lost) + 1).tolist():
+        start = dropouts.pop().first if dropouts and first < dropouts[-1].last + reach else first
+        last = min(first + round(_LONGEST_TOOTH / period), len(lag) - 1)
+        dropouts.append(Step(start, last, float(floor[first] - floor[start - 1])))
+    usual = float(np.quantile(lag - floor, 0.25))
+    seconds = np.maximum.accumulate(usual + floor + np.arange(len(lag)) * period)
+    return Fit(seconds, tuple(dropouts), tuple(jumps), ())
+
+
+def _with_hidden_jumps(jumps: list[Step], lag: Floats, period: float, least: float) -> list[Step]:
+    """A small jump back, or a part of a known one, hides in a tooth, but not from the troughs."""
+    length, found = max(round(1 / period), 1), list(jumps)
+    troughs = np.array([at + lag[at : at + length].argmin() for at in range(0, len(lag), length)])
+    for hidden in _jumps_back(lag, troughs, period, least):
+        if known := [it for it in found if hidden.first <= it.first <= hidden.last]:
+            found.remove(known[0])
+            found.append(known[0]._replace(seconds=known[0].seconds + hidden.seconds))
+        else:
+            found.append(hidden)
+    return sorted(found)
+
+
+def _period_of_levels(stamps: Floats, rough: float) -> float:
+    """From the lag's lower quartile in stretches of some seconds. Losses only lengthen it."""
+    length = round(_MEMORY / 2 / rough)
+    if (count := len(stamps) // length) < 4:
+        return rough
+    levels = np.quantile(lags(stamps, rough)[: count * length].reshape(count, -1), 0.25, axis=1)
+    apart = min(count // 2, 4)
+    return rough + float(np.quantile(levels[apart:] - levels[:-apart], 0.3)) / (apart * length)
 
 
 def _deliveries(stamps: Floats, sfreq: float | None) -> tuple[Ints, float]:
@@ -128,10 +197,10 @@ def _noise(lag: Floats) -> float:
     return float(np.quantile(np.abs(np.diff(lag)), 0.75)) if len(lag) > 4 else 0.0
 
 
-def _jumps_back(lag: Floats, ends: Ints, period: float) -> list[Step]:
-    """Where the lag falls well below all that it has lately been."""
+def _jumps_back(lag: Floats, ends: Ints, period: float, least: float = 0.0) -> list[Step]:
+    """Where the lag falls well below all that it has lately been, and by more than `least`."""
     at_ends = lag[ends]
-    least = TOLERANCE + 2 * _noise(at_ends)
+    least = max(least, TOLERANCE + 2 * _noise(at_ends))
     jumps: list[Step] = []
     start = 0  # among `ends`, of the stretch since the last jump
     for at in (np.flatnonzero(np.diff(at_ends) < -least) + 1).tolist():

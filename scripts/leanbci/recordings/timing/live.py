@@ -14,7 +14,7 @@ from leanbci.records import Bools, Floats
 LONGEST_BURST = 1.1  # s between the deliveries of an amplifier that still counts as working
 _PATIENCE = 0.15  # s for the rest of a burst to come
 _MEMORY = 3.0  # s over which the floor and the rhythm of deliveries are taken
-_SHORTEST_BURST = 0.1  # s
+_SHORTEST_BURST, _ONE_DELIVERY, _HIGHEST_TOOTH = 0.1, 0.002, 0.4  # s
 
 
 class Piece(NamedTuple):
@@ -39,6 +39,7 @@ class LiveClock:
         self._recent: deque[tuple[int, float]] = deque()  # each piece's end, and its least lag
         self._latest: float | None = None  # the lag of the last sample that was passed
         self._held_since: float | None = None
+        self._ends: deque[tuple[float, float]] = deque()  # of each delivery: arrival, last lag
 
     @property
     def burst(self) -> float:
@@ -56,6 +57,11 @@ class LiveClock:
         lag = lags(stamps, self._period, self._passed + len(self._lag))
         self._data = np.hstack([self._data, data]) if len(self._lag) else data
         self._lag = np.append(self._lag, lag)
+        if self._ends and now - self._ends[-1][0] < _ONE_DELIVERY:
+            self._ends.pop()
+        self._ends.append((now, float(lag[-1])))
+        while now - self._ends[0][0] > _MEMORY:
+            self._ends.popleft()
 
     def pieces(self, now: float) -> Iterator[Piece]:
         """The samples whose time is settled."""
@@ -76,8 +82,13 @@ class LiveClock:
         before = np.append(lag[0] if self._latest is None else self._latest, lag[:-1])
         level = min((least for _, least in self._recent), default=np.inf)
         lowest = np.minimum(np.minimum.accumulate(before), level)
-        is_lost = floor_of(lag) - before > LONGEST_BRIDGED_GAP
+        is_lost = floor_of(lag) - before > LONGEST_BRIDGED_GAP + self._tooth()
         return is_lost | (lowest - lag > LONGEST_BRIDGED_GAP + self._period)
+
+    def _tooth(self) -> float:
+        """How far the lag has lately come back by itself, as in the OpenBCI GUI's stream."""
+        lag = np.array([each for _, each in self._ends])
+        return min(float((np.maximum.accumulate(lag) - lag).max(initial=0)), _HIGHEST_TOOTH)
 
     def _passed_on(self, count: int, follows_a_loss: bool) -> Piece:
         first, self._passed = self._passed, self._passed + count

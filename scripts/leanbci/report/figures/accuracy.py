@@ -23,6 +23,7 @@ from leanbci.report.figures.common import dataset, origin
 from leanbci.report.notes import unlike_subjects
 from leanbci.report.results import Results, Run
 from leanbci.report.sections import ACCURACY
+from leanbci.report.tables.glossary import with_terms
 from leanbci.report.tables.table import Cell, Number, Table, cell
 
 _FEWEST_FOR_STUDENT = 5  # subjects; the spread of fewer is too uncertain to build on
@@ -86,7 +87,7 @@ def accuracy(study: Study) -> Iterator[Placed]:
         runs = {analysis: study.results.analyses[analysis] for analysis, _ in groups}
         mixed = (f"In '{key}', {note}." for key in runs for note in unlike_subjects(runs[key]))
         table = Table(f"Mean accuracy on {name}", _MEANS_HEADER, rows, data, (*mixed, *_NOTES))
-        yield ACCURACY, Explained(table, _MEANS_GUIDE, folded=len(by_dataset) > 1)
+        yield ACCURACY, Explained(with_terms(table), _MEANS_GUIDE, folded=len(by_dataset) > 1)
         rows = tuple((*key, *_subject_row(each)) for key, group in items for each in group)
         header, balanced = _SUBJECTS_HEADER, [it.balanced for _, group in items for it in group]
         if any(balanced):
@@ -193,7 +194,7 @@ def _draw(groups: Groups) -> Figure:
         for column, optimistic in ((values, False), ([each.optimistic for each in group], True)):
             if (mean := _mean(column)) is not None:
                 ax.plot(mean, row, markersize=6, clip_on=False, **style.series(0, optimistic))
-    labels = [f"{style.short(analysis)}, {protocol}" for analysis, protocol in groups]
+    labels = [f"{style.short(analysis, 36)}, {protocol}" for analysis, protocol in groups]
     ax.set_yticks(range(len(groups)), labels)
     ax.set(xlim=(0, 1.01), ylim=(len(groups) - 0.5, -0.5), xlabel="Accuracy (share of trials)")
     ax.set_xticks(np.linspace(0, 1, 6))

@@ -23,23 +23,35 @@ BUDGET = Section(
     },
 )
 _CURVE_GUIDE = (
-    "Held-out accuracy, with the electrodes chosen inside each fold. The band is the first "
-    "selector's 95 % interval, and the last point is the full cap. A ring marks the smallest "
-    "budget within one standard error of all the electrodes that could be chosen."
+    "Held-out accuracy, with the electrodes chosen inside each fold. The grey area is the 95 % "
+    "interval of the dark blue line, and the last point is the full cap. A ring marks the fewest "
+    "electrodes that do as well as all that could be chosen, within one standard error; there is "
+    "none where those do not beat chance."
 )
 _HEAD_GUIDE = (
     "Seen from above, nose up. Bold points are the smallest set, chosen on all training trials; "
-    "the colour is the share of folds that chose an electrode at that budget."
+    "the colour is the share of folds that chose an electrode in a set of that size."
 )
 _MOST_NAMED = 8
+_SEARCHES = {
+    "swap": "chosen near the standard sites (swap)",
+    "forward": "added one at a time (forward)",
+    "standard": "standard sites",
+}
 
 
 def budget(study: Study) -> Iterator[Placed]:
     for name, runs in with_protocol(study, "budget").items():
         title = f"{name}: accuracy against electrodes"
         yield BUDGET, bounded_plot(f"budget-{name}", title, _CURVE_GUIDE, runs, _draw_curves)
-        title = f"{name}: where '{next(iter(_curves(runs[0])))}' puts the smallest set"
-        yield BUDGET, bounded_plot(f"budget_set-{name}", title, _HEAD_GUIDE, runs, _draw_heads)
+        if runs := [run for run in runs if _has_smallest(next(iter(_curves(run).values())), run)]:
+            title = f"{name}: where the smallest set lies"
+            yield BUDGET, bounded_plot(f"budget_set-{name}", title, _HEAD_GUIDE, runs, _draw_heads)
+
+
+def _has_smallest(curve: Curve, run: Run) -> bool:
+    """Any set does as well as electrodes that only guess."""
+    return bool(curve.summary(len(run.classes), curve.reference)["beats_chance"])
 
 
 def _curves(run: Run) -> dict[str, Curve]:
@@ -55,8 +67,10 @@ def _draw_curves(runs: Runs) -> Figure:
         ax.fill_between(places, *first.intervals.T, color=style.FAINT, alpha=0.5, linewidth=0)
         for index, (name, curve) in enumerate(_curves(run).items()):
             look, at = style.series(index), curve.budgets.index(curve.smallest)
-            (keys[name],) = ax.plot(places, curve.accuracy, ms=3, lw=1, zorder=9 - index, **look)
-            ax.scatter(at, curve.accuracy[at], 90, facecolors="none", edgecolors=look["color"])
+            label = _SEARCHES.get(name, name)
+            (keys[label],) = ax.plot(places, curve.accuracy, ms=3, lw=1, zorder=9 - index, **look)
+            if _has_smallest(curve, run):
+                ax.scatter(at, curve.accuracy[at], 90, facecolors="none", edgecolors=look["color"])
         if first.standard and "standard" not in _curves(run):
             (keys["standard sites"],) = ax.plot(places, first.standard.accuracy, "k:", lw=1.2)
         chance = first.summary(len(run.classes))["chance_threshold"]

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from leanbci.recordings.trials import Trials
-from leanbci.report.blocks import Explained, Placed, Study
+from leanbci.report.blocks import Explained, Fold, Placed, Study
 from leanbci.report.notes import study_notes
 from leanbci.report.results import least_real
 from leanbci.report.sections import DATA
 from leanbci.report.tables.table import Cell, Number, Table
 
 _HEADER = ("Dataset", "Data", "Subjects", "Trials kept", "Test", "Flagged", "Dropped", "Why")
+_OPEN_NOTES = 6
 _GUIDE = (
     "Totals over subjects. Test and flagged trials are among those kept; flagged means that the "
     "dataset marks an artefact, and an analysis may leave such trials out. Each accuracy below "
@@ -32,7 +33,10 @@ def data(study: Study) -> Iterator[Placed]:
     if uncounted := {run.identity for run in runs} - {each.identity for each in trials}:
         text = f"The epochs of {len(uncounted)} of the subjects were not given"
         yield DATA, f"{text}, so their dropped trials cannot be counted."
-    yield from ((DATA, f"Note: {note}") for note in study_notes(study.results))
+    notes = [f"Note: {note}" for note in study_notes(study.results)]
+    yield from ((DATA, note) for note in notes[:_OPEN_NOTES])
+    if rest := notes[_OPEN_NOTES:]:
+        yield DATA, Fold(f"More notes ({len(rest)})", rest)
 
 
 def _row(name: str, subjects: Sequence[Trials]) -> tuple[Cell, ...]:

@@ -19,6 +19,7 @@ from leanbci.report.figures.common import bounded, first_open
 from leanbci.report.figures.thesis.regions import chosen_regions
 from leanbci.report.results import Run, least_real
 from leanbci.report.sections import ERD
+from leanbci.words import counted
 
 _LIMIT = 100  # per cent; power cannot fall further
 _COLOURS = {"cmap": style.DIVERGING, "vmin": -_LIMIT, "vmax": _LIMIT}
@@ -109,8 +110,8 @@ def draw_maps(maps: ErdMaps, runs: Mapping[str, Run]) -> Figure:
             ax.axvline(time, color=style.GREY, linestyle=dashes, linewidth=0.8)
         for analysis, run in runs.items():
             _box(ax, run, name, outlines[analysis])
-        count = f"{maps.n_trials[name]} {unit}{'s' if maps.n_trials[name] > 1 else ''}"
-        title = f"{style.short(name, 10)}, {style.short(channel, 9)} ({count})"
+        count = counted(maps.n_trials[name], unit)
+        title = f"{style.short(name, 20)}\n{style.short(channel, 9)}, {count}"
         ax.set_title(title, size=8.5 if columns < _MOST_COLUMNS else 7)
     style.colour_bar(axes, style.DIVERGING, (-_LIMIT, _LIMIT), "Change in power (%)", extend="max")
     if runs:

@@ -13,7 +13,7 @@ from leanbci.recordings.trials import least_real_origin
 from leanbci.report import style
 from leanbci.report.blocks import Placed, Plot, Study, Verdicts
 from leanbci.report.findings import Finding, Sample
-from leanbci.report.sections import FINDINGS
+from leanbci.report.sections import EVIDENCE, FINDINGS
 from leanbci.report.tables.findings import METHOD, evidence, standing, tally, worth_telling
 
 _COLOURS = {"holds": "#117733", "fails": "#b91c1c", "undecided": style.INK}
@@ -49,13 +49,13 @@ def findings(study: Study) -> Iterator[Placed]:
         guide = _GUIDE + _OF_THESIS * any(each.printed for each in drawn)
         origin = least_real_origin(each.pooled.origin for each in drawn)
         title = "The difference behind each claim"
-        yield FINDINGS, Plot("findings", title, guide, origin, partial(_draw, drawn))
-        yield FINDINGS, METHOD
+        yield EVIDENCE, Plot("findings", title, guide, origin, partial(_draw, drawn))
+        yield EVIDENCE, METHOD
 
 
 def _rows(drawn: Sequence[Finding]) -> Iterator[_Row]:
     for each in drawn:
-        yield _Row(each, each.pooled, fill(style.short(each.claim.says, 200), _LABEL_WIDTH), True)
+        yield _Row(each, each.pooled, fill(style.short(each.claim.says, 100), _LABEL_WIDTH), True)
         for sample in each.by_dataset if len(each.by_dataset) > 1 else ():
             origin = "" if sample.origin == "real" else f" ({sample.origin})"
             yield _Row(each, sample, style.short(sample.datasets[0], 36) + origin, False)

@@ -68,7 +68,7 @@ def _draw(rows: Mapping[str, Runs], protocol: str) -> Figure:
         ax.plot(mean_interval(kappas), [place] * 2, color=style.COLOURS[0])
         ax.plot(np.mean(kappas), place, **style.series(0))
     ax.axvline(0, color=style.FAINT, linewidth=0.8, zorder=0)
-    ax.set_yticks(range(len(rows)), [style.short(label) for label in rows])
+    ax.set_yticks(range(len(rows)), [style.short(label, 36) for label in rows])
     low, high = ax.get_xlim()
     ax.set(xlim=(max(low, -0.5), min(high, 1.03)), ylim=(len(rows) - 0.4, -0.6))
     return figure

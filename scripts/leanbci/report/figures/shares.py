@@ -39,7 +39,7 @@ def _draw(runs: Runs) -> Figure:
         cap = Cap.of_channels(run.model.inputs)
         best = np.argsort(-channels, kind="stable")[:_NAMED]
         names, relative = [cap.names[n] for n in best], channels / (channels.max() or 1)
-        head_map(head, cap, relative, limits=(0, 1), cmap=style.LIGHT_TO_DARK, bold=names)
+        head_map(head, cap, relative, limits=(0, 1), cmap=style.LIGHT_TO_DARK, named=names)
         lines = (f"{style.short(cap.names[n], 10)} {100 * channels[n]:z.0f} %" for n in best)
         head.set_title(("\n" if across > 1 else ", ").join(lines), size=7.5)
     style.colour_bar(axes, style.LIGHT_TO_DARK, (0, 1), "Share / largest")

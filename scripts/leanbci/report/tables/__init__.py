@@ -22,6 +22,7 @@ TABLES: Registry[Layout] = Registry(
         "budget": "leanbci.report.tables.budget:budget",
         "budget_sets": "leanbci.report.tables.budget:budget_sets",
         "montage": "leanbci.report.tables.montage:montage",
+        "cross_subject": "leanbci.report.tables.cross_subject:cross_subject",
         "table_berlin_training": "leanbci.systems.berlin.tables:table_berlin_training",
         "table_berlin_feedback": "leanbci.systems.berlin.tables:table_berlin_feedback",
         "table_helsinki": "leanbci.systems.helsinki.tables:table_helsinki",

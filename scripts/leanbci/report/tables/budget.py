@@ -28,7 +28,7 @@ def budget(view: View) -> Table:
     view.notes.append(
         f"Mean held-out accuracy of {len(subjects)} subjects with at most that many physical "
         "electrodes, which are chosen inside each fold. Difference is that of the mean over the "
-        "budgets, from the analysis's first selector, with a paired t-test over subjects."
+        "budgets, from the analysis's first row, with a paired t-test over subjects."
     )
     if any("standard" in row for _, row in rows):
         view.notes.append(STANDARD_NOTE)

@@ -6,17 +6,21 @@ from typing import Any
 from leanbci.errors import InputError, unknown
 from leanbci.report.findings import Finding
 from leanbci.report.results import Results
-from leanbci.report.tables import labelled_rows, layout_of, matched_rows, overview
+from leanbci.report.tables import labelled_rows, layout_of, live, matched_rows, overview
 from leanbci.report.tables.findings import NAMES, findings_tables
+from leanbci.report.tables.glossary import with_terms
 from leanbci.report.tables.published import Published, published_table
 from leanbci.report.tables.roles import Facts
 from leanbci.report.tables.table import Table
 from leanbci.report.tables.view import View
 
 
-def overview_names(published: bool, has_claims: bool = False) -> tuple[str, ...]:
+def overview_names(
+    published: bool, has_claims: bool = False, was_live: bool = False
+) -> tuple[str, ...]:
     against_thesis = ("agreement", "t_tests") if published else ()
-    return ("summary", "selections", "trials", *against_thesis, *(NAMES if has_claims else ()))
+    optional = *against_thesis, *(NAMES if has_claims else ()), *([live.NAME] if was_live else ())
+    return ("summary", "selections", "trials", *optional)
 
 
 def build_tables(
@@ -50,14 +54,16 @@ def overview_tables(
 ) -> dict[str, Table]:
     """`planned` has each analysis's number of subjects, where the results may lack some."""
     general = {
-        "summary": overview.summary(results, planned),
+        "summary": with_terms(overview.summary(results, planned)),
         "selections": overview.selections(results),
         "trials": overview.trials(results),
         "agreement": overview.agreement(results, tables),
         "t_tests": overview.t_tests(results, tables),
+        live.NAME: live.live(results),
         **findings_tables(findings),
     }
-    return {name: general[name] for name in overview_names(published, bool(findings))}
+    names = overview_names(published, bool(findings), bool(general[live.NAME].rows))
+    return {name: general[name] for name in names}
 
 
 def build_table(results: Results, name: str, analyses: Any, published: bool) -> Table:
@@ -72,7 +78,7 @@ def build_table(results: Results, name: str, analyses: Any, published: bool) -> 
     if layout.roles and (others := [label for label in rows if label not in layout.roles]):
         view.notes.append(f"Not among this table's usual rows: {', '.join(others)}.")
     try:
-        return layout.build(view)
+        return with_terms(layout.build(view))
     except KeyError as error:
         cause = f"{name} needs {error} from each of its analyses, and one does not have it"
         raise InputError(cause, "Give it analyses of the methods that it is about.") from error

@@ -7,6 +7,7 @@ from itertools import product
 from leanbci.methods import make_method
 from leanbci.methods.base import Decoder
 from leanbci.records import Band, Window
+from leanbci.report.notes import regions_left_out
 from leanbci.report.results import Run
 from leanbci.report.tables.roles import role
 from leanbci.report.tables.table import Cell, Number, Table, cell
@@ -60,7 +61,10 @@ def table_6_3(view: View) -> Table:
             for session, by_subject in sessions.items():
                 chosen = {key: decoder.choices[choice] for key, decoder in by_subject.items()}
                 view.add(f"{label} {choice}", chosen, quantity, digits=digits, part=session)
-    view.notes += ["Bands in Hz, windows in seconds from the cue.", _left_out(view.first)]
+    view.notes += [
+        "Bands in Hz, windows in seconds from the cue.",
+        regions_left_out(view.first.values()),
+    ]
     view.notes += [_band_overlap(view, label) for label in view.rows]
     return view.down("Subject", view.subjects, "Session")
 
@@ -71,7 +75,7 @@ def table_6_3(view: View) -> Table:
     ["transfer"],
 )
 def table_6_5(view: View) -> Table:
-    view.notes.append(_left_out(view.first))
+    view.notes.append(regions_left_out(view.first.values()))
     return peak_kappas(view)
 
 
@@ -107,7 +111,7 @@ def table_6_7(view: View) -> Table:
 
 
 @layout(
-    "How often the F score cross-validates better than TFDF (sections 6.5.1 and 6.5.2)",
+    "F score against TFDF: how often it cross-validates better (sections 6.5.1 and 6.5.2)",
     _CRITERIA,
     ["cv"],
     needs_every_row=True,
@@ -116,6 +120,7 @@ def table_6_7(view: View) -> Table:
 )
 def fscore_wins(view: View) -> Table:
     rows: list[tuple[Cell, ...]] = []
+    shares = {}
     for source, protocol in ((OPTIMISTIC, "cv"), (UNBIASED, "nested_cv")):
         tfdf, fscore = (_cases(view.rows[label], protocol) for label in _CRITERIA)
         if leads := [round(fscore[case] - tfdf[case], 9) for case in tfdf if case in fscore]:
@@ -123,8 +128,9 @@ def fscore_wins(view: View) -> Table:
             counts = (len(leads), wins, ties, len(leads) - wins - ties)
             share = 100 * wins / len(leads)
             rows.append((source, *(Number(count, 0) for count in counts), Number(share, 1)))
-            if source == OPTIMISTIC:
-                view.add(_SHARE, {"All": share}, "share")
+            shares[source] = {"All": share}
+    if OPTIMISTIC in shares:
+        view.add(_SHARE, shares[OPTIMISTIC], "share", unbiased=shares.get(UNBIASED, {}))
     if printed := view.published.rows.get(_SHARE):
         rows.append((THESIS, "", "", "", "", cell(printed["All"], 1)))
     view.notes.append(
@@ -160,11 +166,6 @@ def _by_session(runs: Mapping[str, Run]) -> dict[str, dict[str, Decoder]]:
         for session, decoder in (run.model.by_session or {"all": run.model.decoder}).items():
             sessions.setdefault(session, {})[subject] = decoder
     return sessions
-
-
-def _left_out(runs: Mapping[str, Run]) -> str:
-    count = max(run.model.decoder.evidence.get("regions_left_out", 0) for run in runs.values())
-    return f"{count} regions of the grid do not fit the epochs and are left out." if count else ""
 
 
 def _band_overlap(view: View, label: str) -> str:

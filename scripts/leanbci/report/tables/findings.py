@@ -9,6 +9,7 @@ from leanbci.evaluation.claims import MOST_SUBJECTS_NEEDED
 from leanbci.recordings.trials import least_real_origin
 from leanbci.report.findings import Finding, Sample
 from leanbci.report.tables.table import Cell, Number, Table, table_by_origin
+from leanbci.words import counted
 
 FINDINGS_TEXT = "findings.txt"  # in the results folder; `leanbci run` prints it
 NAMES = ("findings", "findings_by_dataset")
@@ -84,7 +85,7 @@ def tally(findings: Sequence[Finding]) -> str:
     listed = " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
     missed = sum(map(_misses_printed_lead, findings))
     gone = f" In {missed}, the lead is measurably smaller than the thesis's." if missed else ""
-    return f"Of {len(findings)} claim{'s' * (len(findings) > 1)}, {listed}.{gone}"
+    return f"Of {counted(len(findings), 'claim')}, {listed}.{gone}"
 
 
 def evidence(finding: Finding) -> str:

@@ -26,15 +26,16 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 # What pdflatex sets with no further package: these signs, and Latin letters with these accents.
 _LATEX_SIGNS = "ßæÆøØœŒłŁµ×±°²–—…"
 _LATEX_ACCENTED = re.compile("[A-Za-z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]")
-_ROWS_ON_A_PAGE = 40
+_ROWS_ON_A_PAGE, _FEWEST_ROWS, _NOTE_WIDTH = 40, 10, 80  # the last in characters
 _COLUMNS_ON_A_PAGE = 14
 _HEADER_WIDTH = 12  # characters; a longer heading takes several lines
 _LONGEST_UNWRAPPED = 48  # characters in a LaTeX cell
 
 
 def write_table(table: Table, stem: Path) -> None:
-    for suffix, render in ((".csv", to_csv), (".md", to_markdown), (".tex", to_latex)):
-        store.write_text(stem.with_name(stem.name + suffix), render(table))
+    texts = {".csv": to_csv(table), ".md": to_markdown(table), ".tex": to_latex(table, stem.name)}
+    for suffix, text in texts.items():
+        store.write_text(stem.with_name(stem.name + suffix), text)
 
 
 def write_scores(results: Results, path: Path) -> None:
@@ -65,12 +66,17 @@ def to_markdown(table: Table) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def to_latex(table: Table) -> str:
-    caption = _latex_text(table.caption)
+def to_latex(table: Table, name: str = "") -> str:
+    """Labelled `tab:NAME`. The reader's document numbers it, so the thesis's number is left out."""
+    caption = re.sub(
+        r"^Table [\d.]+: ([a-z](?!_))?", lambda it: (it[1] or "").upper(), table.caption
+    )
+    caption, label = _latex_text(caption), re.sub(r"[^\w-]+", "-", name or table.title, flags=re.A)
+    tests = (table.test_table(), f"{caption}: t-tests", f"{label}:tests")
     parts = [
         r"% Needs \usepackage{booktabs,graphicx}",
-        *_latex_floats(table, caption, [_latex_text(note) for note in table.all_notes]),
-        *(_latex_floats(table.test_table(), f"{caption}: t-tests", []) if table.tests else []),
+        *_latex_floats(table, caption, label, [_latex_text(note) for note in table.all_notes]),
+        *(_latex_floats(*tests, []) if table.tests else []),
     ]
     return "\n".join(parts) + "\n"
 
@@ -116,7 +122,7 @@ def _latex_character(character: str) -> str:
     return rf"{{\ifdefined\Umathchar{{}}{character}\else{code}\fi}}"
 
 
-def _latex_floats(table: Table, caption: str, notes: Sequence[str]) -> list[str]:
+def _latex_floats(table: Table, caption: str, label: str, notes: Sequence[str]) -> list[str]:
     """One float for each pageful of rows and columns, shrunk to the line's width if need be."""
     pages = list(_pages(table))
     lines = []
@@ -125,7 +131,8 @@ def _latex_floats(table: Table, caption: str, notes: Sequence[str]) -> list[str]
         rows = (" & ".join(_escaped(row, _latex_text)) + r" \\" for row in page.rows)
         lines += [
             r"\begin{table}[htbp]\centering\footnotesize",
-            rf"\textbf{{{caption}{', continued' if index else ''}}}\par\smallskip",
+            rf"\caption{{{caption}{', continued' if index else ''}}}",
+            rf"\label{{tab:{label}{f':{index + 1}' if index else ''}}}\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{_latex_columns(page)}}}",
             *(r"\toprule", header, r"\midrule", *rows),
@@ -139,10 +146,12 @@ def _latex_floats(table: Table, caption: str, notes: Sequence[str]) -> list[str]
 def _pages(table: Table) -> Iterator[Table]:
     """Where the columns are split, the first two are repeated, since they name the row."""
     columns, step = range(len(table.header)), _COLUMNS_ON_A_PAGE - 2
+    note_lines = sum(len(note) // _NOTE_WIDTH + 1 for note in table.all_notes)
+    height = max(_ROWS_ON_A_PAGE - note_lines, _FEWEST_ROWS)
     for left in range(2, max(len(columns), 3), step):
         kept = [*columns[:2], *columns[left : left + step]]
-        for top in range(0, max(len(table.rows), 1), _ROWS_ON_A_PAGE):
-            rows = (table.header, *table.rows[top : top + _ROWS_ON_A_PAGE])
+        for top in range(0, max(len(table.rows), 1), height):
+            rows = (table.header, *table.rows[top : top + height])
             header, *body = (tuple(row[index] for index in kept) for row in rows)
             yield replace(table, header=tuple(map(str, header)), rows=tuple(body))
 

@@ -13,7 +13,7 @@ from leanbci.report.results import Run
 from leanbci.report.tables.table import Cell, Number, Table
 from leanbci.report.tables.view import View, layout
 
-PROTOCOLS = ("transfer", "nested_cv")
+PROTOCOLS = ("transfer", "nested_cv", "cross_subject")
 TEST_COLUMNS = ("Difference", "Its 95 % interval", "Better / worse", "p", "p (Holm)")
 _HEADER = ("Method", "Analysis", "Protocol", "Electrodes", "Accuracy", "Kappa", "95 % interval")
 
@@ -39,7 +39,8 @@ def leaderboard(view: View) -> Table:
         "Holm's correction over the rows of a protocol."
     )
     for label, runs in rows.items():
-        if runs[0].model.decoder.choices.get("recentre"):
+        across = runs[0].outcomes.get("cross_subject")
+        if runs[0].model.decoder.choices.get("recentre") or (across and across.details["aligned"]):
             view.notes.append(f"'{label}' re-centres on the earlier test trials, without labels.")
     lines = [line for protocol in protocols for line in _lines(rows, protocol)]
     return view.table((*_HEADER, *TEST_COLUMNS), lines)
@@ -72,7 +73,9 @@ def _lines(rows: Mapping[str, Sequence[Run]], protocol: str) -> Iterator[tuple[C
     tests, labels = against_first(kappas), list(rows)
     for index in np.argsort(-kappas.mean(axis=1), kind="stable"):
         runs = rows[labels[index]]
-        electrodes = fmean(len(run.model.inputs.electrodes) for run in runs)
+        worn = (it.outcome(protocol).details.get("electrodes") for it in runs)
+        own = (run.model.inputs.electrodes for run in runs)
+        electrodes = fmean(len(shared or each) for shared, each in zip(worn, own, strict=True))
         accuracy = fmean(run.score(protocol, "accuracy") for run in runs)
         yield (
             *(labels[index], runs[0].analysis, protocol, Number(electrodes, 1)),

@@ -28,13 +28,16 @@ _SUMMARY_COLUMNS = {
     "transfer kappa": ("transfer", "kappa"),
     "transfer accuracy": ("transfer", "accuracy"),
 }
+_ACROSS_PEOPLE = {"cross_subject accuracy": ("cross_subject", "accuracy")}
 
 
 def summary(results: Results, planned: Mapping[str, int] | None = None) -> Table:
     rows: list[_Row] = []
+    is_across = any("cross_subject" in run.outcomes for run in results.runs())
+    columns = _SUMMARY_COLUMNS | (_ACROSS_PEOPLE if is_across else {})
     for name, runs in results.analyses.items():
         first = next(iter(runs.values()))
-        means = [_mean(runs, protocol, metric) for protocol, metric in _SUMMARY_COLUMNS.values()]
+        means = [_mean(runs, protocol, metric) for protocol, metric in columns.values()]
         if any(means):
             count: Cell = Number(len(runs), 0)
             if planned and len(runs) < planned[name]:
@@ -46,7 +49,7 @@ def summary(results: Results, planned: Mapping[str, int] | None = None) -> Table
         "moment on the test trials, both as published. The other columns are unbiased.",
         *study_notes(results),
     )
-    header = ("Analysis", "Dataset", "Method", "Subjects", *_SUMMARY_COLUMNS)
+    header = ("Analysis", "Dataset", "Method", "Subjects", *columns)
     return _table("Means over subjects", header, rows, results, notes)
 
 

@@ -1,7 +1,7 @@
 """A finished table, before it is written in any format."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from math import isnan
 from typing import NamedTuple, TypeAlias
 
@@ -60,10 +60,17 @@ class Table:
     notes: tuple[str, ...] = ()
     tests: tuple[PairedTest, ...] = ()
     comparisons: tuple[Comparison, ...] = ()  # empty for simulated data
+    # For each optimistic one among those, by label and subject: its unbiased value, or NaN.
+    unbiased: Mapping[tuple[str, str], float] = field(default_factory=dict, compare=False)
 
     @property
     def caption(self) -> str:
         return self.title if self.origin == "real" else f"{self.title} ({self.origin} data)"
+
+    def short_title(self, name: str) -> str:
+        """Such as "Table 6.5", with the suffix of its `name` in a study, if any."""
+        head, suffix = self.title.partition(":")[0], name.partition("-")[2]
+        return f"{head} ({suffix})" if suffix else head
 
     @property
     def all_notes(self) -> tuple[str, ...]:

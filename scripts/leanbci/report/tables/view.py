@@ -1,7 +1,7 @@
 """What a table function works with: it adds our lines, and the published ones follow."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from leanbci.report.tables.roles import Role
 from leanbci.report.tables.table import QUOTED as QUOTED
 from leanbci.report.tables.table import THESIS as THESIS
 from leanbci.report.tables.table import Cell, Comparison, PairedTest, Table, Value, cell
+from leanbci.words import counted
 
 MEAN, ELECTRODES = "Mean", "#E"  # the columns that are no subject
 OURS, OPTIMISTIC, UNBIASED = "ours", "ours, optimistic", "ours, unbiased"
@@ -86,6 +87,11 @@ class View:
             (line.label, line.source, *(self._cell(line, key) for key in columns))
             for line in self.lines
         ]
+        if subjects := [key for key in columns if key in self.subjects]:
+            span = f"columns {subjects[0]} to {subjects[-1]} are subjects"
+            self.notes.insert(
+                0, f"The {span if subjects[1:] else f'column {subjects[0]} is a subject'}."
+            )
         return self.table((corner, "Source", *columns), rows)
 
     def down(self, corner: str, keys: Sequence[str], part_name: str = "") -> Table:
@@ -104,12 +110,11 @@ class View:
         mixed = (
             f"In '{key}', {it}." for key in self.rows for it in unlike_subjects(self.rows[key])
         )
-        notes = tuple(dict.fromkeys([*self.notes, *mixed, self.published.note]))
+        notes = tuple(dict.fromkeys([*self.notes, *mixed, self.published.note, self._setting()]))
         tests = [*filter(None, map(self._test, self.published.tests)), *self.tests]
         cells = tuple(map(tuple, rows))
-        return Table(
-            self.title, tuple(header), cells, self.origin, notes, tuple(tests), self.comparisons()
-        )
+        table = Table(self.title, tuple(header), cells, self.origin, notes, tuple(tests))
+        return replace(table, comparisons=self.comparisons(), unbiased=self._unbiased())
 
     def comparisons(self) -> tuple[Comparison, ...]:
         if self.origin == "simulated":
@@ -124,6 +129,35 @@ class View:
                     if not (isinstance(ours, str | None) or isinstance(theirs, str | None)):
                         found.append(Comparison(line.label, key, ours, theirs, line.quantity))
         return tuple(found)
+
+    def _unbiased(self) -> dict[tuple[str, str], float]:
+        fair = {line.label: line.values for line in self.lines if line.source == UNBIASED}
+        return {
+            (line.label, key): value
+            if isinstance(value := fair[line.label].get(key), float)
+            else np.nan
+            for line in self.lines
+            if line.source == OPTIMISTIC and line.label in fair
+            for key in line.values
+        }
+
+    def _setting(self) -> str:
+        """Which data the rows are of, and what they were trained on where all agree in that."""
+        runs = [run for runs in self.rows.values() for run in runs.values()]
+        datasets = ", ".join(
+            dict.fromkeys(run.identity.dataset or "the recordings" for run in runs)
+        )
+        classes = "; ".join(dict.fromkeys(" / ".join(run.classes) for run in runs))
+        said = f"Data: {datasets}, {counted(len(self.subjects), 'subject')}, {classes}."
+        models = [run.model for run in runs if run.stored_model]
+        if models and all(it.split.get("sessions") == "best" and it.by_session for it in models):
+            most = max(len(it.by_session) for it in models)
+            said += (
+                f" Each model is trained on the one of {most} sessions that cross-validates best."
+            )
+        elif models and all(it.split.get("hold_out") == "second_half" for it in models):
+            said += " The first half of each class trains, and the second is held out."
+        return said
 
     def _cell(self, line: Line | None, key: str) -> Cell:
         if line is None:

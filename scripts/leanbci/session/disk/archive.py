@@ -79,7 +79,7 @@ class Archive:
         try:
             with TemporaryDirectory(prefix="leanbci-calibration-") as scratch:
                 copy = Folder(Path(scratch))
-                bids.write_description(copy, journal.header)
+                bids.write_description(copy, journal.header, journal.scale_at())
                 shutil.copyfile(folder.samples, copy.samples)
                 bids.truncate(copy, journal.header, n_samples)
                 bids.write_events(copy, journal)

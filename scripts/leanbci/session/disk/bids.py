@@ -14,12 +14,14 @@ import numpy as np
 
 from leanbci import store
 from leanbci.csv_text import no_formula
+from leanbci.recordings.formats.sidecars import TASK_COLUMN
 from leanbci.recordings.not_eeg import kind_by_name, not_eeg
 from leanbci.recordings.origin import SIMULATED_MARK
+from leanbci.recordings.text import read_text
 from leanbci.session.disk.folder import Folder
 from leanbci.session.disk.journal import DEAD, INTERRUPTED, Header, Journal, Trial
 
-SAMPLE = np.dtype("<f4")  # in µV; all channels of one moment follow one another
+SAMPLE = np.dtype("<f4")  # the source's own value; all channels of one moment follow one another
 _VERSION, _MISSING = "1.9.0", "n/a"
 _EVENT_COLUMNS = {
     "trial_type": "The cue. BAD_interrupted is a trial cut short, and BAD_gap lost samples.",
@@ -27,26 +29,24 @@ _EVENT_COLUMNS = {
     "part": "Of the session.",
     "result": "hit, miss, undecided, interrupted; shown without feedback; guided by its feedback.",
     "predicted": "What the trial ended in, as the person saw it.",
+    TASK_COLUMN: "The class of a cued task, which lasts for the duration; not of a game's target.",
 }
-_README = """A session of leanbci: the paradigm '{paradigm}', with the signal from {source_name}.
+_README = """EEG that was recorded with `leanbci session`.
 
-sub-01/eeg/            the samples, and the cues with their outcomes
-sourcedata/            the journal of all that happened, and the tape for a replay
-derivatives/leanbci/   the model, the report and the summary
+sub-*/                 the samples, and the cues with their outcomes
+sourcedata/            each session's journal of all that happened, its tape, and its protocol
+derivatives/leanbci/   each session's model, report and summary
 
-If there is no summary, the session was cut short: run `leanbci recover` on this folder.
+A session without a summary was cut short: run `leanbci recover` on this folder.
 """
 
 
-def write_description(folder: Folder, header: Header) -> None:
-    """All that is known before the first sample."""
-    name = f"A leanbci session{' of simulated data' if header.origin == 'simulated' else ''}"
-    _write_json(folder.root / "dataset_description.json", description(name, "raw", header))
-    store.write_text(folder.root / "README", _README.format(**header._asdict()))
-    _write_table(folder.root / "participants.tsv", ["participant_id"], [["sub-01"]])
-    scan = folder.header.relative_to(folder.root / "sub-01").as_posix(), header.started
-    _write_table(folder.root / "sub-01/sub-01_scans.tsv", ["filename", "acq_time"], [scan])
-    _write_brainvision(folder, header)
+def write_description(folder: Folder, header: Header, scale: float = 1.0) -> None:
+    """All that is known before the first sample; and the microvolts in a stored value."""
+    _join_dataset(folder, header)
+    scan = folder.header.relative_to(folder.scans.parent).as_posix(), header.started
+    _write_table(folder.scans, ["filename", "acq_time"], [scan])
+    _write_brainvision(folder, header, scale)
     _write_channels(folder, header, {})
     unstated = dict.fromkeys(("EEGReference", "PowerLineFrequency", "SoftwareFilters"), _MISSING)
     sidecar = {
@@ -58,14 +58,34 @@ def write_description(folder: Folder, header: Header) -> None:
     _write_json(folder.eeg_file("eeg.json"), sidecar | unstated)
 
 
+def _join_dataset(folder: Folder, header: Header) -> None:
+    """The dataset's own files may have been edited, so they are only ever added to."""
+    name = "An experiment with leanbci" if folder.session else "A leanbci session"
+    name += " of simulated data" if header.origin == "simulated" else ""
+    people, own = folder.root / "participants.tsv", folder.entities[0]
+    with store.locked(people):
+        if not (described := folder.root / "dataset_description.json").exists():
+            _write_json(described, description(name, "raw", header))
+        if not any(folder.root.glob("README*")):
+            store.write_text(folder.root / "README", _README)
+        lines = (read_text(people).splitlines() if people.exists() else []) or ["participant_id"]
+        lines = [line for line in lines if line.strip()]
+        if own not in (line.partition("\t")[0].strip() for line in lines):
+            lines.append("\t".join([own, *[_MISSING] * lines[0].count("\t")]))
+            store.write_text(people, "\n".join(lines) + "\n")
+
+
 def write_events(folder: Folder, journal: Journal) -> None:
     """The trials so far, and the state of the electrodes."""
     sfreq, end = journal.header.sfreq, n_samples(folder, journal.header) / journal.header.sfreq
     rows = [_event(trial, sfreq, end) for trial in journal.trials if trial.onset < end]
+    tasks = journal.header.classes if journal.paradigm().decodes_imagery else ()
+    rows = [(*row, row[2] if row[2] in tasks else "") for row in rows]
     for onset, duration in journal.gaps:
-        rows.append((onset, duration, "BAD_gap", round(onset * sfreq), "", "", ""))
+        rows.append((onset, duration, "BAD_gap", round(onset * sfreq), "", "", "", ""))
     columns = ["onset", "duration", *_EVENT_COLUMNS]
     _write_table(folder.eeg_file("events.tsv"), columns, sorted(rows))
+    _write_markers(folder, sorted(rows), sfreq)
     described = {name: {"Description": text} for name, text in _EVENT_COLUMNS.items()}
     _write_json(folder.eeg_file("events.json"), described)
     _write_channels(folder, journal.header, journal.latest.get("check", {}).get("problems", {}))
@@ -111,14 +131,13 @@ def _write_channels(folder: Folder, header: Header, problems: Mapping[str, str])
     _write_table(folder.eeg_file("channels.tsv"), columns, rows)
 
 
-def _write_brainvision(folder: Folder, header: Header) -> None:
+def _write_brainvision(folder: Folder, header: Header, scale: float) -> None:
     markers = folder.eeg_file("eeg.vmrk")
-    common = ["[Common Infos]", "Codepage=UTF-8", f"DataFile={folder.samples.name}"]
     names = (name.replace(",", r"\1") for name in header.channels)
     lines = [
         "Brain Vision Data Exchange Header File Version 1.0",
         f"; {SIMULATED_MARK if header.origin == 'simulated' else 'Recorded by leanbci'}",
-        *common,
+        *_common(folder),
         f"MarkerFile={markers.name}",
         "DataFormat=BINARY",
         "DataOrientation=MULTIPLEXED",
@@ -127,11 +146,28 @@ def _write_brainvision(folder: Folder, header: Header) -> None:
         "[Binary Infos]",
         "BinaryFormat=IEEE_FLOAT_32",
         "[Channel Infos]",
-        *(f"Ch{number}={name},,1,µV" for number, name in enumerate(names, 1)),
+        *(f"Ch{number}={name},,{scale:.0f},µV" for number, name in enumerate(names, 1)),
     ]
     store.write_text(folder.header, "\n".join(lines) + "\n")
-    lines = ["Brain Vision Data Exchange Marker File, Version 1.0", *common, "[Marker Infos]"]
-    store.write_text(markers, "\n".join(lines) + "\n")
+    _write_markers(folder, [], header.sfreq)
+
+
+def _write_markers(folder: Folder, events: Sequence[tuple[Any, ...]], sfreq: float) -> None:
+    """The rows of events.tsv again, for programs that read only BrainVision's own files."""
+    lines = [
+        "Brain Vision Data Exchange Marker File, Version 1.0",
+        *_common(folder),
+        "[Marker Infos]",
+    ]
+    for number, (_, duration, name, sample, *_) in enumerate(events, 1):
+        kind = "Bad Interval" if name.startswith("BAD") else "Stimulus"
+        fields = kind, name.replace(",", r"\1"), sample + 1, max(round(duration * sfreq), 1), 0
+        lines.append(f"Mk{number}={','.join(map(str, fields))}")
+    store.write_text(folder.eeg_file("eeg.vmrk"), "\n".join(lines) + "\n")
+
+
+def _common(folder: Folder) -> list[str]:
+    return ["[Common Infos]", "Codepage=UTF-8", f"DataFile={folder.samples.name}"]
 
 
 def _write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

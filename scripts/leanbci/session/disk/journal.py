@@ -13,19 +13,27 @@ The journal has one JSON object a line, each with a `kind`. Times are seconds of
     model      `time`, and `learns` or a `summary`: feedback begins
     pause      `time`, `reason`
     gap        `time`, `duration`: lost samples, stored as NaN
+    unit       `time`, `scale`: the microvolts in a stored value, as it is judged from then on
+    note       `text`, for the reader of the result
     end        `time`, `reason`, `notes`
 """
 
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from leanbci.errors import InputError
+from leanbci.options import build
+from leanbci.paradigms.base import Paradigm
+from leanbci.paradigms.protocol import Protocol
 from leanbci.recordings.trials import Origin
+from leanbci.session import PARADIGMS
 
 INTERRUPTED = "interrupted"
+SCORED = ("hit", "miss", "undecided")  # the results of a trial with feedback
 DEAD = ("flat", "railed", "missing")  # the problems that leave an electrode without a signal
 
 
@@ -40,6 +48,8 @@ class Header(NamedTuple):
     seed: int
     started: str  # in ISO 8601
     version: str
+    edition: int = 1  # of the paradigms' rules
+    protocol: dict[str, Any] | None = None  # as its file has it
 
 
 @dataclass
@@ -67,6 +77,18 @@ class Journal:
     parts: dict[str, Part] = field(default_factory=dict)
     gaps: list[tuple[float, float]] = field(default_factory=list)  # onset, duration
     latest: dict[str, dict[str, Any]] = field(default_factory=dict)  # the last entry of each kind
+    scales: list[tuple[float, float]] = field(default_factory=list)  # from when, and which
+    notes: list[str] = field(default_factory=list)
+
+    def paradigm(self, trials: int = 0) -> Paradigm:
+        """As it was run, but for the count of its `trials`, which is on the tape."""
+        header = self.header
+        protocol = build(Protocol, header.protocol or {}, "the protocol")
+        return PARADIGMS[header.paradigm](trials, header.classes, protocol, header.edition)
+
+    def scale_at(self, time: float = math.inf) -> float:
+        """The microvolts in a stored value, as judged at that time."""
+        return next((scale for start, scale in reversed(self.scales) if start <= time + 1e-9), 1.0)
 
     def add(self, entry: dict[str, Any]) -> None:
         self.latest[entry["kind"]] = entry
@@ -84,6 +106,10 @@ class Journal:
                 self.parts[part].seconds += entry["seconds"]
             case "gap":
                 self.gaps.append((entry["time"], entry["duration"]))
+            case "note":
+                self.notes.append(entry["text"])
+            case "unit":
+                self.scales.append((entry["time"], entry["scale"]))
 
 
 def read_journal(path: Path) -> Journal:
@@ -91,7 +117,7 @@ def read_journal(path: Path) -> Journal:
         found = entries(path)
         first = next(found)
         first |= {key: tuple(first[key]) for key in ("channels", "classes")}
-        journal = Journal(Header(*(first[key] for key in Header._fields)))
+        journal = Journal(Header(**{key: first[key] for key in Header._fields if key in first}))
         for entry in found:
             journal.add(entry)
     except (StopIteration, KeyError, IndexError, TypeError, ValueError) as error:

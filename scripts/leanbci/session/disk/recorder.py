@@ -14,6 +14,7 @@ import numpy as np
 
 from leanbci.amplifiers.stream import Chunk
 from leanbci.errors import InputError
+from leanbci.records import Floats
 from leanbci.session.disk import bids
 from leanbci.session.disk.folder import Folder
 from leanbci.session.disk.journal import Header
@@ -27,25 +28,35 @@ class RecordingFailed(InputError):
 
 
 class Recorder:
-    def __init__(self, folder: Folder, header: Header) -> None:
+    def __init__(self, folder: Folder, header: Header, protocol: bytes = b"") -> None:
         folder.check_empty()
         self.folder, self.header, self._files = folder, header, ExitStack()
+        self._scale = 1.0
         self._failure: OSError | None = None  # of the thread that syncs
         with self._guarded():
             self._journal, self._samples = map(self._created, (folder.journal, folder.samples))
             hold(self._journal)
             self._tape = self._created(folder.tape)
             self.log("session", **header._asdict())
+            if protocol:
+                folder.protocol.write_bytes(protocol)
         self.tape = TapeWriter(partial(self._append, self._tape))
         bids.write_description(folder, header)
         self._closing = threading.Event()
         self._syncer = threading.Thread(target=self._keep_syncing, daemon=True)
         self._syncer.start()
 
-    def add(self, chunk: Chunk) -> None:
-        self._append(self._samples, np.ascontiguousarray(chunk.data.T, bids.SAMPLE).tobytes())
-        if np.isnan(chunk.data).all():
-            self.log("gap", time=chunk.start, duration=chunk.end - chunk.start)
+    def add(self, chunk: Chunk, scale: float = 1.0) -> None:
+        """The file keeps the source's own values, and its header their latest `scale`."""
+        if scale != self._scale:
+            self._scale = scale
+            self.log("unit", time=chunk.start, scale=scale)
+            bids.write_description(self.folder, self.header, scale)
+        values = np.ascontiguousarray(chunk.data.T / scale, bids.SAMPLE)
+        self._append(self._samples, values.tobytes())
+        edges = np.flatnonzero(np.diff(np.isnan(values).all(axis=1), prepend=False, append=False))
+        for start, stop in (edges.reshape(-1, 2) / chunk.sfreq).tolist():
+            self.log("gap", time=chunk.start + start, duration=stop - start)
 
     def log(self, kind: str, **fields: Any) -> None:
         self._append(self._journal, json.dumps({"kind": kind, **fields}).encode() + b"\n")
@@ -82,12 +93,17 @@ class Recorder:
         try:
             yield
         except OSError as error:
-            self._failure, root = error, self.folder.root
+            self._failure, root = error, self.folder.own
             cause = f"the recording cannot be written ({error.strerror})"
             if not self.folder.samples.exists():
                 raise InputError(cause, "Choose another folder.", root) from error
             fix = f"What came before is safe. Free some space, then run: leanbci recover {root}"
             raise RecordingFailed(cause, fix, root) from error
+
+
+def stored_chunk(values: Floats, start: float, sfreq: float, scale: float) -> Chunk:
+    """Stored values in µV. With another scale, the decoder takes them for another source's."""
+    return Chunk(values.astype(float, order="C") * scale, start, sfreq, source=f"{scale:g}")
 
 
 def hold(journal: BinaryIO) -> bool:

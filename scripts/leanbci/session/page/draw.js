@@ -2,7 +2,9 @@
 
 const STYLE = getComputedStyle(document.documentElement);
 const colour = (tone) => STYLE.getPropertyValue(`--${tone}`);
+const smallest = () => 0.8 * parseFloat(STYLE.fontSize) * devicePixelRatio; // as the page's own text
 const font = (size) => `${size}px system-ui, sans-serif`;
+const NARROW = 700; // CSS pixels, as in page.css
 const MICROVOLTS_A_ROW = 100;
 
 function lines(pen, ...paths) {
@@ -43,15 +45,17 @@ const SHAPES = {
     pen.stroke();
   },
   text(pen, w, h, shape) {
-    pen.font = font(2 * h);
-    pen.fillText(shape.text, 0, 0, 2 * w);
+    pen.font = font(Math.max(2 * h, smallest()));
+    const [x, half] = [pen.getTransform().e, Math.min(pen.measureText(shape.text).width / 2, w)];
+    const inside = Math.min(Math.max(x, half), pen.canvas.width - half);
+    pen.fillText(shape.text, inside - x, 0, 2 * w);
   },
 };
 
-function drawShape(pen, shape, width, height) {
+function drawShape(pen, shape, width, height, below) {
   const unit = Math.min(width / 2, height / 1.2);
   pen.save();
-  pen.translate(width / 2 + unit * shape.x, height / 2 - unit * shape.y);
+  pen.translate(width / 2 + unit * shape.x, Math.max(height / 2 - unit * shape.y, below && below + unit * shape.height));
   pen.rotate((-shape.angle * Math.PI) / 180);
   pen.fillStyle = pen.strokeStyle = colour(shape.tone);
   pen.lineWidth = unit * 0.008;
@@ -61,7 +65,7 @@ function drawShape(pen, shape, width, height) {
 
 function drawTraces(pen, details, [left, top, width, height]) {
   const row = Math.min(height / details.channels.length, height / 6);
-  const size = Math.min(0.8 * row, height / 30);
+  const size = Math.min(0.9 * row, Math.max(height / 30, smallest()));
   const start = left + 4.2 * size;
   const step = (left + width - start) / details.points;
   pen.font = font(size);
@@ -76,9 +80,9 @@ function drawTraces(pen, details, [left, top, width, height]) {
     pen.stroke();
   });
   pen.fillStyle = colour("dim");
-  pen.font = font(height / 36);
+  pen.font = font(smallest());
   const scale = `${details.seconds} s across, ${MICROVOLTS_A_ROW} µV between rows`;
-  pen.fillText(scale, left + width, top - height / 24);
+  pen.fillText(scale, left + width, top + height + smallest(), width);
 }
 
 // A good electrode is a blue dot. One that needs attention is an orange square, with its name.
@@ -90,7 +94,7 @@ function drawHead(pen, channels, x, y, radius) {
   pen.arc(x, y, radius, 0, 2 * Math.PI);
   pen.stroke();
   pen.textAlign = "center";
-  pen.font = font(radius / 9);
+  pen.font = font(Math.max(radius / 9, 0.8 * smallest()));
   const placed = channels.filter((each) => each.place && each.is_eeg);
   for (const { name, place, problem } of placed) {
     const size = radius * (problem ? 0.065 : 0.04);
@@ -98,22 +102,24 @@ function drawHead(pen, channels, x, y, radius) {
     pen.translate(x + radius * place[0], y - radius * place[1]);
     pen.fillStyle = colour(problem ? "bad" : "good");
     SHAPES[problem ? "box" : "disc"](pen, size, size);
-    if (problem) pen.fillText(name, 0, 2.1 * size);
+    if (problem) pen.fillText(name, 0, size + Math.max(1.1 * size, 0.5 * smallest()));
     pen.restore();
   }
   pen.fillStyle = colour("dim");
-  if (!placed.length) pen.fillText("No name says where it lies", x, y);
+  if (!placed.length) pen.fillText("No name says where it lies", x, y, 1.9 * radius);
 }
 
-export function draw(canvas, scene) {
+// No shape is drawn above `below`, in CSS pixels, where a message's words end.
+export function draw(canvas, scene, below = 0) {
   const [width, height] = [innerWidth, innerHeight].map((side) => Math.round(side * devicePixelRatio));
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const pen = canvas.getContext("2d");
   pen.clearRect(0, 0, width, height);
   Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineCap: "round", lineJoin: "round" });
-  for (const shape of scene.shapes) drawShape(pen, shape, width, height);
+  for (const shape of scene.shapes) drawShape(pen, shape, width, height, below * devicePixelRatio);
   if (scene.screen === "check") {
-    drawTraces(pen, scene.details, [0.01 * width, 0.1 * height, 0.58 * width, 0.81 * height]);
+    const depth = innerWidth < NARROW ? 0.46 : 0.75; // in a narrow window the words go below
+    drawTraces(pen, scene.details, [0.01 * width, 0.1 * height, 0.58 * width, depth * height]);
     drawHead(pen, scene.details.channels, 0.8 * width, 0.28 * height, Math.min(0.2 * height, 0.16 * width));
   }
 }

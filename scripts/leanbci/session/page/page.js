@@ -7,6 +7,8 @@ const KEYS = {
   " ": "continue",
   Enter: "continue",
   p: "pause",
+  l: "again",
+  0: "reset",
   ArrowLeft: "left",
   ArrowRight: "right",
   ArrowUp: "up",
@@ -25,6 +27,7 @@ let lastMark = 0;
 let lastSound = null;
 let stopAsked = -Infinity;
 let audio = null;
+let presence = "";
 
 function send(message) {
   if (role === "person" && socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify(message));
@@ -53,8 +56,8 @@ function redraw() {
   isDue = true;
   requestAnimationFrame(() => {
     isDue = false;
-    draw(find("canvas"), scene);
     write(scene);
+    draw(find("canvas"), scene, scene.screen === "message" ? find("#lines").getBoundingClientRect().bottom : 0);
     const drawn = scene;
     // What is drawn now reaches the screen as the next frame begins.
     requestAnimationFrame((time) => appeared(drawn, time));
@@ -100,6 +103,7 @@ addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || isScrolling) return;
   if (event.repeat && !key.startsWith("Arrow")) return;
   audio ??= new AudioContext(); // a browser allows sound only after a key
+  tellPresence();
   if (Object.hasOwn(KEYS, key)) send({ key: KEYS[key] });
   else if (key === "q") askToStop();
   else if (key === "r" && scene?.details?.rows) open("report.html", "_blank", "noopener");
@@ -109,19 +113,25 @@ addEventListener("keydown", (event) => {
   event.preventDefault();
 });
 
-// Hands that are busy imagining press no key, and the screen must not go to sleep.
-function tellVisibility() {
-  send({ hidden: document.hidden });
+// No trial runs without sound: someone whose eyes are closed would never be told to open them.
+function tellPresence() {
+  if (!scene) return;
+  const muted = !audio && (scene.screen === "run" || scene.title === "Pause");
+  const message = { hidden: document.hidden, muted };
+  if (JSON.stringify(message) === presence) return;
+  presence = JSON.stringify(message);
+  send(message);
+  // Hands that are busy imagining press no key, and the screen must not go to sleep.
   if (!document.hidden) navigator.wakeLock?.request("screen").catch(() => {});
 }
 
 addEventListener("resize", redraw);
-document.addEventListener("visibilitychange", tellVisibility);
-socket.addEventListener("open", tellVisibility);
+document.addEventListener("visibilitychange", tellPresence);
 socket.addEventListener("message", (event) => {
   const message = JSON.parse(event.data);
   if ("ping" in message) return send({ pong: message.ping, at: performance.now() / 1000 });
   scene = message.scene;
+  tellPresence();
   sound(scene.sound);
   redraw();
 });

@@ -1,50 +1,19 @@
 """Berlin's three games on the screen (Blankertz et al. 2005, 3.2)."""
 
 from dataclasses import dataclass, field
-from typing import Self
 
 import numpy as np
 
 from leanbci.decoding.feedback import MIDDLE, AbsoluteCursor, Basket, Move, RelativeCursor
 from leanbci.decoding.session import MIDDLE_NAME
-from leanbci.paradigms.scenes import Shape, Tone, legends, outcome_sign
+from leanbci.paradigms.scenes import Shape, Tone, legends, result_sign
 from leanbci.paradigms.stage import Stage, Steps
-from leanbci.records import Floats
+from leanbci.systems.berlin.tuning import Tuning as Tuning
 
-_LONGEST = 10.0  # s; the report sets no limit, but a person without control needs one
+LONGEST = 10.0  # s; the report sets no limit, but a person without control needs one
 _HELD = {AbsoluteCursor: 0.0, RelativeCursor: 1.0, Basket: 0.75}  # s before the cursor moves
 _AFTER_HIT = 0.5  # s
 _EDGE, _TOP, _BOTTOM = 0.82, 0.42, -0.36
-_BIAS_STEP, _SCALE_STEP = 0.1, 1.2  # of a typical output, and a factor
-_QUIET = 1.0  # standard deviations of the output that move nothing
-_SHORTEST_REACH = 2.0  # standard deviations, from there to the edge
-
-
-@dataclass
-class Tuning:
-    """In log-odds."""
-
-    bias: float
-    size: float  # of a typical output during imagery, from the bias
-    noise: float  # the output's standard deviation at rest
-    scale: float = 1.0  # the person's own factor
-
-    @classmethod
-    def of(cls, at_rest: Floats, levels: Floats) -> Self:
-        """From the outputs of a rest, and the mean output of each side where that is known."""
-        bias, noise = float(np.mean(at_rest)), float(np.std(at_rest))
-        least = (_QUIET + _SHORTEST_REACH) * noise
-        return cls(bias, max(np.abs(levels - bias).min() if len(levels) else 0, least), noise)
-
-    def press(self, key: str) -> None:
-        self.bias += _BIAS_STEP * self.size * {"left": 1, "right": -1}.get(key, 0)
-        self.scale *= _SCALE_STEP ** {"up": 1, "down": -1}.get(key, 0)
-
-    def apply(self, rule: AbsoluteCursor | RelativeCursor) -> None:
-        """Typical imagery reaches the edge, unless then the noise of rest would too."""
-        rule.bias, rule.dead_zone = self.bias, _QUIET * self.noise
-        reach = (self.size - rule.dead_zone) or 1.0
-        rule.scale = self.scale * rule.gain / reach
 
 
 @dataclass
@@ -55,6 +24,7 @@ class Game:
     tuning: Tuning
     targets: list[str]  # all of the game's, in order
     _move: Move = field(default_factory=lambda: Move(0.0))
+    longest: float = LONGEST
 
     def __post_init__(self) -> None:
         self.tuning.apply(self.rule)
@@ -68,7 +38,7 @@ class Game:
         self._set_status()
         cue = yield from stage.cue(f"target_{target}", *self._board(target, 0.0))
         released, self._move = cue + _HELD[type(rule)], self._move._replace(command=None)
-        while self._move.command is None and stage.now < cue + _LONGEST:
+        while self._move.command is None and stage.now < cue + self.longest:
             yield from stage.step()
             self._steer(released)
             stage.show(*self._board(target, stage.now - released))
@@ -76,9 +46,9 @@ class Game:
         reached = names[self._move.command]
         stage.score(target, reached)
         self._set_status()
-        sign = [outcome_sign(reached == target, y=0.2)] if reached else []
+        sign = result_sign(target, reached, "Time is up", y=0.2)
         board = (shape._replace(role="") for shape in self._board(target, stage.now - released, 0))
-        stage.show(*board, *sign)
+        stage.show(*board, sign)
         yield from stage.wait(_AFTER_HIT)
 
     def _steer(self, released: float) -> None:
@@ -94,8 +64,7 @@ class Game:
                 self.stage.host.log("feedback", time=update.time, value=self._move.cursor)
 
     def _set_status(self) -> None:
-        tuning = f"bias {self.tuning.bias:z.1f}, scale {self.tuning.scale:.2f}"
-        self.stage.status = "\n".join(filter(None, [self.stage.score_in_words(), tuning]))
+        self.stage.status = f"{self.stage.score_in_words()}\n{self.tuning.in_words()}".strip()
 
     def _board(self, target: str, elapsed: float, ahead: int = 1) -> list[Shape]:
         if isinstance(self.rule, Basket):
@@ -106,7 +75,7 @@ class Game:
         if isinstance(self.rule, AbsoluteCursor):
             shapes.append(Shape("box", 0, 0, 2 * _EDGE * self.rule.centre, 0.6, "faint"))
         for name, side in zip(self.sides, (-1, 1), strict=True):
-            stripe: Tone = "target" if [name] == upcoming else "faint"
+            stripe: Tone = "ink" if [name] == upcoming else "faint"
             shapes.append(_target(side * (_EDGE + 0.05), 0, 0.1, 0.6, name == target))
             shapes.append(Shape("box", side * (_EDGE + 0.13), 0, 0.025, 0.6, stripe))
         x = _EDGE * self._move.cursor

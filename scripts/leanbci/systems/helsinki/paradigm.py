@@ -9,9 +9,9 @@ from leanbci.decoding.feedback import Circle, Move
 from leanbci.methods.base import Decoder
 from leanbci.methods.model import Model
 from leanbci.options import require
-from leanbci.paradigms.base import Paradigm, attempt, begin_part, take_break
+from leanbci.paradigms.base import Paradigm, attempt, begin_part, length_in_words, take_break
 from leanbci.paradigms.cued import left_and_right
-from leanbci.paradigms.scenes import Shape, cue_for, legends, outcome_sign
+from leanbci.paradigms.scenes import Shape, cue_for, legends, outcome_sign, word
 from leanbci.paradigms.stage import Stage, Steps
 from leanbci.systems.helsinki.method import HelsinkiDecoder
 
@@ -37,9 +37,14 @@ class HelsinkiParadigm(Paradigm):
     parameters: ClassVar[dict[str, Any]] = {"window": _WINDOW}
     epoch = (-0.5, 1.5)
     notes = (
-        "a game's trials follow closely and share one target, so `calibrate` may tell the classes "
-        "apart before the cue, and its cross-validation is optimistic",
+        "a game's trials follow closely and share one target, so the new model's cross-validated "
+        "accuracy is optimistic; the hits and misses are not",
     )
+    titles: ClassVar[dict[str, str]] = {"circle": "The circle"}
+    defeated_checks: ClassVar[dict[str, str]] = {
+        "before the cue": "The target is known before each trial of a game, and stays the same.",
+        "drift": "A game's trials share one target, so the classes come in short blocks.",
+    }
 
     def check(self, channels: object, has_model: bool) -> None:
         require(
@@ -62,8 +67,11 @@ class HelsinkiParadigm(Paradigm):
             "Just as the box vanishes, make or imagine one quick movement with the hand on the "
             "target's side. The circle then takes a step.",
             *guiding,
+            *self.protocol.instructions,
+            length_in_words(self.trials, _PERIOD + (_ARROW + _OUTCOME) / 4),
         )
         begin_part(stage, "circle", 2)
+        stage.planned = self.trials
         sides, results = left_and_right(model), stage.results
         targets: list[str] = []
         games, is_ready = 0, False
@@ -85,6 +93,9 @@ class HelsinkiParadigm(Paradigm):
             needs_arrow = not is_ready
         if game.move.command is not None:
             stage.show(*game.board(), outcome_sign(sides[game.move.command] == target, y=0.2))
+            yield from stage.wait(_OUTCOME)
+        elif game.move.ends_game and self.edition > 1:
+            stage.show(*game.board(), word("No side was reached", y=0.2, tone="dim"))
             yield from stage.wait(_OUTCOME)
 
 

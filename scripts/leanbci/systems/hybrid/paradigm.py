@@ -1,10 +1,11 @@
 """The hybrid interface with a person (thesis 3.5, 3.3): learning, testing, and steering by eye."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import cycle, islice
-from typing import Any
+from itertools import count, cycle, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from leanbci.paradigms.base import (
     Paradigm,
     Participant,
     begin_part,
+    length_in_words,
     play_runs,
 )
 from leanbci.paradigms.scenes import Shape, cross, result_sign, word
@@ -43,6 +45,37 @@ _MOVEMENT, _READY, _TEST_STEP, _LONGEST_STEP, _WAKING = 2.5, 1.5, 5.0, 15.0, 20.
 _EEG, _COMMAND_ANGLE = "Oz", 15.0
 _VECTORS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
 _CELL = 0.09  # of the grid that the object moves on
+_SACCADES = [Saccade(name, angle).label for name in DIRECTIONS for angle in ANGLES]
+_DISTANCES = ", ".join(f"{50 * np.tan(np.radians(angle)):.0f}" for angle in ANGLES)
+
+
+class _Lesson(NamedTuple):
+    cues: Sequence[str]
+    instructions: str
+    failure: str  # what a test has shown, if this detector is at fault
+
+
+# In the order in which a command needs them, by the interface's message that shows each to work.
+_LESSONS = {
+    "wake": _Lesson(
+        tuple(_RESTS),
+        "Rest for two minutes with your eyes closed, and for one with them open. A voice or a tone "
+        "says when.",
+        f"the alpha switch did not wake up with your eyes open. Check the electrode {_EEG}",
+    ),
+    "saccade": _Lesson(
+        np.repeat(_SACCADES, _REPEATS).tolist(),
+        "Look quickly at a mark and back to the centre, each time you are told to. Sit 50 cm from "
+        f"a wall, with marks {_DISTANCES} cm from the centre in all four directions: those are the "
+        "angles. The screen only shows which mark is meant.",
+        "the saccade detector did not see your glances. Check the electrodes around the eyes",
+    ),
+    "command": _Lesson(
+        [BLINK] * _BLINKS,
+        "Blink once, firmly, each time you are told to.",
+        "the blink detector did not see the blink after your glances. Blink more firmly",
+    ),
+}
 
 
 @dataclass
@@ -65,42 +98,61 @@ class HybridParadigm(Paradigm):
         return EyeParticipant(seed, is_idle)
 
     def play(self, stage: Stage, model: Model | None, learns: bool) -> Steps[None]:
-        yield from _learning(stage)
-        learnt, summary = yield from stage.work("Learning your eyes", partial(_learn, stage))
-        stage.host.keep(learnt, summary=summary)
-        listener = _Listener(stage, learnt)
-        yield from stage.tell(
-            "The test",
-            "When you hear a direction, look quickly at that dot and back to the cross.",
-            "Then blink once, firmly.",
-        )
-        begin_part(stage, "testing", len(DIRECTIONS), is_counted=False)
-        yield from play_runs(stage, [PATH], listener.test_step, in_order=True)
+        again: dict[str, float] = {}  # a detector -> when it was last learnt anew, in s
+        lesson = tuple(_LESSONS)
+        for number in count(1):
+            ending = f" {number}" if number > 1 else ""
+            yield from _learning(stage, lesson, f"learning{ending}", self.protocol.instructions)
+            learn = partial(_learn, stage, again)
+            learnt, summary = yield from stage.work("Learning your eyes", learn)
+            stage.host.keep(learnt, summary=summary)
+            listener = _Listener(stage, learnt)
+            yield from _test(stage, listener, f"testing{ending}")
+            failed = listener.failed_detector() if self.edition > 1 else None
+            if failed is None or not (yield from _offer_again(stage, failed)):
+                break
+            again[failed], lesson = stage.now, (failed,)
         yield from stage.tell(
             "Steer the ball",
             "Bring the ball to the square: look quickly at the dot on that side and back.",
             "You will be asked whether that was meant. Blink within three seconds to say yes, or "
             "keep your eyes open to say no. Closing your eyes puts the interface to sleep.",
+            length_in_words(self.trials, _TEST_STEP + _READY),
         )
         begin_part(stage, "steering", len(DIRECTIONS))
         route = list(islice(cycle((*PATH, "left", "up")), self.trials))  # it closes into a loop
         yield from play_runs(stage, [route], listener.steering_step, in_order=True)
 
 
-def _learning(stage: Stage) -> Steps[None]:
-    distances = ", ".join(f"{50 * np.tan(np.radians(angle)):.0f}" for angle in ANGLES)
+def _learning(stage: Stage, lessons: Sequence[str], part: str, more: Sequence[str]) -> Steps[None]:
+    labels = [label for name in lessons for label in _LESSONS[name].cues]
+    seconds = np.mean([_RESTS.get(label, _READY + _MOVEMENT) for label in labels])
     yield from stage.tell(
         "The learning session",
-        "First rest for two minutes with your eyes closed, and for one with them open. A voice or "
-        "a tone says when.",
-        "Then look quickly at a mark and back to the centre, each time you are told to.",
-        f"Sit 50 cm from a wall, with marks {distances} cm from the centre in all four directions: "
-        "those are the angles. The screen only shows which mark is meant.",
+        *(_LESSONS[name].instructions for name in lessons),
+        *more,
+        length_in_words(len(labels), float(seconds)),
     )
-    begin_part(stage, "learning", 1, is_counted=False)
-    saccades = [Saccade(name, angle).label for name in DIRECTIONS for angle in ANGLES]
-    labels = [*_RESTS, *np.repeat(saccades, _REPEATS).tolist(), *[BLINK] * _BLINKS]
+    begin_part(stage, part, 1, is_counted=False)
     yield from play_runs(stage, [labels], partial(_learning_trial, stage), in_order=True)
+
+
+def _test(stage: Stage, listener: "_Listener", part: str) -> Steps[None]:
+    yield from stage.tell(
+        "The test",
+        "When you hear a direction, look quickly at that dot and back to the cross.",
+        "Then blink once, firmly.",
+        length_in_words(len(PATH), _TEST_STEP + _READY),
+    )
+    begin_part(stage, part, len(DIRECTIONS), is_counted=False)
+    yield from play_runs(stage, [PATH], listener.test_step, in_order=True)
+
+
+def _offer_again(stage: Stage, failed: str) -> Steps[bool]:
+    why = _LESSONS[failed].failure
+    stage.host.log("note", text=f"a test gave no command: {why}")
+    lines = f"{why[0].upper()}{why[1:]}.", "Until that works, the ball will not move."
+    return (yield from stage.offer_again("The test gave no command", *lines))
 
 
 def _learning_trial(stage: Stage, label: str) -> Steps[None]:
@@ -131,9 +183,15 @@ def _marks(saccade: Saccade) -> list[Shape]:
     return marks
 
 
-def _learn(stage: Stage) -> tuple[HybridModel, dict[str, Any]]:
+def _learn(stage: Stage, again: Mapping[str, float]) -> tuple[HybridModel, dict[str, Any]]:
+    """A detector that was taught `again` learns only from its cues since then."""
     recording, learner = stage.host.recording(), Learner(AlphaSwitch(), Saccades(), _EEG, ())
-    cues = tuple(event for event in recording.events if cue_label(event.name))
+    since = {
+        cue: time * recording.sfreq for name, time in again.items() for cue in _LESSONS[name].cues
+    }
+    cues = tuple(
+        it for it in recording.events if cue_label(it.name) and it.sample >= since.get(it.name, 0)
+    )
     learner.add(replace(recording, events=cues), _RESTS)
     model, summary = learner.finish()
     return replace(model, origin=stage.host.origin), summary | {"notes": learner.notes}
@@ -148,6 +206,13 @@ class _Listener:
         self._interface: Interface | None = None
         self._heard_until, self._is_awake = -1.0, False
         self._ball = np.array([0, 1])
+        self._worked = Counter[str]()  # in how many steps of the test, by the keys of `_LESSONS`
+
+    def failed_detector(self) -> str | None:
+        """After a test with no command, the first that failed in most of its steps."""
+        if self._worked["command"]:
+            return None
+        return next(name for name in _LESSONS if self._worked[name] < len(PATH) / 2)
 
     def test_step(self, direction: str) -> Steps[None]:
         stage, label = self._stage, Saccade(direction, _COMMAND_ANGLE).label
@@ -155,10 +220,13 @@ class _Listener:
         stage.sound(f"{direction}, and blink")
         cue = word(f"{direction}, then blink", y=0.15, role="cue", means=f"{label}+{BLINK}")
         began = yield from stage.cue(f"test_{label}", cross(), *_dots(direction), cue)
-        commands: list[str] = []
+        heard: list[Message] = []
         while stage.now < began + _TEST_STEP:
-            messages = yield from self._listen()
-            commands += [each.direction for each in messages if each.event == "command"]
+            heard += yield from self._listen()
+        self._worked.update(
+            {each.event for each in heard} | ({"wake"} if self._is_awake else set())
+        )
+        commands = [each.direction for each in heard if each.event == "command"]
         yield from self._conclude(direction, commands[0] if commands else "")
 
     def steering_step(self, direction: str) -> Steps[None]:

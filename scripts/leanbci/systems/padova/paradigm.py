@@ -1,24 +1,32 @@
 """Padova's trials (Schiavon 2016, Fig. 2): feedback goes on until the evidence is enough."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from leanbci.decoding.feedback import Evidence
+from leanbci.decoding.feedback import Evidence, threshold_for
 from leanbci.methods.live import live_pace, steering_classes
 from leanbci.paradigms.cued import CuedParadigm, side_of
+from leanbci.paradigms.protocol import Duration
 from leanbci.paradigms.scenes import Shape, cross, cue_for, result_sign, word
 from leanbci.paradigms.stage import Stage, Steps
 from leanbci.records import Floats
 
-_FIXATION, _CUE, _OFFLINE = 1.0, 1.0, 4.0  # s; the last is the imagery after the cue's picture
-_LONGEST, _OUTCOME, _REST = 10.0, 1.0, (1.5, 2.5)  # s
-_SMOOTHING, _THRESHOLD = 0.96, 0.75
+_SMOOTHING, _THRESHOLD = 0.96, 0.75  # the latter for two classes
 _HEIGHT, _WIDTH = 0.3, 0.09  # of the columns
 
 
 @dataclass
 class PadovaParadigm(CuedParadigm):
+    durations: ClassVar[dict[str, Duration]] = {
+        "fixation": 1.0,
+        "cue": 1.0,
+        "task": 5.0,  # from the cue, as is the timeout
+        "timeout": 10.0,
+        "outcome": 1.0,
+        "rest": (1.5, 2.5),
+    }
     default_trials = 60
     run_length = 30  # 15 a class
     window = (0.5, 2.5)  # a trial can end soon after, and the person then stops imagining
@@ -29,26 +37,26 @@ class PadovaParadigm(CuedParadigm):
     )
 
     def trial_without_feedback(self, stage: Stage, label: str) -> Steps[None]:
-        yield from _fixation_and_cue(stage, label, decoded=False)
+        yield from self._fixation_and_cue(stage, label, decoded=False)
         stage.show(cross("go_on"))
-        yield from stage.wait(_OFFLINE)
+        yield from stage.wait(self.seconds("task") - self.cue_seconds())
         stage.conclude("shown")
         stage.show()
-        yield from stage.wait(*_REST)
+        yield from stage.wait(*self.span("rest"))
 
     def trial_with_feedback(self, stage: Stage, label: str) -> Steps[None]:
         assert stage.session is not None
         decoder, learns = stage.session.model.decoder, stage.session.learns
         columns = sorted(steering_classes(decoder), key=lambda at: side_of(decoder.classes[at]))
         names = [decoder.classes[at] for at in columns]
-        cue = yield from _fixation_and_cue(stage, label, decoded=learns)
+        cue = yield from self._fixation_and_cue(stage, label, decoded=learns)
         # Evidence counts once its window is clear of the cue, and a lesson needs its own window.
-        start = cue + max(live_pace(decoder)[0], _CUE)
+        start = cue + max(live_pace(decoder)[0], self.cue_seconds())
         earliest = cue + decoder.window[1] if learns else start
-        rule, belief = Evidence(_SMOOTHING, _THRESHOLD), np.full(len(names), 1 / len(names))
-        while stage.now < earliest or (
-            belief.max() <= rule.threshold and stage.now < cue + _LONGEST
-        ):
+        threshold = threshold_for(len(names), _THRESHOLD) if self.edition > 1 else _THRESHOLD
+        rule, belief = Evidence(_SMOOTHING, threshold), np.full(len(names), 1 / len(names))
+        latest = cue + self.seconds("timeout")
+        while stage.now < earliest or (belief.max() <= threshold and stage.now < latest):
             for update in (each for each in stage.updates if each.time >= start):
                 shares = update.probabilities[columns]
                 belief = rule.accumulate(belief, shares / shares.sum())
@@ -58,17 +66,16 @@ class PadovaParadigm(CuedParadigm):
         predicted = names[int(belief.argmax())] if belief.max() > rule.threshold else ""
         stage.score(label, predicted)
         stage.show(result_sign(label, predicted, "Time is up"))
-        yield from stage.wait(_OUTCOME)
+        yield from stage.wait(self.seconds("outcome"))
         stage.show()
-        yield from stage.wait(*_REST)
+        yield from stage.wait(*self.span("rest"))
 
-
-def _fixation_and_cue(stage: Stage, label: str, decoded: bool) -> Steps[float]:
-    stage.show(cross())
-    yield from stage.wait(_FIXATION)
-    cue = yield from stage.cue(label, cue_for(label), decoded=decoded)
-    yield from stage.wait(cue + _CUE - stage.now)
-    return cue
+    def _fixation_and_cue(self, stage: Stage, label: str, decoded: bool) -> Steps[float]:
+        stage.show(cross())
+        yield from stage.wait(self.seconds("fixation"))
+        cue = yield from stage.cue(label, cue_for(label), decoded=decoded)
+        yield from stage.wait(cue + self.cue_seconds() - stage.now)
+        return cue
 
 
 def _columns(names: list[str], filled: Floats, label: str) -> list[Shape]:

@@ -37,7 +37,10 @@ def read(path: Path, options: ReadOptions) -> FileRecording:
     check_untitled(columns, layout, extra)
     move_steady_columns(columns, layout)
     clock = clock_from(columns, layout, options.sfreq or layout.sfreq)
-    sfreq, notes = sampling_rate(options.sfreq or layout.sfreq, clock, columns.stamps)
+    stated, said = options.sfreq or layout.sfreq, tuple[str, ...]()
+    if clock and stated and not options.sfreq:
+        stated, said = clock.rate_instead_of(stated)
+    sfreq, notes = sampling_rate(stated, clock, columns.stamps)
     markers = marker_columns(columns, layout) if marker is None else [marker]
     events, durations = events_of(columns, layout, markers, sfreq, options.mask)
     names, units = zip(*(label_and_scale(layout.titles[at]) for at in columns.signals), strict=True)
@@ -53,6 +56,7 @@ def read(path: Path, options: ReadOptions) -> FileRecording:
         clock.break_spans() if clock else (),
         (
             *encoding_notes(path),
+            *said,
             *notes,
             *layout.notes,
             *_column_notes(columns, layout, markers, marker),

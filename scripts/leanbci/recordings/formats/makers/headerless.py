@@ -13,6 +13,7 @@ from leanbci.recordings.tables import Row, to_numbers
 from leanbci.recordings.timing.columns import clock_of
 
 _ROWS_FOR_THE_RATE = 20_000
+_LAST_COLUMNS = 5
 
 
 def with_titles(layout: Layout, rows: Iterable[Row], path: Path, options: ReadOptions) -> Layout:
@@ -24,14 +25,17 @@ def with_titles(layout: Layout, rows: Iterable[Row], path: Path, options: ReadOp
         titles, sfreq = neuroelectrics.easy_columns(path, width)
         return replace(layout, titles=titles, sfreq=sfreq)
     # BrainFlow ends a row with Unix time and a marker, or with both the other way round.
-    times = [at for at in (width - 2, width - 1) if at > 0 and layout.titles[at] == "Timestamp"]
-    is_like_brainflow = times[:1] == [width - 2] and all(layout.numeric)
-    if options.board or (is_like_brainflow and not options.marker):
+    # A program that saves its table often adds a column or two of its own, such as the class.
+    times = [at for at in range(1, width)[-_LAST_COLUMNS:] if layout.titles[at] == "Timestamp"]
+    is_like_brainflow = bool(times) and times[0] < width - 1 and all(layout.numeric[: times[0] + 2])
+    has_more = is_like_brainflow and times[0] < width - 2
+    if options.board or (is_like_brainflow and (has_more or not options.marker)):
         if not times:
             raise InputError("has no column of Unix time, as BrainFlow writes", "Omit --board.")
-        rate = _rate(layout, rows, times[0])
-        if found := brainflow.board_columns(width, times[0], rate, options.board):
-            return replace(layout, titles=found[0], sfreq=found[1], notes=found[2])
+        rate, own = _rate(layout, rows, times[0]), min(times[0] + 2, width)
+        if found := brainflow.board_columns(own, times[0], rate, options.board):
+            added = [f"column {number}" for number in range(own + 1, width + 1)]
+            return replace(layout, titles=found[0] + added, sfreq=found[1], notes=found[2])
     note = "has no header, so each column of numbers is a channel, named by its number"
     titles = [title or f"ch{number}" for number, title in enumerate(layout.titles, 1)]
     return replace(layout, titles=titles, notes=(note,))

@@ -14,8 +14,7 @@ from leanbci.report import style
 from leanbci.report.blocks import Fold, Placed, Plot, Study
 from leanbci.report.sections import AGREEMENT
 from leanbci.report.tables.overview import centre
-from leanbci.report.tables.table import Number, Table
-from leanbci.report.tables.view import UNBIASED
+from leanbci.report.tables.table import Table
 
 _GUIDE = (
     "Each point is one value of a table; on the diagonal it equals the published one. Bands and "
@@ -34,7 +33,7 @@ class Point(NamedTuple):
     row: str
     published: float
     ours: float
-    unbiased: float | None  # only where ours is optimistic
+    unbiased: float | None  # only where ours is optimistic; NaN if it has no such counterpart
 
 
 def agreement(study: Study) -> Iterator[Placed]:
@@ -46,7 +45,7 @@ def agreement(study: Study) -> Iterator[Placed]:
         yield AGREEMENT, _plot("agreement", "Our values", dict(first), origin)
         if rest:
             plot = _plot("agreement-more", "Further values", dict(rest), origin)
-            yield AGREEMENT, Fold(f"The other {len(rest)} quantities", [plot])
+            yield AGREEMENT, Fold(f"Further quantities ({len(rest)})", [plot])
     elif "agreement" in study.tables and study.tables["agreement"].origin == "simulated":
         text = "Simulated subjects are not the thesis's, so nothing is plotted against its values."
         yield AGREEMENT, f"{text} The tables print them only to show what a real run compares."
@@ -56,10 +55,9 @@ def points_by_quantity(tables: Mapping[str, Table]) -> dict[str, list[Point]]:
     """Kappas and accuracies first, since they are the answer."""
     points = defaultdict(list)
     for name, table in tables.items():
-        unbiased = _unbiased(table)
         for label, subject, ours, published, quantity in table.comparisons:
-            values = centre(published), centre(ours), unbiased.get((label, subject))
-            points[quantity].append(Point(table.title.partition(":")[0] or name, label, *values))
+            values = centre(published), centre(ours), table.unbiased.get((label, subject))
+            points[quantity].append(Point(table.short_title(name), label, *values))
     order = sorted(
         points, key=lambda key: (not key.startswith(("kappa", "acc")), -len(points[key]))
     )
@@ -73,16 +71,6 @@ def _plot(name: str, what: str, points: Mapping[str, list[Point]], origin: Origi
     return Plot(name, title, guide, origin, partial(_draw, points, has_bias))
 
 
-def _unbiased(table: Table) -> dict[tuple[object, str], float]:
-    return {
-        (row[0], column): value.value
-        for row in table.rows
-        if row[1:2] == (UNBIASED,)
-        for column, value in zip(table.header, row, strict=True)
-        if isinstance(value, Number)
-    }
-
-
 def _draw(points: Mapping[str, list[Point]], has_bias: bool) -> Figure:
     columns = 2 if len(points) in (2, 4) else 3
     figure, axes = style.panels(len(points), columns, (3.0, 2.7) if columns == 2 else (2.4, 2.2))
@@ -90,7 +78,8 @@ def _draw(points: Mapping[str, list[Point]], has_bias: bool) -> Figure:
         series = _series(group)
         for index, each in enumerate(series.values()):
             _points(ax, each, index)
-        style.diagonal(ax, [value for each in group for value in each[2:] if value is not None])
+        values = np.array([each[2:] for each in group], float)
+        style.diagonal(ax, values[np.isfinite(values)].tolist())
         tables = {point.table for point in group}
         title = style.short(group[0].table) if len(tables) == 1 else f"{len(tables)} tables"
         ax.set(xlabel=f"Published {quantity}", ylabel=f"Our {quantity}", title=title)
@@ -115,7 +104,7 @@ def _series(points: list[Point]) -> dict[str, list[Point]]:
 
 def _points(ax: Axes, points: list[Point], index: int) -> None:
     published, ours, unbiased = np.array([point[2:] for point in points], dtype=float).T
-    biased, look = ~np.isnan(unbiased), style.series(index)
+    biased, look = np.array([each.unbiased is not None for each in points]), style.series(index)
     ax.vlines(published[biased], unbiased[biased], ours[biased], look["color"], linewidth=0.4)
     ax.plot(published[biased], ours[biased], linestyle="none", mew=0.7, **style.series(index, True))
     filled = np.where(biased, unbiased, ours)

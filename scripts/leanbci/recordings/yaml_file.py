@@ -1,4 +1,4 @@
-"""Reading a study's YAML as its author meant it."""
+"""Reading a study's or a protocol's YAML as its author meant it."""
 
 from pathlib import Path
 from typing import Any
@@ -33,23 +33,25 @@ _Loader.add_constructor("tag:yaml.org,2002:bool", _Loader.plain_boolean)
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.plain_date)
 
 
-def read_yaml(path: Path) -> dict[str, Any]:
+def read_yaml(
+    path: Path, kind: str = "study", fix: str = "Start from `leanbci init`."
+) -> dict[str, Any]:
     if path.stat().st_size > MOST_BYTES:
-        raise InputError(f"is larger than {MOST_BYTES:,} bytes", "Give a study file.", path)
+        raise InputError(f"is larger than {MOST_BYTES:,} bytes", f"Give a {kind} file.", path)
     try:
         # A non-breaking space, pasted from a web page, would silently become part of a name.
         loader = _Loader(read_text(path).replace("\N{NO-BREAK SPACE}", " "))
         root = loader.get_single_node()
         if not isinstance(root, yaml.MappingNode):
-            raise InputError("holds no study", "Start from `leanbci init`.", path)
+            raise InputError(f"holds no {kind}", fix, path)
         _check_nodes(root, path)
         return _text_keys(loader.construct_document(root))
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         cause = f"is not valid YAML: {getattr(error, 'problem', error)}"
         where = f" (line {mark.line + 1})" if mark else ""
-        fix = "Indent with spaces, not tabs, and quote text that holds a colon."
-        raise InputError(cause + where, fix, path) from None
+        advice = "Indent with spaces, not tabs, and quote text that holds a colon."
+        raise InputError(cause + where, advice, path) from None
 
 
 def _check_nodes(root: yaml.Node, path: Path) -> None:
