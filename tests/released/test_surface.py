@@ -85,6 +85,17 @@ def test_no_function_class_or_argument_is_lost(released):
     assert problems == []
 
 
+def test_a_released_tuple_still_unpacks():
+    """A field more would break `a, b = f()`, even with a default."""
+    released = RELEASES["c286691"]["python"] | RELEASES["82cc388"]["python"]
+    found = {name: resolve(name) for name, old in released.items() if old}
+    tuples = {name: it for name, it in found.items() if hasattr(it, "_fields")}
+    assert len(tuples) > 50
+    assert [
+        name for name, it in tuples.items() if len(it._fields) != len(released[name].split())
+    ] == []
+
+
 def test_a_module_that_moved_is_one_object_under_both_names():
     for old, new in MOVED.items():
         if isinstance(new, str):

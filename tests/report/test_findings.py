@@ -10,8 +10,7 @@ from scipy import stats
 
 from leanbci.evaluation.claims import Claim
 from leanbci.recordings.trials import Identity
-from leanbci.report.blocks import Study
-from leanbci.report.figures.findings import findings as findings_part
+from leanbci.report.figures.findings import findings_part
 from leanbci.report.findings import find
 from leanbci.report.page import plots_in
 from leanbci.report.pictures import picture_of
@@ -71,7 +70,7 @@ def test_simulated_people_give_no_verdict_on_the_thesis_but_do_on_a_users_claim(
         ] * 2
     found = find(results(**analyses), OF_THESIS, False)
     assert "holds" not in findings_text(found).lower()
-    blocks = (block for _, block in findings_part(Study(results(**analyses), {}, None, found)))
+    blocks = (block for _, block in findings_part(found))
     assert list(plots_in(blocks)) == []
 
 
@@ -104,7 +103,7 @@ def test_an_undecided_claim_says_what_would_settle_it_and_what_became_of_the_the
     assert (
         "0.62 against 0.42 (section 6.5.1, Table 6.5, at the peak over time), a lead that" in text
     )
-    (plot,) = plots_in(block for _, block in findings_part(Study(ours, {}, None, found)))
+    (plot,) = plots_in(block for _, block in findings_part(found))
     lines = plot.draw().axes[0].lines
     assert [each.get_xdata()[0] for each in lines if each.get_marker() == "D"] == [0.62 - 0.42]
     assert picture_of(plot).image.width > 1000

@@ -15,7 +15,7 @@ from leanbci.calibration.validation import (
     Trainer,
     choose_folds,
     more_trials,
-    train_and_validate,
+    validated,
 )
 from leanbci.calibration.wording import answer, as_text
 from leanbci.errors import InputError
@@ -130,9 +130,7 @@ def calibrate(
         search = None if is_timed(parameters) else WindowSearch.of(prepared.trials, powers)
     trainer = Trainer(prepared, name, parameters, search)
     with progress("Cross-validating", folds.n_folds * len(folds.assigned)) as tick:
-        model, tested = train_and_validate(trainer, folds, seed, tick)
-    held_out = tested.record
-    assert held_out
+        model, tested, held_out = validated(trainer, folds, seed, tick)
     exclusions = prepared.trials.exclusions if prepared.trials is not None else ()
     notes = [*exclusions_in_words(exclusions), *prepared.notes, *_selection_notes(model)]
     notes += held_out.cautions()

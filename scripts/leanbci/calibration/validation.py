@@ -120,12 +120,18 @@ class HeldOut(NamedTuple):
     curve: Curve | None  # under a budget of electrodes; one of its points is `decisions`
     why_no_curve: str = ""
     halved: Ints | None = None  # (trials,): as the first repeat's, from half the training trials
-    record: Decisions | None = None  # `decisions`, with all that the scorer needs
 
 
 def train_and_validate(
     trainer: Trainer, folds: Folds, seed: int, tick: Callable[[], object]
 ) -> tuple[Model, HeldOut]:
+    """`validated`, without its record."""
+    return validated(trainer, folds, seed, tick)[:2]
+
+
+def validated(
+    trainer: Trainer, folds: Folds, seed: int, tick: Callable[[], object]
+) -> tuple[Model, HeldOut, Decisions]:
     """Window, electrodes and classifier are all chosen again in each fold."""
     features, models = trainer.prepared.features, []
 
@@ -146,7 +152,7 @@ def train_and_validate(
     halved = half.decisions.decisions[0] if half and len(half.folds) == folds.n_folds else None
     whole = {key: each for key, each in found.items() if len(each.folds) == len(own.folds)}
     curve, why_not = _curve(trainer, whole, own.folds[0].fold, seed) if whole else (None, "")
-    return models[0], HeldOut(own.decisions.decisions, curve, why_not, halved, own.decisions)
+    return models[0], HeldOut(own.decisions.decisions, curve, why_not, halved), own.decisions
 
 
 def _test_fold(trainer: Trainer, seed: int, fold: Fold) -> dict[Any, Tested]:

@@ -55,10 +55,20 @@ def command(
     tables = build_tables(results, wanted, published, findings, unmade if keep_going else None)
     if headline not in (known := (*wanted, *tables)):
         raise unknown("headline table", headline, known)
-    study = Study(results, tables, study_file, findings, headline, link_tables)
+    study = Study(results, tables, study_file)
+    missing = [*map(Failure, unmade)]
     strict = bool(click.get_current_context().meta.get("debug"))
     with threadpool_limits(1), using_cores(cores):
-        failures = write_report(study, title, out, strict, [*map(Failure, unmade)])
+        failures = write_report(
+            study,
+            title,
+            out,
+            strict,
+            missing,
+            findings=findings,
+            headline=headline,
+            link_tables=link_tables,
+        )
     for failure in failures:
         click.echo(f"Warning: {failure}", err=True)
     click.echo(out / "report.html")

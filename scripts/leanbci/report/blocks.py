@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from leanbci.recordings.trials import Origin
-from leanbci.report.findings import Finding
 from leanbci.report.results import Results
 from leanbci.report.tables.table import Table
 
@@ -26,7 +25,6 @@ class Explained(NamedTuple):
     table: Table
     guide: str  # how to read it
     folded: bool = False  # a long table is folded in any case
-    name: str = ""  # in its study; that of its anchor and its files
 
 
 class Fold(NamedTuple):
@@ -84,9 +82,6 @@ class Study(NamedTuple):
     results: Results
     tables: Mapping[str, Table]
     file: Path | None = None
-    findings: Sequence[Finding] = ()
-    headline: str = "summary"  # the table that comes first
-    has_table_files: bool = False  # in tables/ beside the page
 
 
 Placed: TypeAlias = tuple[Section, Block]

@@ -13,6 +13,8 @@ from leanbci.report import sections
 from leanbci.report.blocks import Block, Explained, Failure, Placed, Plot, Section, Study
 from leanbci.report.figures import FIGURES
 from leanbci.report.figures.electrodes import electrodes_plot
+from leanbci.report.figures.findings import findings_part
+from leanbci.report.findings import Finding
 from leanbci.report.notes import excerpt_limits
 from leanbci.report.page import unfolded, write_page
 from leanbci.report.results import Results, Run, least_real
@@ -22,11 +24,20 @@ _FOLDED_TABLES = ("trials", "selections", "t_tests", "summary", "findings", "fin
 
 
 def write_report(
-    study: Study, title: str, out: Path, strict: bool = False, missing: Sequence[Block] = ()
+    study: Study,
+    title: str,
+    out: Path,
+    strict: bool = False,
+    missing: Sequence[Block] = (),
+    *,
+    findings: Sequence[Finding] = (),
+    headline: str = "summary",
+    link_tables: bool = False,
 ) -> list[str]:
     """Write `out`/report.html and `out`/figures/. Returns the failures, as `write_page` does.
 
-    `missing` says what the results lack; only the findings come before it.
+    `missing` says what the results lack; only the `findings` come before it. `headline` names the
+    first table. With `link_tables`, the tables have their files in `out`/tables/.
     """
     results = study.results
     records = (*results.runs(), *results.trials, *results.others)
@@ -36,25 +47,17 @@ def write_report(
         cause = "none of the files holds epochs, a model, a result or ERD/ERS maps"
         raise InputError(cause, "Give the files that those stages wrote.")
     limits = list(excerpt_limits(results))
-    page = _with_tables(study, list(_parts(study, strict)), limits)
+    page = _with_tables(study, [*findings_part(findings), *_parts(study, strict)], headline, limits)
     page[sections.MISSING] = list(missing)
-    if missing and study.findings:
+    if missing and findings:
         page[sections.FINDINGS].insert(0, "The study is incomplete; the next section says how.")
     (out / "figures").mkdir(parents=True, exist_ok=True)
     origin, datasets = least_real(identities), {(each.dataset, each.origin) for each in identities}
     is_mixed = any(other != origin for _, other in datasets)
     only = sorted(name for name, other in datasets if other == origin) if is_mixed else []
-    path, figures = out / "report.html", out / "figures"
+    path, linked = out / "report.html", study.tables if link_tables else ()
     return write_page(
-        path,
-        title,
-        origin,
-        page,
-        figures,
-        strict,
-        only,
-        limits=limits,
-        linked=study.tables if study.has_table_files else (),
+        path, title, origin, page, out / "figures", strict, only, limits=limits, linked=linked
     )
 
 
@@ -78,7 +81,7 @@ def _parts(study: Study, strict: bool) -> Iterator[Placed]:
 
 
 def _with_tables(
-    study: Study, placed: list[Placed], limits: Sequence[str]
+    study: Study, placed: list[Placed], headline: str, limits: Sequence[str]
 ) -> dict[Section, list[Block]]:
     """A chapter's tables come before its figures; the opening sections lead with their own."""
     page: dict[Section, list[Block]] = defaultdict(list)
@@ -87,11 +90,9 @@ def _with_tables(
         if table.rows or name not in (*_FOLDED_TABLES, "agreement"):
             section, guide = sections.home_of(name, table, in_use)
             folded = name in _FOLDED_TABLES or (name == "agreement" and table.origin == "simulated")
-            if name == study.headline and section != sections.EVIDENCE:
+            if name == headline and section != sections.EVIDENCE:
                 section, folded = sections.HEADLINE, False
-            page[section].append(
-                Explained(_as_shown(name, study.tables, limits), guide, folded, name)
-            )
+            page[section].append(Explained(_as_shown(name, study.tables, limits), guide, folded))
     for section in in_use:
         blocks = [block for home, block in placed if home == section]
         leads = section.order <= sections.ACCURACY.order
@@ -111,4 +112,4 @@ def _as_shown(name: str, tables: Mapping[str, Table], limits: Sequence[str]) -> 
         table = replace(table, rows=tuple((titled(str(row[0])), *row[1:]) for row in table.rows))
         notes = [re.sub(r"(?<=^In )\S+(?=,)", lambda it: titled(it[0]), note) for note in notes]
     _, colon, rest = table.title.partition(":")
-    return replace(table, title=f"{titled(name)}{colon}{rest}", notes=tuple(notes))
+    return replace(table, title=f"{titled(name)}{colon}{rest}", notes=tuple(notes), name=name)

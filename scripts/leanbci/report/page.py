@@ -101,9 +101,9 @@ class _Renderer:
                 return self.render(drawn) if isinstance(drawn, Failure) else Markup(drawn)
             case Table():
                 return self.render(Explained(block, ""))
-            case Explained(table, guide, folded, name):
-                stem = unused_stem(name or table.title.lower(), self.anchors)
-                links = _files(name) if name in self.linked else _embedded(table, stem)
+            case Explained(table, guide, folded):
+                stem = unused_stem(table.name or table.title.lower(), self.anchors)
+                links = _files(table.name) if table.name in self.linked else _embedded(table, stem)
                 folded = folded or len(table.rows) > _MOST_OPEN_ROWS
                 return macros.table(table, guide, folded, stem, links)
             case Callout():

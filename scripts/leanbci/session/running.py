@@ -89,9 +89,10 @@ class Sitting:
 
     def run(self, progress: Progress) -> tuple[dict[str, Any], InputError | None]:
         """The summary, and the error that ended the session early, if one did."""
-        protocol = self.plan.protocol.content if self.plan.protocol else b""
+        content, values, _ = self.plan.protocol or (b"", None, None)
+        rules = {"edition": self.plan.paradigm.edition, "protocol": values}
         try:
-            with closing(Recorder(self.folder, self._header(), protocol)) as recorder:
+            with closing(Recorder(self.folder, self._header(), content, **rules)) as recorder:
                 failure = self._record(recorder)
             self._show(Scene("message", title="Done", lines=("Working out your result.",)))
             return finish(self.folder, progress), failure
@@ -156,8 +157,6 @@ class Sitting:
             seed=self.plan.seed,
             started=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
             version=__version__,
-            edition=self.plan.paradigm.edition,
-            protocol=self.plan.protocol.values if self.plan.protocol else None,
         )
 
     def _markers(self) -> Outlet | None:

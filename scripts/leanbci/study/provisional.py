@@ -122,9 +122,12 @@ def _write_whole_study(
         return said
     for figure in (plan.root / "figures").glob("*.*"):  # as Snakemake clears an output folder
         figure.unlink()
-    study = Study(results, tables | overviews, plan.study.file, findings, plan.study.headline)
+    study = Study(results, tables | overviews, plan.study.file)
+    title, headline, missing = plan.study.title, plan.study.headline, list(_blocks(gaps))
     with _marked(plan.provisional_mark("report")):
-        failures = write_report(study, plan.study.title, plan.root, missing=list(_blocks(gaps)))
+        failures = write_report(
+            study, title, plan.root, False, missing, findings=findings, headline=headline
+        )
     undrawn = [text for text in failures if text not in (gap.what for gap in gaps)]
     return [*undrawn, *said, f"Report of the rest: {plan.study.results_dir / 'report.html'}"]
 

@@ -19,7 +19,6 @@ from leanbci.report.blocks import Part
 FIGURES: Registry[Part] = Registry(
     "figure",
     {
-        "findings": "leanbci.report.figures.findings:findings",
         "data": "leanbci.report.figures.data:data",
         "agreement": "leanbci.report.figures.thesis.agreement:agreement",
         "accuracy": "leanbci.report.figures.accuracy:accuracy",

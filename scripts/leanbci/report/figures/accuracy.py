@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from statistics import harmonic_mean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -65,31 +65,32 @@ class Accuracy(NamedTuple):
     threshold: float
     unbiased: float | None
     optimistic: float | None
-    beats_chance: bool = False
-    balanced: float | None = None  # where the classes are unequal
 
 
 Groups = Mapping[tuple[str, str], Sequence[Accuracy]]  # by analysis and protocol
 
 
 def accuracy(study: Study) -> Iterator[Placed]:
+    infos = _infos(study.results)
     by_dataset: dict[str, dict[tuple[str, str], Sequence[Accuracy]]] = defaultdict(dict)
     for key, group in accuracies(study.results).items():
         by_dataset[dataset(group[0].run)][key] = group
     for name, groups in by_dataset.items():
         data = origin(each.run for group in groups.values() for each in group)
         items = list(groups.items())
+        tests = {key: [_tested(it.run, key[1], infos)[1] for it in group] for key, group in items}
         for first in range(0, len(items), _ROWS_IN_A_PLOT):
             draw = partial(_draw, dict(items[first : first + _ROWS_IN_A_PLOT]))
             title = f"Accuracy on {name}, continued" if first else f"Accuracy on {name}"
             yield ACCURACY, Plot(f"accuracy-{name}", title, _PLOT_GUIDE, data, draw)
-        rows = tuple((*key, *_mean_row(group)) for key, group in items)
+        rows = tuple((*key, *_mean_row(group, tests[key])) for key, group in items)
         runs = {analysis: study.results.analyses[analysis] for analysis, _ in groups}
         mixed = (f"In '{key}', {note}." for key in runs for note in unlike_subjects(runs[key]))
         table = Table(f"Mean accuracy on {name}", _MEANS_HEADER, rows, data, (*mixed, *_NOTES))
         yield ACCURACY, Explained(with_terms(table), _MEANS_GUIDE, folded=len(by_dataset) > 1)
         rows = tuple((*key, *_subject_row(each)) for key, group in items for each in group)
-        header, balanced = _SUBJECTS_HEADER, [it.balanced for _, group in items for it in group]
+        header = _SUBJECTS_HEADER
+        balanced = [it.get("balanced") for group in tests.values() for it in group]
         if any(balanced):
             header = (*header, _BALANCED)
             rows = tuple((*row, cell(value, 3)) for row, value in zip(rows, balanced, strict=True))
@@ -98,8 +99,7 @@ def accuracy(study: Study) -> Iterator[Placed]:
 
 
 def accuracies(results: Results) -> Groups:
-    infos = {trials.identity: trials.info for trials in results.trials}
-    groups = defaultdict(list)
+    infos, groups = _infos(results), defaultdict(list)
     for run in results.runs():
         for protocol in run.outcomes:
             if protocol == "cv" and "nested_cv" in run.outcomes:
@@ -114,15 +114,29 @@ def _accuracy(run: Run, protocol: str, infos: Mapping[Identity, TrialInfo]) -> A
     if not (n_trials := sum(score.n_trials for score in unbiased or optimistic)):
         return None
     values = _mean([s.value for s in unbiased]), _mean([s.value for s in optimistic])
+    independent, scores = _tested(run, protocol, infos)
+    return Accuracy(run, n_trials, independent, scores["chance_threshold"], *values)
+
+
+def _infos(results: Results) -> dict[Identity, TrialInfo]:
+    return {trials.identity: trials.info for trials in results.trials}
+
+
+def _tested(
+    run: Run, protocol: str, infos: Mapping[Identity, TrialInfo]
+) -> tuple[int, dict[str, Any]]:
+    """The independent trials, and the scorer's summary; with `balanced` where that is shown."""
+    unbiased, optimistic = scores_by_bias(run, protocol)
     if stored := [*run.outcomes[protocol].decisions.values()]:
         decisions = Decisions.joined(stored)
-        independent, scores = decisions.independent(), decisions.summary()
-    else:
-        independent = independent_trials(n_trials, protocol in _CROSS_VALIDATED)
-        scores = from_totals(values[0] or 0, independent, _commonest_share(run, infos))
-    balanced = scores["balanced_accuracy"] if unbiased and scores.get("unequal_classes") else None
-    tested = scores["chance_threshold"], *values, scores["beats_chance"], balanced
-    return Accuracy(run, n_trials, independent, *tested)
+        scores = decisions.summary()
+        if unbiased and scores["unequal_classes"]:
+            scores["balanced"] = scores["balanced_accuracy"]
+        return decisions.independent(), scores
+    n_trials = sum(score.n_trials for score in unbiased or optimistic)
+    independent = independent_trials(n_trials, protocol in _CROSS_VALIDATED)
+    value = _mean([score.value for score in unbiased]) or 0
+    return independent, from_totals(value, independent, _commonest_share(run, infos))
 
 
 def scores_by_bias(run: Run, protocol: str) -> tuple[list[Score], list[Score]]:
@@ -172,8 +186,9 @@ def _cells(group: Sequence[Accuracy]) -> tuple[Cell, ...]:
     )
 
 
-def _mean_row(group: Sequence[Accuracy]) -> tuple[Cell, ...]:
-    above = [each.beats_chance for each in group if each.unbiased is not None]
+def _mean_row(group: Sequence[Accuracy], tests: Sequence[Mapping[str, Any]]) -> tuple[Cell, ...]:
+    pairs = zip(group, tests, strict=True)
+    above = [test["beats_chance"] for each, test in pairs if each.unbiased is not None]
     optimistic = cell(_mean([each.optimistic for each in group]), 3)
     return Number(len(group), 0), *_cells(group), cell(sum(above) if above else None, 0), optimistic
 

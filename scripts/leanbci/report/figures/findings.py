@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from leanbci.recordings.trials import least_real_origin
 from leanbci.report import style
-from leanbci.report.blocks import Placed, Plot, Study, Verdicts
+from leanbci.report.blocks import Placed, Plot, Verdicts
 from leanbci.report.findings import Finding, Sample
 from leanbci.report.sections import EVIDENCE, FINDINGS
 from leanbci.report.tables.findings import METHOD, evidence, standing, tally, worth_telling
@@ -39,13 +39,13 @@ class _Row(NamedTuple):
     is_pooled: bool
 
 
-def findings(study: Study) -> Iterator[Placed]:
-    if not study.findings:
+def findings_part(findings: Sequence[Finding]) -> Iterator[Placed]:
+    if not findings:
         return
-    told = worth_telling(study.findings)
+    told = worth_telling(findings)
     items = [(standing(each), each.claim.says, evidence(each)) for each in told]
-    yield FINDINGS, Verdicts(tally(study.findings), items)
-    if drawn := [each for each in study.findings if standing(each) in _COLOURS]:
+    yield FINDINGS, Verdicts(tally(findings), items)
+    if drawn := [each for each in findings if standing(each) in _COLOURS]:
         guide = _GUIDE + _OF_THESIS * any(each.printed for each in drawn)
         origin = least_real_origin(each.pooled.origin for each in drawn)
         title = "The difference behind each claim"

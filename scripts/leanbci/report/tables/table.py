@@ -62,6 +62,7 @@ class Table:
     comparisons: tuple[Comparison, ...] = ()  # empty for simulated data
     # For each optimistic one among those, by label and subject: its unbiased value, or NaN.
     unbiased: Mapping[tuple[str, str], float] = field(default_factory=dict, compare=False)
+    name: str = ""  # on a study's page: that of its anchor and its files
 
     @property
     def caption(self) -> str:

@@ -2,7 +2,7 @@
 
 The journal has one JSON object a line, each with a `kind`. Times are seconds of the recording.
 
-    session    the first line: the fields of `Header`
+    session    the first line: the fields of `Header`, the rules' `edition`, and the `protocol`
     check      `problems`: each electrode's, as the signal check was left
     part       `name`, `choices`, `is_counted`: the trials after it belong to it
     cue        `time`, `name`, `mark`, `is_decoded`
@@ -22,6 +22,7 @@ import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -48,8 +49,6 @@ class Header(NamedTuple):
     seed: int
     started: str  # in ISO 8601
     version: str
-    edition: int = 1  # of the paradigms' rules
-    protocol: dict[str, Any] | None = None  # as its file has it
 
 
 @dataclass
@@ -82,9 +81,9 @@ class Journal:
 
     def paradigm(self, trials: int = 0) -> Paradigm:
         """As it was run, but for the count of its `trials`, which is on the tape."""
-        header = self.header
-        protocol = build(Protocol, header.protocol or {}, "the protocol")
-        return PARADIGMS[header.paradigm](trials, header.classes, protocol, header.edition)
+        header, first = self.header, self.latest.get("session", {})
+        protocol = build(Protocol, first.get("protocol") or {}, "the protocol")
+        return PARADIGMS[header.paradigm](trials, header.classes, protocol, first.get("edition", 1))
 
     def scale_at(self, time: float = math.inf) -> float:
         """The microvolts in a stored value, as judged at that time."""
@@ -117,8 +116,8 @@ def read_journal(path: Path) -> Journal:
         found = entries(path)
         first = next(found)
         first |= {key: tuple(first[key]) for key in ("channels", "classes")}
-        journal = Journal(Header(**{key: first[key] for key in Header._fields if key in first}))
-        for entry in found:
+        journal = Journal(Header(**{key: first[key] for key in Header._fields}))
+        for entry in chain([first], found):
             journal.add(entry)
     except (StopIteration, KeyError, IndexError, TypeError, ValueError) as error:
         fix = "Restore it from a copy. The samples beside it can still be read as BrainVision."

@@ -28,7 +28,10 @@ class RecordingFailed(InputError):
 
 
 class Recorder:
-    def __init__(self, folder: Folder, header: Header, protocol: bytes = b"") -> None:
+    def __init__(
+        self, folder: Folder, header: Header, protocol_file: bytes = b"", **more: Any
+    ) -> None:
+        """`more` goes on the journal's first line."""
         folder.check_empty()
         self.folder, self.header, self._files = folder, header, ExitStack()
         self._scale = 1.0
@@ -37,9 +40,9 @@ class Recorder:
             self._journal, self._samples = map(self._created, (folder.journal, folder.samples))
             hold(self._journal)
             self._tape = self._created(folder.tape)
-            self.log("session", **header._asdict())
-            if protocol:
-                folder.protocol.write_bytes(protocol)
+            self.log("session", **header._asdict(), **more)
+            if protocol_file:
+                folder.protocol.write_bytes(protocol_file)
         self.tape = TapeWriter(partial(self._append, self._tape))
         bids.write_description(folder, header)
         self._closing = threading.Event()
