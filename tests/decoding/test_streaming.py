@@ -52,22 +52,37 @@ def test_sliding_outputs_are_those_that_the_games_are_replayed_on(method):
 
 
 def test_the_sliding_window_is_re_centred_with_the_trials():
+    """As in the models of earlier releases, which only follow the scores."""
     model, trials = model_of("auto"), held_out(3)
+    model = replace(model, decoder=model.decoder.plain)
     trials = replace(trials, data=trials.data * [[1.5], [1], [1]])
     together, alone = (
         stream(model, each, unit_given=True)[1] for each in (trials, trials.take([2]))
     )
 
-    def last_log_odds(events):
-        """Of the last decision, and of the update whose window lies one step before it."""
-        trial = outputs(events, "trial")[-1]
-        update = [each for each in outputs(events, "update") if each.time < trial.time - 0.01][-1]
-        return np.diff(np.log([trial.probabilities, update.probabilities]))[:, 0]
+    def log_odds(events, kind):
+        return np.diff(np.log(shares(events, kind)))[:, 0]
 
-    of_trial, of_update = last_log_odds(together) - last_log_odds(alone)
-    assert abs(of_trial) > 1
-    # The features adapt too, so the shift depends a little on the window.
-    assert of_update == pytest.approx(of_trial, rel=0.01)
+    shift = log_odds(together, "trial")[-1] - log_odds(alone, "trial")[0]
+    sliding = log_odds(alone, "update")
+    assert abs(shift) > 0.01
+    np.testing.assert_allclose(log_odds(together, "update")[-len(sliding)] - sliding[0], shift)
+
+
+def test_the_sliding_window_has_the_features_that_the_earlier_trials_adapted():
+    model, trials = model_of("auto"), held_out(3)
+    trials = replace(trials, data=trials.data * [[1.5], [1], [1]])
+    events = stream(model, trials, unit_given=True)[1]
+    decision = outputs(events, "trial")[-1]
+    update = [each for each in outputs(events, "update") if each.time < decision.time - 0.01][-1]
+    shift = round((update.time - decision.time) * model.sfreq)
+    at_cue, earlier = model.vectors(trials, [0, shift])
+    vectors, one_run = np.vstack([at_cue[:2], earlier[2:]]), np.full(3, "")
+    expected = np.diff(model.decoder.scores(vectors, one_run)[-1])
+    np.testing.assert_allclose(np.diff(np.log(update.probabilities)), expected, rtol=1e-6)
+    plain = model.decoder.plain
+    unadapted = plain.scores(plain.from_spectra(plain.as_spectra(vectors)), one_run)
+    assert abs(np.diff(unadapted[-1]) - expected) > 0.1
 
 
 def test_a_continuous_recording_gives_the_decisions_of_its_cut_trials():

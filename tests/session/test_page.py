@@ -138,3 +138,17 @@ def test_a_name_stays_text_and_a_second_tab_takes_over(page, tmp_path):
         assert (page.locator("img").count(), page.evaluate("window.ran")) == (0, None)
         page.context.new_page().goto(process.address)
         title(page, "Open in another tab")
+
+
+def test_the_key_l_begins_a_failed_learning_again(page, tmp_path):
+    """Someone who never moves their eyes gives nothing to learn from."""
+    options = ("--source=virtual:idle", "--paradigm=hybrid", "--speed=0")
+    with session(tmp_path, *options) as process:
+        page.goto(process.address)
+        for heading in ("Signal check", "The learning session"):
+            title(page, heading)
+            page.keyboard.press("Space")
+            page.wait_for_timeout(600)  # a double tap counts once
+        page.get_by_text("L learns it again").wait_for(timeout=120_000)
+        page.keyboard.press("l")
+        title(page, "The learning session")

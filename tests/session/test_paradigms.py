@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from leanbci.decoding.feedback import AbsoluteCursor
+from leanbci.errors import InputError
 from leanbci.paradigms.base import balanced_runs
 from leanbci.paradigms.scenes import Scene, Shape, cue_for, legends
 from leanbci.paradigms.stage import Stage
@@ -147,6 +148,28 @@ def test_the_hybrid_says_which_detector_failed(leanbci, tmp_path, monkeypatch):
     assert "the blink detector did not see" in said
     assert events(tmp_path).query("part == 'learning 2'").trial_type.tolist() == ["blink"] * 5
     assert summary(tmp_path)["parts"]["steering"]["hits"] == 2
+
+
+def test_a_hybrid_that_cannot_learn_offers_to_begin_again(leanbci, tmp_path, monkeypatch):
+    def fail_once(stage, again):
+        if not again:
+            raise InputError("the saccades left and right move the EOG the same way")
+        return learn(stage, again)
+
+    def agree(stage, *lines, **_):
+        offers.append(lines)
+        yield from stage.step()
+        return True
+
+    learn, offers = hybrid._learn, []
+    monkeypatch.setattr(hybrid, "_learn", fail_once)
+    monkeypatch.setattr(Stage, "offer_again", agree)
+    options = ("--source=virtual", "--paradigm=hybrid", "--trials=2")
+    leanbci("session", *options, *QUICK, "--out", tmp_path)
+    assert [it[1] for it in offers] == ["The saccades left and right move the EOG the same way."]
+    parts = summary(tmp_path)["parts"]
+    assert parts["learning 2"]["n_trials"] == parts["learning"]["n_trials"]
+    assert parts["steering"]["hits"] == 2
 
 
 def test_the_first_editions_arrow_keys_still_replay():

@@ -16,7 +16,7 @@ from leanbci.evaluation.budget import Curve
 from leanbci.methods.model import Model
 from leanbci.methods.selection.subset import SubsetDecoder
 from leanbci.recordings.trials import Origin
-from leanbci.report.blocks import Block, Callout, Explained, Section, Study, Verbatim, Verdicts
+from leanbci.report.blocks import Block, Explained, Section, Study, Verbatim, Verdicts
 from leanbci.report.build import model_plots
 from leanbci.report.figures.budget import budget as budget_plots
 from leanbci.report.figures.electrodes import electrodes_plot
@@ -67,7 +67,7 @@ def write_calibration(
 
 
 def _answer(summary: dict[str, Any], origin: Origin, model_file: Path) -> Iterator[Block]:
-    yield Callout(*(advice := advise(summary)))
+    yield (advice := advise(summary))
     if advice.level != "bad":
         model = shlex.quote(str(model_file))
         yield Verbatim(f"leanbci predict {model} ANOTHER_RECORDING --out predictions.csv")

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from leanbci import store
+from leanbci.calibration.outputs import check_folder
 from leanbci.cli.common import FILE, FOLDER, names_option, out_option, settings_option
 from leanbci.cli.recording_options import echo_notes, reading_options
 from leanbci.errors import InputError, blame, unknown
@@ -62,8 +63,7 @@ def command(
     Example:
       leanbci hybrid-calibrate learning.edf --out hybrid
     """
-    if (out / "model.h5").exists() and not overwrite:
-        raise InputError("exists", "Give another --out, or --overwrite.", out / "model.h5")
+    check_folder(out, overwrite)
     if reading.events and len(files) > 1:
         cause = "one table of events cannot serve several recordings"
         raise InputError(cause, "Put each beside its recording as NAME_events.tsv.", reading.events)

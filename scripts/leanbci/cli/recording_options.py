@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from leanbci.cli.common import FILE
+from leanbci.cli.common import FILE, option_group
 from leanbci.recordings.events import parse_classes
 from leanbci.recordings.formats import ReadOptions
 
@@ -21,7 +21,7 @@ def _bits(_: click.Context, __: click.Parameter, text: str | None) -> int | None
 
 
 RECORDING = click.Path(path_type=Path)  # a file, or a BIDS folder
-_OPTIONS = (
+_options = option_group(
     click.option("--sfreq", type=float, help="The sampling rate in Hz, if the file lacks it."),
     click.option("--unit", help="Of the stored values: V, mV, uV, or the microvolts in one count."),
     click.option(
@@ -71,10 +71,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
         given = {field.name: arguments.pop(field.name) for field in fields(ReadOptions)}
         command(reading=ReadOptions(**given), **arguments)
 
-    decorated: Callable[..., None] = with_reading
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return _options(with_reading)
 
 
 def echo_notes(notes: Iterable[str]) -> None:

@@ -56,8 +56,6 @@ class MethodEstimator(ClassifierMixin, BaseEstimator):
             parameters=parameters,
             analysis=name,
             identity=trials.identity,
-            split={},
-            session="all",
             n_trials=len(trials),
         )
         self._describe(decoder)

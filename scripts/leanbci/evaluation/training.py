@@ -91,7 +91,6 @@ def train_on_people(
         analysis=analysis or name,
         identity=training.identity,
         split=asdict(split),
-        session="all",
         n_trials=len(training),
         trained_on={key: np.vstack([it.fingerprints[key] for it in people]) for key in known},
         people=tuple(each.identity.subject for each in people),

@@ -43,9 +43,7 @@ def places_of(labels: Sequence[str]) -> Floats:
 
 
 def channel_places(derivation: Derivation) -> Floats:
-    """A derived channel lies at its heaviest electrode, or between a bipolar pair."""
-    places, weights = places_of(derivation.electrodes), np.abs(derivation.weights)
-    return np.array([places[row >= 0.99 * row.max()].mean(axis=0) for row in weights])
+    return derivation.centres(places_of(derivation.electrodes))
 
 
 def zone_at(row: float, column: float) -> Zone:

@@ -37,6 +37,10 @@ class Derivation(Record):
             return data[..., indices[self.weights.argmax(axis=1)], :]
         return self.weights @ data[..., indices, :]
 
+    def centres(self, places: Floats) -> Floats:
+        """From the electrodes' `places`: a channel lies at its heaviest, or between a pair."""
+        return np.array([places[row >= 0.99 * row.max()].mean(axis=0) for row in abs(self.weights)])
+
     def subset(self, channels: Sequence[int]) -> Self:
         """Only these channels, and only the electrodes that they need."""
         weights = self.weights[list(channels)]

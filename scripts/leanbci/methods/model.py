@@ -28,8 +28,8 @@ class Model(Record):
     parameters: dict[str, Any]
     analysis: str
     identity: Identity
-    split: dict[str, str]  # the fields of the `Split` that chose the training trials
-    session: str  # the session it was trained on, or "all"
+    split: dict[str, str] = field(default_factory=dict)  # of the `Split` that chose its trials
+    session: str = "all"  # the session it was trained on, or "all"
     n_trials: int
     by_session: dict[str, Decoder] = field(default_factory=dict)  # where the best was chosen
     calibration: dict[str, Any] = field(default_factory=dict)  # how a user's files were read

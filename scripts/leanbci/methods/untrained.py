@@ -36,7 +36,5 @@ def untrained_model(name: str, decoder: Decoder, cap: Derivation, sfreq: float) 
         parameters={"window": decoder.window},
         analysis=name,
         identity=Identity(),
-        split={},
-        session="all",
         n_trials=0,
     )

@@ -12,7 +12,7 @@ from leanbci.methods.base import FEWEST_TRIALS
 from leanbci.methods.model import Model
 from leanbci.options import require
 from leanbci.paradigms.protocol import Duration, Protocol
-from leanbci.paradigms.scenes import Scene, cross, task_in_words, word
+from leanbci.paradigms.scenes import Scene, Shape, cross, task_in_words, word
 from leanbci.paradigms.stage import Interrupted, Stage, Steps, Stopped
 from leanbci.records import Floats, Window
 from leanbci.words import counted
@@ -107,6 +107,16 @@ class Paradigm(ABC):
         ends = [min(rounds * at // n_runs * len(classes), count) for at in range(n_runs + 1)]
         sizes = (end - start for start, end in pairwise(ends))
         return [balanced_runs(stage, classes, size, size + len(classes))[0] for size in sizes]
+
+    def end_trial(self, stage: Stage, sign: Shape | None = None) -> Steps[None]:
+        """The `sign` of its outcome, or none for a trial without feedback; and then the rest."""
+        if sign:
+            stage.show(sign)
+            yield from stage.wait(self.seconds("outcome"))
+        else:
+            stage.conclude("shown")
+        stage.show()
+        yield from stage.wait(*self.span("rest"))
 
     def check_model(self, model: Model) -> None:
         if self.needs_two_classes:

@@ -11,7 +11,7 @@ from leanbci.methods.live import steering_names
 from leanbci.methods.model import Model
 from leanbci.options import require
 from leanbci.paradigms.base import Paradigm, begin_part, length_in_words, play_runs
-from leanbci.paradigms.scenes import Shape, cue_for
+from leanbci.paradigms.scenes import Shape, cross, cue_for
 from leanbci.paradigms.stage import Stage, Steps
 from leanbci.recordings.events import cued_class
 
@@ -67,6 +67,14 @@ class CuedParadigm(Paradigm, ABC):
         yield from play_runs(stage, runs, partial(self.trial_without_feedback, stage))
         train = partial(stage.host.train, self.method, self.parameters, self.classes)
         return (yield from stage.work("Calibrating", train))[0]
+
+    def fixation_and_cue(self, stage: Stage, label: str, decoded: bool) -> Steps[float]:
+        """Returns the time of the cue."""
+        stage.show(cross())
+        yield from stage.wait(self.seconds("fixation"))
+        cue = yield from stage.cue(label, cue_for(label), decoded=decoded)
+        yield from stage.wait(cue + self.cue_seconds() - stage.now)
+        return cue
 
     def cue_seconds(self) -> float:
         return min(self.seconds("cue"), self.seconds("task"))

@@ -6,7 +6,7 @@ from typing import ClassVar
 from leanbci.decoding.session import Output
 from leanbci.paradigms.cued import CuedParadigm, left_and_right
 from leanbci.paradigms.protocol import Duration
-from leanbci.paradigms.scenes import Shape, cross, cue_for, outcome_sign
+from leanbci.paradigms.scenes import Shape, cross, outcome_sign
 from leanbci.paradigms.stage import Stage, Steps
 
 _LONGEST_BAR = 0.3
@@ -27,7 +27,8 @@ class Graz(CuedParadigm):
     )
 
     def trial_without_feedback(self, stage: Stage, label: str) -> Steps[None]:
-        cue = yield from self._fixation_and_arrow(stage, label, decoded=False)
+        stage.sound()
+        cue = yield from self.fixation_and_cue(stage, label, decoded=False)
         stage.show(cross("go_on"))
         yield from stage.wait(cue + self.seconds("task") - stage.now)
         stage.conclude("shown")
@@ -35,7 +36,8 @@ class Graz(CuedParadigm):
         yield from stage.wait(*(self.seconds("outcome") + rest for rest in self.span("rest")))
 
     def trial_with_feedback(self, stage: Stage, label: str) -> Steps[None]:
-        cue = yield from self._fixation_and_arrow(stage, label, decoded=True)
+        stage.sound()
+        cue = yield from self.fixation_and_cue(stage, label, decoded=True)
 
         def draw() -> None:
             if stage.updates:
@@ -46,18 +48,7 @@ class Graz(CuedParadigm):
             draw()
             yield from stage.step()
         stage.score(label, decision.predicted)
-        stage.show(outcome_sign(decision.predicted == label))
-        yield from stage.wait(self.seconds("outcome"))
-        stage.show()
-        yield from stage.wait(*self.span("rest"))
-
-    def _fixation_and_arrow(self, stage: Stage, label: str, decoded: bool) -> Steps[float]:
-        stage.sound()
-        stage.show(cross())
-        yield from stage.wait(self.seconds("fixation"))
-        cue = yield from stage.cue(label, cue_for(label), decoded=decoded)
-        yield from stage.wait(cue + self.cue_seconds() - stage.now)
-        return cue
+        yield from self.end_trial(stage, outcome_sign(decision.predicted == label))
 
 
 def _bar(stage: Stage, update: Output, label: str) -> Shape:

@@ -157,9 +157,11 @@ class Stage:
         prompt = f"Space goes on. P pauses a run and shows its instructions. {_ENDING}"
         yield from self._await_key(Scene("message", shapes, title, lines, prompt), "continue")
 
-    def offer_again(self, title: str, *lines: str) -> Steps[bool]:
+    def offer_again(
+        self, title: str, *lines: str, otherwise: str = "goes on as it is"
+    ) -> Steps[bool]:
         """Whether the person wants what has just failed to be learnt again."""
-        prompt = f"Space goes on as it is. L learns it again. {_ENDING}"
+        prompt = f"L learns it again. Space {otherwise}. {_ENDING}"
         yield from self._await_key(Scene("message", (), title, lines, prompt), "continue", "again")
         return "again" in self.keys
 

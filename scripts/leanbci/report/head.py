@@ -43,10 +43,7 @@ class Cap(NamedTuple):
 
     @classmethod
     def of_channels(cls, derivation: Derivation) -> Self:
-        """A derived channel lies at its heaviest electrode, or between a bipolar pair."""
-        places, weights = cls.of_electrodes(derivation).places, np.abs(derivation.weights)
-        centres = [places[row >= 0.99 * row.max()].mean(axis=0) for row in weights]
-        return cls(derivation.channels, np.array(centres))
+        return cls(derivation.channels, derivation.centres(cls.of_electrodes(derivation).places))
 
 
 def head_map(

@@ -1,7 +1,7 @@
 """The look of every figure. Colours are Paul Tol's muted scheme, which is colour-blind safe."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from math import ceil
 from typing import Any
@@ -104,6 +104,11 @@ def key(**look: Any) -> Line2D:
     """A legend's sample; without `linestyle`, only the marker."""
     look = {"linestyle": "none", "color": INK} | look
     return Line2D([], [], **look)
+
+
+def series_keys(names: Iterable[str], **look: Any) -> dict[str, Artist]:
+    """A legend's sample for each name, in the order of `series`."""
+    return {name: key(**look, **series(index)) for index, name in enumerate(names)}
 
 
 def bias_keys() -> dict[str, Artist]:

@@ -36,6 +36,7 @@ from leanbci.session.scores import in_words
 from leanbci.session.screen import CLOSED, Screen
 from leanbci.session.signal_check import signal_check
 from leanbci.session.sources import PlayedSource, Source
+from leanbci.words import as_sentence
 
 MARKER_STREAM = "leanbci-cues"
 _RELOADING = 3.0  # s that the result waits for a closed page to come back
@@ -107,7 +108,7 @@ class Sitting:
         prompt = "R opens the report. To finish, close this page or press Q twice."
         lines = (str(failure),) if failure else ()
         rows = [("Saved in", str(self.folder.own.absolute())), *in_words(summary)]
-        rows += [("Note", f"{note[0].upper()}{note[1:]}.") for note in summary["notes"]]
+        rows += [("Note", as_sentence(note)) for note in summary["notes"]]
         self.screen.keys()
         self._show(Scene("result", (), "Your result", lines, prompt, details={"rows": rows}))
         seen = time.monotonic()

@@ -13,6 +13,7 @@ from leanbci.recordings.quality import channel_problems
 from leanbci.recordings.units import amplitudes
 from leanbci.records import Floats
 from leanbci.session.disk.journal import DEAD
+from leanbci.words import as_sentence
 
 _SHOWN, _FEWEST = 4.0, 2.0  # s of signal that are shown and judged, and the least that can be
 _REDRAWN_EVERY = 0.1  # s
@@ -104,7 +105,7 @@ def _refusal(try_without: Callable[[set[str]], object], dead: set[str], can_mend
             raise InputError(
                 f"{cause}, which have no signal", "Check the cap, or give a longer --wait."
             ) from error
-        return f"{cause[0].upper()}{cause[1:]}."
+        return as_sentence(cause)
     return ""
 
 

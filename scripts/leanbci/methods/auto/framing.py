@@ -1,14 +1,14 @@
 """The short-time spectra that `auto` and `starter` both begin with."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leanbci.features.extraction import Features
-from leanbci.features.recipes import span_of
+from leanbci.features.extraction import Block, Features
+from leanbci.features.recipes import Recipe, span_of
 from leanbci.features.spectra import Spectra
-from leanbci.methods.base import Decoder
+from leanbci.methods.base import Decoder, Method
 from leanbci.options import require
 from leanbci.records import Band, Floats, Window
 
@@ -25,6 +25,24 @@ def spectra_recipe(band: Band, window: Window) -> Spectra:
     starts = np.arange(start, end - FRAME + 1e-9, HOP).tolist()
     frames = tuple((round(each, 6), round(each + FRAME, 6)) for each in starts)
     return Spectra((), frames, tuple(np.arange(low, high + 1e-9, RESOLUTION).tolist()))
+
+
+@dataclass(frozen=True)
+class SpectralMethod(Method, ABC):
+    band: Band = (8.0, 36.0)
+    window: Window = (0.5, 4.0)  # shortened to what the epochs hold
+
+    def __post_init__(self) -> None:
+        spectra_recipe(self.band, self.window)
+
+    def recipes(self) -> dict[str, Recipe]:
+        return {BLOCK: spectra_recipe(self.band, self.window)}
+
+
+def fitting_recipe(block: Block) -> Spectra:
+    """With only the frames that fitted the epochs."""
+    assert isinstance(block.recipe, Spectra)
+    return replace(block.recipe, windows=block.windows)
 
 
 @dataclass(frozen=True, kw_only=True)

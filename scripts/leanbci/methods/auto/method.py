@@ -8,24 +8,23 @@ import numpy as np
 
 from leanbci.features.cap_zones import channel_places
 from leanbci.features.extraction import Features
-from leanbci.features.recipes import Recipe
 from leanbci.features.spectra import Spectra
 from leanbci.methods.auto.adaptation import Adaptation
 from leanbci.methods.auto.decoder import AdaptiveDecoder
 from leanbci.methods.auto.decoder import SpectralDecoder as SpectralDecoder
-from leanbci.methods.auto.framing import BLOCK, spectra_recipe
+from leanbci.methods.auto.framing import BLOCK, SpectralMethod, fitting_recipe
 from leanbci.methods.auto.hand_rule import HandAreas, HandRule, hand_signs
 from leanbci.methods.auto.recentring import Recentring
 from leanbci.methods.auto.regions import Regions, levelled, scatter, tangents_of, typical_scales
 from leanbci.methods.auto.ridge import centred_by_session, sharpness, weighted_ridge
 from leanbci.methods.auto.shares import explanation, learnt_shares, rule_shares
 from leanbci.methods.auto.starter import Starter
-from leanbci.methods.base import Decoder, Method, encode_labels
+from leanbci.methods.base import Decoder, encode_labels
 from leanbci.methods.classifiers import LinearClassifier
 from leanbci.methods.folds import assign_folds
 from leanbci.methods.linear.class_scatter import class_means
 from leanbci.methods.linear.lda import membership
-from leanbci.records import Band, Floats, Ints, Names, Window
+from leanbci.records import Floats, Ints, Names
 
 _INNER_FOLDS = 3
 _USUAL_SIZE = 0.3  # of a ridge's scores, which the range of `sharpness` is made for
@@ -42,23 +41,14 @@ class Opinion(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Auto(Method):
-    band: Band = (8.0, 36.0)
-    window: Window = (0.5, 4.0)  # shortened to what the epochs hold
+class Auto(SpectralMethod):
     recentre: bool = True
     prior: bool = True  # lean on the hand rule, where the channels' and classes' names allow
-
-    def __post_init__(self) -> None:
-        spectra_recipe(self.band, self.window)
-
-    def recipes(self) -> dict[str, Recipe]:
-        return {BLOCK: spectra_recipe(self.band, self.window)}
 
     def fit(self, features: Features, seed: int = 0) -> Decoder:
         classes, y = encode_labels(features.info.labels)
         block = features.blocks[BLOCK]
-        assert isinstance(block.recipe, Spectra)
-        recipe = replace(block.recipe, windows=block.windows)
+        recipe = fitting_recipe(block)
         places = channel_places(features.derivation) if self.prior else None
         sessions = features.info.sessions
         decoder = train_auto(block.values[:, 0], y, classes, recipe, places, sessions, seed)

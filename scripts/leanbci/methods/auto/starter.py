@@ -9,17 +9,23 @@ from leanbci.errors import InputError
 from leanbci.features.cap_zones import channel_places, nearness, places_of
 from leanbci.features.derivations import Derivation
 from leanbci.features.extraction import Features
-from leanbci.features.recipes import Recipe
 from leanbci.features.spectra import Spectra
-from leanbci.methods.auto.framing import BLOCK, RESOLUTION, SpectraReader, spectra_recipe
+from leanbci.methods.auto.framing import (
+    BLOCK,
+    RESOLUTION,
+    SpectralMethod,
+    SpectraReader,
+    fitting_recipe,
+    spectra_recipe,
+)
 from leanbci.methods.auto.hand_rule import HandAreas, HandRule, hand_signs
-from leanbci.methods.base import Decoder, Method
+from leanbci.methods.base import Decoder
 from leanbci.methods.classifiers import LinearClassifier
 from leanbci.methods.live import Follower, FollowingDecoder
 from leanbci.methods.model import Model
 from leanbci.methods.untrained import Setup, as_recorded, untrained_model
 from leanbci.recordings.events import cued_class
-from leanbci.records import Band, Floats, Window
+from leanbci.records import Floats
 
 _REMEMBERED = 100  # trials that say what is usual; older ones are let go, which follows drift
 _GAIN = 1.5  # log-odds for a standard deviation of the rule: right about three times in four
@@ -72,17 +78,8 @@ class _RuleFollower(Follower):
 
 
 @dataclass(frozen=True)
-class Starter(Method):
+class Starter(SpectralMethod):
     """Fitting reads the names of the classes and channels, and no trial."""
-
-    band: Band = (8.0, 36.0)
-    window: Window = (0.5, 4.0)  # shortened to what the epochs hold
-
-    def __post_init__(self) -> None:
-        spectra_recipe(self.band, self.window)
-
-    def recipes(self) -> dict[str, Recipe]:
-        return {BLOCK: spectra_recipe(self.band, self.window)}
 
     def fit(self, features: Features, seed: int = 0) -> Decoder:
         if (decoder := self.untrained(features)) is not None:
@@ -90,9 +87,7 @@ class Starter(Method):
         raise needs_hands(features.info.class_names(), features.derivation.channels)
 
     def untrained(self, features: Features) -> Decoder | None:
-        block = features.blocks[BLOCK]
-        assert isinstance(block.recipe, Spectra)
-        recipe = replace(block.recipe, windows=block.windows)
+        recipe = fitting_recipe(features.blocks[BLOCK])
         decoder = starter_decoder(features.info.class_names(), features.derivation, recipe)
         return decoder if decoder.areas else None
 

@@ -29,10 +29,8 @@ _HEAD_GUIDE = (
 def montage(study: Study) -> Iterator[Placed]:
     for name, runs in with_protocol(study, PROTOCOL).items():
         if montages(runs):
-            title, draw = (
-                f"{name}: a shared montage against its rivals",
-                partial(_draw_curves, runs),
-            )
+            title = f"{name}: a shared montage against its rivals"
+            draw = partial(_draw_curves, runs)
             yield MONTAGE, Plot(f"montage-{name}", title, _CURVE_GUIDE, origin(runs), draw)
             title, draw = f"{name}: the montage from all people", partial(_draw_heads, runs)
             yield MONTAGE, Plot(f"montage_set-{name}", title, _HEAD_GUIDE, origin(runs), draw)

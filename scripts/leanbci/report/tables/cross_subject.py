@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leanbci.evaluation.statistics import mean_interval
 from leanbci.records import Floats
 from leanbci.report.results import Run
+from leanbci.report.tables.leaderboard import interval_cell
+from leanbci.report.tables.other_data import value
 from leanbci.report.tables.table import Cell, Number, Table
 from leanbci.report.tables.view import View, layout
 
@@ -46,12 +47,8 @@ def _row(runs: Sequence[Run]) -> tuple[Cell, ...]:
 
 def _values(runs: Sequence[Run], metric: str) -> Floats:
     """NaN for a subject who has none."""
-    found = ({it.metric: it.value for it in run.outcome(PROTOCOL).scores} for run in runs)
-    return np.array([scores.get(metric, np.nan) for scores in found])
+    return np.array([value(run, PROTOCOL, metric) for run in runs])
 
 
 def _with_interval(values: Floats, least: float) -> tuple[Cell, Cell]:
-    if len(values) < 2 or np.isnan(values).any():
-        return Number(values.mean(), 3), ""
-    low, high = np.clip(mean_interval(values), least, 1)
-    return Number(values.mean(), 3), f"{Number(low)} to {Number(high)}"
+    return Number(values.mean(), 3), interval_cell(values, least, 1)

@@ -63,7 +63,7 @@ def against_first(values: Floats) -> list[tuple[Cell, ...]]:
     for gaps, p, corrected in zip((values[1:] - values[0]).round(12), raw, holm(raw), strict=True):
         counts = f"{(gaps > 0).sum()} / {(gaps < 0).sum()}"
         tests = Number(p, 4), Number(corrected, 4)
-        cells.append((Number(gaps.mean(), 3), _interval(gaps, np.inf), counts, *tests))
+        cells.append((Number(gaps.mean(), 3), interval_cell(gaps), counts, *tests))
     return cells
 
 
@@ -79,15 +79,21 @@ def _lines(rows: Mapping[str, Sequence[Run]], protocol: str) -> Iterator[tuple[C
         accuracy = fmean(run.score(protocol, "accuracy") for run in runs)
         yield (
             *(labels[index], runs[0].analysis, protocol, Number(electrodes, 1)),
-            *(Number(accuracy, 3), Number(kappas[index].mean(), 3), _interval(kappas[index], 1)),
+            *(
+                Number(accuracy, 3),
+                Number(kappas[index].mean(), 3),
+                interval_cell(kappas[index], -1, 1),
+            ),
             *tests[index],
         )
 
 
-def _interval(values: Floats, bound: float) -> str:
-    """With few subjects, that of a mean kappa would reach beyond its `bound`."""
-    low, high = np.clip(mean_interval(values), -bound, bound)
-    return f"{Number(low)} to {Number(high)}" if len(values) > 1 else ""
+def interval_cell(
+    values: Floats, least: float = -np.inf, most: float = np.inf, digits: int = 2
+) -> str:
+    """Of the mean over subjects. With few, it would reach beyond what the score can be."""
+    low, high = np.clip(mean_interval(values), least, most)
+    return "" if np.isnan(low) else f"{Number(low, digits)} to {Number(high, digits)}"
 
 
 def _check_same_trials(rows: Mapping[str, Sequence[Run]]) -> None:

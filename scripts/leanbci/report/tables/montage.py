@@ -10,6 +10,7 @@ from leanbci.evaluation.statistics import mean_interval
 from leanbci.records import Floats
 from leanbci.report.results import Run
 from leanbci.report.tables.budget import STANDARD_NOTE
+from leanbci.report.tables.leaderboard import interval_cell
 from leanbci.report.tables.table import Cell, Number, Table
 from leanbci.report.tables.view import View, layout
 
@@ -36,8 +37,8 @@ def montage(view: View) -> Table:
     for label, by_subject in view.rows.items():
         runs = list(by_subject.values())
         rows += [(label, Number(len(runs), 0), *row) for row in _rows(runs)]
-        found = {size: accuracies(runs, size) for size in montages(runs)}
-        unproven = [str(size) for size, it in found.items() if not _interval(it[0] - it[2])[0] > 0]
+        found = {str(size): accuracies(runs, size) for size in montages(runs)}
+        unproven = [size for size, it in found.items() if not mean_interval(it[0] - it[2])[0] > 0]
         if unproven:
             view.notes.append(
                 f"In '{label}', the shared montage of {', '.join(unproven)} electrodes is not "
@@ -75,11 +76,5 @@ def _rows(runs: Sequence[Run]) -> Iterator[tuple[Cell, ...]]:
         yield tuple(cells)
 
 
-def _interval(differences: Floats) -> tuple[float, float]:
-    return mean_interval(differences) if len(differences) > 1 else (np.nan, np.nan)
-
-
 def _difference(differences: Floats) -> list[Cell]:
-    low, high = _interval(differences)
-    interval = "" if np.isnan(low) else f"{Number(low, 3)} to {Number(high, 3)}"
-    return [Number(differences.mean(), 3), interval]
+    return [Number(differences.mean(), 3), interval_cell(differences, digits=3)]

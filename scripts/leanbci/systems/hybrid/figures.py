@@ -1,7 +1,6 @@
 """The alpha switch and the saccades of the hybrid interface (Figs. 3.10 and 3.12)."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,15 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from leanbci.report import style
-from leanbci.report.blocks import Placed, Plot, Section, Study
-from leanbci.report.figures.common import (
-    Runs,
-    bounded,
-    origin,
-    subject,
-    with_evidence,
-    with_protocol,
-)
+from leanbci.report.blocks import Placed, Section, Study
+from leanbci.report.figures.common import Runs, bounded_plot, subject, with_evidence, with_protocol
 from leanbci.systems.hybrid.cues import DIRECTIONS, EYE_CONTROL, RESTS
 
 HYBRID = Section(
@@ -34,18 +26,16 @@ HYBRID = Section(
 
 def hybrid(study: Study) -> Iterator[Placed]:
     for name, runs in with_protocol(study, "switching").items():
-        shown, note = bounded(runs)
         title = f"{name}: alpha activity in the held-out rests (as Fig. 3.10)"
         guide = (
             "The switch is right while the eyes-closed curve is above the threshold and the "
-            f"others below it.{note}"
+            "others below it."
         )
-        yield HYBRID, Plot(f"alpha-{name}", title, guide, origin(runs), partial(_alpha, shown))
+        yield HYBRID, bounded_plot(f"alpha-{name}", title, guide, runs, _alpha)
     for name, runs in with_evidence(study, "lines").items():
-        shown, note = bounded(runs)
         title = f"{name}: saccade amplitude against angle (as Fig. 3.12)"
-        guide = f"Each point is one training saccade, and each line a row of Table 3.2.{note}"
-        yield HYBRID, Plot(f"saccades-{name}", title, guide, origin(runs), partial(_lines, shown))
+        guide = "Each point is one training saccade, and each line a row of Table 3.2."
+        yield HYBRID, bounded_plot(f"saccades-{name}", title, guide, runs, _lines)
 
 
 def _alpha(runs: Runs) -> Figure:
@@ -81,6 +71,5 @@ def _lines(runs: Runs) -> Figure:
                 look, angles = style.series(index), np.unique(line["angles"])
                 ax.plot(line["angles"], line["amplitudes"], linestyle="none", markersize=3, **look)
                 ax.plot(angles, line["a"] * angles + line["b"], color=look["color"], linewidth=0.8)
-    keys = {subject(run): style.key(**style.series(index)) for index, run in enumerate(runs)}
-    style.legend(figure, keys)
+    style.legend(figure, style.series_keys(map(subject, runs)))
     return figure

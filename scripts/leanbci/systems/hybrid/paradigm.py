@@ -38,6 +38,7 @@ from leanbci.systems.hybrid.learning import Learner
 from leanbci.systems.hybrid.participant import EyeParticipant
 from leanbci.systems.hybrid.saccades import Saccades
 from leanbci.systems.hybrid.simulator import ANGLES, PATH
+from leanbci.words import as_sentence
 
 _RESTS = {EYES_CLOSED: 120.0, EYES_OPEN: 60.0}  # s; section 3.5.1
 _REPEATS, _BLINKS = 2, 5
@@ -103,8 +104,14 @@ class HybridParadigm(Paradigm):
         for number in count(1):
             ending = f" {number}" if number > 1 else ""
             yield from _learning(stage, lesson, f"learning{ending}", self.protocol.instructions)
-            learn = partial(_learn, stage, again)
-            learnt, summary = yield from stage.work("Learning your eyes", learn)
+            try:
+                learn = partial(_learn, stage, again)
+                learnt, summary = yield from stage.work("Learning your eyes", learn)
+            except InputError as error:
+                if self.edition == 1 or not (yield from _offer_all_again(stage, error)):
+                    raise
+                again, lesson = dict.fromkeys(_LESSONS, stage.now), tuple(_LESSONS)
+                continue
             stage.host.keep(learnt, summary=summary)
             listener = _Listener(stage, learnt)
             yield from _test(stage, listener, f"testing{ending}")
@@ -151,8 +158,13 @@ def _test(stage: Stage, listener: "_Listener", part: str) -> Steps[None]:
 def _offer_again(stage: Stage, failed: str) -> Steps[bool]:
     why = _LESSONS[failed].failure
     stage.host.log("note", text=f"a test gave no command: {why}")
-    lines = f"{why[0].upper()}{why[1:]}.", "Until that works, the ball will not move."
+    lines = as_sentence(why), "Until that works, the ball will not move."
     return (yield from stage.offer_again("The test gave no command", *lines))
+
+
+def _offer_all_again(stage: Stage, error: InputError) -> Steps[bool]:
+    lines = as_sentence(error.cause), "Check the electrodes before you try again."
+    return (yield from stage.offer_again("Nothing could be learnt", *lines, otherwise="gives up"))
 
 
 def _learning_trial(stage: Stage, label: str) -> Steps[None]:

@@ -37,7 +37,5 @@ def _effects(runs: Runs) -> Figure:
         ax.plot(range(len(effects)), effects, **style.series(index))
     ax.set_xticks([0, 1], ["Without feedback", "With feedback"])
     ax.set_xlim(-0.4, 1.4)
-    style.legend(
-        figure, {subject(run): style.key(**style.series(at)) for at, run in enumerate(runs)}
-    )
+    style.legend(figure, style.series_keys(map(subject, runs)))
     return figure

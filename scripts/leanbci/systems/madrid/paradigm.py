@@ -98,9 +98,7 @@ class MadridParadigm(Paradigm):
         yield from stage.wait(self.seconds("fixation"))
         cue = yield from stage.cue(label, word(label, tone="target", role="cue", means=label))
         yield from stage.wait(cue + self.seconds("task") - stage.now)
-        stage.conclude("shown")
-        stage.show()
-        yield from stage.wait(*self.span("rest"))
+        yield from self.end_trial(stage)
 
     def _cursor_trial(self, stage: Stage, sides: tuple[str, str], goal: str) -> Steps[None]:
         """Each frame of a third of a second is classified, and moves the cursor one step."""
@@ -123,7 +121,4 @@ class MadridParadigm(Paradigm):
         # When the time is up, the side that the cursor is on counts.
         predicted = sides[steps > 0] if steps else ""
         stage.score(goal, predicted)
-        stage.show(result_sign(goal, predicted, "Time is up"))
-        yield from stage.wait(self.seconds("outcome"))
-        stage.show()
-        yield from stage.wait(*self.span("rest"))
+        yield from self.end_trial(stage, result_sign(goal, predicted, "Time is up"))

@@ -109,5 +109,5 @@ def _accumulation(runs: Runs) -> Figure:
         if not any(np.isfinite(line.get_ydata()).any() for line in ax.lines):
             ax.set_yticks([])
             ax.text(0.5, 0.5, "no decisions", ha="center", va="center", transform=ax.transAxes)
-    style.legend(figure, {name: style.key(**style.series(at)) for at, name in enumerate(names)})
+    style.legend(figure, style.series_keys(names))
     return figure

@@ -9,7 +9,7 @@ from leanbci.decoding.feedback import Evidence, threshold_for
 from leanbci.methods.live import live_pace, steering_classes
 from leanbci.paradigms.cued import CuedParadigm, side_of
 from leanbci.paradigms.protocol import Duration
-from leanbci.paradigms.scenes import Shape, cross, cue_for, result_sign, word
+from leanbci.paradigms.scenes import Shape, cross, result_sign, word
 from leanbci.paradigms.stage import Stage, Steps
 from leanbci.records import Floats
 
@@ -37,19 +37,17 @@ class PadovaParadigm(CuedParadigm):
     )
 
     def trial_without_feedback(self, stage: Stage, label: str) -> Steps[None]:
-        yield from self._fixation_and_cue(stage, label, decoded=False)
+        yield from self.fixation_and_cue(stage, label, decoded=False)
         stage.show(cross("go_on"))
         yield from stage.wait(self.seconds("task") - self.cue_seconds())
-        stage.conclude("shown")
-        stage.show()
-        yield from stage.wait(*self.span("rest"))
+        yield from self.end_trial(stage)
 
     def trial_with_feedback(self, stage: Stage, label: str) -> Steps[None]:
         assert stage.session is not None
         decoder, learns = stage.session.model.decoder, stage.session.learns
         columns = sorted(steering_classes(decoder), key=lambda at: side_of(decoder.classes[at]))
         names = [decoder.classes[at] for at in columns]
-        cue = yield from self._fixation_and_cue(stage, label, decoded=learns)
+        cue = yield from self.fixation_and_cue(stage, label, decoded=learns)
         # Evidence counts once its window is clear of the cue, and a lesson needs its own window.
         start = cue + max(live_pace(decoder)[0], self.cue_seconds())
         earliest = cue + decoder.window[1] if learns else start
@@ -65,17 +63,7 @@ class PadovaParadigm(CuedParadigm):
             yield from stage.step()
         predicted = names[int(belief.argmax())] if belief.max() > rule.threshold else ""
         stage.score(label, predicted)
-        stage.show(result_sign(label, predicted, "Time is up"))
-        yield from stage.wait(self.seconds("outcome"))
-        stage.show()
-        yield from stage.wait(*self.span("rest"))
-
-    def _fixation_and_cue(self, stage: Stage, label: str, decoded: bool) -> Steps[float]:
-        stage.show(cross())
-        yield from stage.wait(self.seconds("fixation"))
-        cue = yield from stage.cue(label, cue_for(label), decoded=decoded)
-        yield from stage.wait(cue + self.cue_seconds() - stage.now)
-        return cue
+        yield from self.end_trial(stage, result_sign(label, predicted, "Time is up"))
 
 
 def _columns(names: list[str], filled: Floats, label: str) -> list[Shape]:

@@ -71,10 +71,7 @@ def _courses(analyses: Mapping[str, Runs], named: Mapping[str, Run]) -> Figure:
             _course(ax, run, list(named).index(run.identity.subject) if named else None)
         _mean_course(ax, runs)
         ax.set_title(style.short(name))
-    keys = {
-        subject(run): style.key(linestyle="-", **style.series(index))
-        for index, run in enumerate(named.values())
-    }
+    keys = style.series_keys(map(subject, named.values()), linestyle="-")
     keys["mean"] = style.key(linestyle="-", linewidth=2, color="black")
     style.legend(figure, {**keys, **(style.bias_keys() if named else {})})
     return figure

@@ -76,8 +76,7 @@ def _draw_distances(runs: Runs) -> Figure:
             map_ax.set_title(f"{subject(run, 10)}\n{name} up to {values.max():.2f}", size=8)
             _draw_plane(plane_ax, run, vectors)
             plane_ax.set_title(f"Largest {name}\n{_in_words(region)}", size=8)
-    keys = {name: style.key(**style.series(at)) for at, name in enumerate(runs[0].classes)}
-    style.legend(figure, keys)
+    style.legend(figure, style.series_keys(runs[0].classes))
     return figure
 
 

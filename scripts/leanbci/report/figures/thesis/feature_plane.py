@@ -115,7 +115,7 @@ def _draw(runs: Runs) -> Figure:
         ax.set_title(subject(run))
         if not alike:
             ax.set(xlabel=plane.labels[0], ylabel=plane.labels[1])
-    style.legend(figure, {name: style.key(**style.series(n)) for n, name in enumerate(classes)})
+    style.legend(figure, style.series_keys(classes))
     return figure
 
 

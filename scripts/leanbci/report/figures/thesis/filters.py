@@ -80,10 +80,7 @@ def _pairs(runs: Runs) -> Figure:
     right.set(xlabel="i (rank of the pair)", ylabel="FD(i) (0 to 2)", ylim=(0, None))
     for ax in (left, right):
         ax.locator_params("x", integer=True, min_n_ticks=1, nbins=11)
-    keys = {
-        subject(run): style.key(linestyle="-", **style.series(index))
-        for index, run in enumerate(runs)
-    }
+    keys = style.series_keys(map(subject, runs), linestyle="-")
     style.legend(figure, {**keys, f"FD = {evidence['fd_threshold']:g}": threshold})
     return figure
 
