@@ -125,6 +125,18 @@ def test_under_a_sawtooth_a_cue_is_within_its_height_or_its_trial_is_dropped(fau
         assert start - sfreq / 5 <= planted.losses[0][0] * sfreq <= stop
 
 
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(seed=seeds, sfreq=rates, behind=st.floats(0.6, 1.5), lasting=st.floats(12, 35))
+def test_a_long_backlog_that_clears_under_a_sawtooth_is_no_jump(seed, sfreq, behind, lasting):
+    planted = scene(seed, sfreq, "sawtooth", "none")
+    corners = 1040 + np.array([0, 5, 5 + lasting, 8 + lasting])
+    planted.stamps += np.interp(planted.stamps, corners, [0, behind, behind, 0])
+    errors, clock = outcome(planted)
+    assert clock.jumps == ()
+    assert np.nanmax(np.abs(errors)) <= 0.2
+    assert np.isfinite(errors).sum() >= 22
+
+
 @pytest.mark.parametrize("delivery", ["exact", "bursts", "sawtooth"])
 def test_a_stream_at_half_its_declared_rate_is_read_at_the_true_one(tmp_path, delivery):
     planted = scene(7, 125, delivery, "none")

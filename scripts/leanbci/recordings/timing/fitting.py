@@ -22,6 +22,7 @@ _MEMORY = 8.0  # s over which the floor before a jump back is taken
 _SETTLING = 2.0  # s in which a backlog may clear at the start
 _LONGEST_PLATEAU = 2.0  # s of samples that come at their pace, yet stay above the floor
 _SMALLEST_TOOTH, _LONGEST_TOOTH, _FALLS_IN_A_SLIDE = 0.08, 0.5, 4  # s high, s long, deliveries
+_LONGEST_BACKLOG, _SAWN_DRIFT = 60.0, 0.002  # s; s a second that the floor may sink meanwhile
 _SAWN_DROPOUT, _LOSS_WITHIN = 0.3, 3.0  # s that are lost, and s in which they are
 
 
@@ -105,10 +106,12 @@ def _tooth(lag: Floats, ends: Ints, period: float) -> float:
 def _fit_sawtooth(stamps: Floats, ends: Ints, period: float, tooth: float) -> Fit:
     """No sample's time is known better than to a `tooth`, and no smaller loss can be seen."""
     jumps = _jumps_back(lags(stamps, period), ends, period, 2 * tooth)
+    jumps = [each for each in jumps if not _ends_backlog(each, stamps, period, tooth)]
     period = _period_of_levels(_undone(stamps, jumps), period)
     jumps = _with_hidden_jumps(jumps, lags(_undone(stamps, jumps), period), period, tooth / 2)
+    jumps = [each for each in jumps if not _ends_backlog(each, stamps, period, tooth)]
     lag = lags(_undone(stamps, jumps), period)
-    floor, reach = floor_of(lag, _DRIFT * period), round(_LOSS_WITHIN / period)
+    floor, reach = floor_of(lag, _SAWN_DRIFT * period), round(_LOSS_WITHIN / period)
     settled = max(len(lag) - reach, 1)  # the last samples had no time to catch up
     floor[settled:] = floor[settled - 1]
     rise = np.append(floor[reach:], [floor[-1]] * min(reach, len(floor))) - floor
@@ -124,6 +127,14 @@ def _fit_sawtooth(stamps: Floats, ends: Ints, period: float, tooth: float) -> Fi
     usual = float(np.quantile(lag - floor, 0.25))
     seconds = np.maximum.accumulate(usual + floor + np.arange(len(lag)) * period)
     return Fit(seconds, tuple(dropouts), tuple(jumps), ())
+
+
+def _ends_backlog(jump: Step, stamps: Floats, period: float, tooth: float) -> bool:
+    """Whether the stamps never fall there, and the lag only returns to where it has lately been."""
+    if np.diff(stamps[jump.first - 1 : jump.last + 1]).min() < -TOLERANCE:
+        return False
+    lag, start = lags(stamps, period), max(jump.first - round(_LONGEST_BACKLOG / period), 0)
+    return bool(lag[start : jump.first].min() < lag[jump.last] + tooth / 4)
 
 
 def _with_hidden_jumps(jumps: list[Step], lag: Floats, period: float, least: float) -> list[Step]:
