@@ -25,7 +25,7 @@ test-lowest: $(READY)
 	$(BIN)uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/versions.txt hypothesis mne-bids playwright pytest pytest-xdist trustme uv
 	$(LOWEST)/bin/pytest --numprocesses auto --dist loadfile
 
-MARKS := regression
+MARKS := regression or rare
 regression: $(READY)
 	$(BIN)pytest -m '$(MARKS)'
 
@@ -45,7 +45,7 @@ bench-studies: $(READY)
 	$(BIN)python -m tests.benchmarks peer studies
 
 faults: $(READY)
-	LEANBCI_TEST_KILLS=20 $(BIN)pytest tests/workflow/test_faults.py
+	LEANBCI_TEST_KILLS=20 $(BIN)pytest -m '' tests/workflow/test_faults.py
 
 slurm-test: $(READY)
 	$(BIN)pytest -m slurm

@@ -25,11 +25,11 @@ def check_isolated(folder, *selection):
     assert not (folder / ".mne/mne-python.json").exists()
 
 
+@pytest.mark.rare
 def test_moabbs_datasets_offline(tmp_path):
     check_isolated(tmp_path, "-k", "not whole_study")
 
 
-@pytest.mark.regression
 @pytest.mark.rare
 def test_a_whole_study_of_a_moabb_dataset(tmp_path):
     check_isolated(tmp_path, "-k", "whole_study")

@@ -51,7 +51,13 @@ def title(page, text):
     page.get_by_role("heading", name=text).wait_for()
 
 
-@pytest.mark.parametrize("name", PARADIGMS)
+@pytest.mark.parametrize(
+    "name",
+    [
+        it if it in ("graz", "berlin") else pytest.param(it, marks=pytest.mark.rare)
+        for it in PARADIGMS
+    ],
+)
 def test_each_paradigm_runs_to_its_report(name, page, tmp_path):
     (trials, parts, kinds), problems = PARADIGMS[name], []
     options = ("--source=virtual", f"--paradigm={name}", f"--trials={trials}", "--speed=0")

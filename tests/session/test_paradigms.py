@@ -200,6 +200,7 @@ def test_a_pause_after_the_closed_eyes_is_not_learnt_as_closed_eyes():
     assert (switch["overlap"], switch["share_asleep"]) == (False, 1)
 
 
+@pytest.mark.rare
 def test_a_real_recording_is_over_80_percent_right_with_no_calibration(
     leanbci, real_data, tmp_path
 ):

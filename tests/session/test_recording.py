@@ -81,7 +81,10 @@ def test_a_replay_gives_the_decisions_that_were_shown(leanbci, tmp_path):
     assert 0.3 < summary(out)["online_accuracy"] < 0.7
 
 
-@pytest.mark.parametrize("options", [("--model=none", "--retrain"), ("--paradigm=helsinki",)])
+@pytest.mark.parametrize(
+    "options",
+    [pytest.param(("--model=none", "--retrain"), marks=pytest.mark.rare), ("--paradigm=helsinki",)],
+)
 def test_so_does_that_of_the_model_with_which_feedback_began(leanbci, tmp_path, options):
     idle, folder = (
         ("--source=virtual:idle", "--unattended", "--speed=0", "--seed=0"),

@@ -84,7 +84,9 @@ class RestlessPerson(Screen):
         return [key for key, chance in keys.items() if self.whims.random() < chance]
 
 
-@pytest.mark.parametrize(("name", "model"), [("padova", "starter"), ("berlin", None)])
+@pytest.mark.parametrize(
+    ("name", "model"), [pytest.param("padova", "starter", marks=pytest.mark.rare), ("berlin", None)]
+)
 def test_a_live_session_with_late_work_keys_and_pauses(name, model, monkeypatch, tmp_path):
     monkeypatch.setattr(Sitting, "_markers", lambda _: None)  # no LSL outside a namespace
     classes, folder = ("left", "right"), Folder(tmp_path / "me")

@@ -14,7 +14,6 @@ from tests.workflow.harness import Project, copy_of_project, run
 from tests.workflow.test_downloads import mirror  # noqa: F401
 
 
-@pytest.mark.regression
 @pytest.mark.rare
 def test_every_path_and_name_of_a_study_may_have_braces(tmp_path, mirror):  # noqa: F811
     root = copy_of_project(tmp_path / "check{out}")

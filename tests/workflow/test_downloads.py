@@ -32,7 +32,6 @@ def mirror(tmp_path):
     server.server_close()
 
 
-@pytest.mark.regression
 @pytest.mark.rare
 def test_files_are_fetched_once_by_parallel_jobs_in_an_empty_home(tmp_path, mirror):
     url, asked = mirror

@@ -10,7 +10,7 @@ import pytest
 
 from tests.workflow.harness import Project, unshared
 
-KILLS = int(os.environ.get("LEANBCI_TEST_KILLS", "2"))  # `make faults` asks for 20
+KILLS = int(os.environ.get("LEANBCI_TEST_KILLS", "1"))  # `make faults` asks for 20
 SUBJECTS = ("1", "2")
 
 
@@ -22,6 +22,7 @@ def undisturbed(tmp_path_factory):
     return project.tables(), time.monotonic() - started
 
 
+@pytest.mark.rare
 def test_eight_cores_give_the_same_tables_as_one(tmp_path, undisturbed):
     project = Project(tmp_path, SUBJECTS)
     project.run(cores=8)
@@ -77,7 +78,6 @@ def test_a_full_disk_names_the_file(tmp_path):
     assert "1.h5: cannot be written (No space left on device)" in output
 
 
-@pytest.mark.regression
 @pytest.mark.rare
 def test_a_table_that_only_the_data_can_refuse_does_not_take_the_report(tmp_path):
     project = Project(tmp_path).with_one_analysis()

@@ -24,6 +24,7 @@ def with_public_dataset(folder, **dataset):
     return project
 
 
+@pytest.mark.rare
 def test_without_a_host_the_rest_is_built_and_a_later_run_fills_in(tmp_path):
     project = with_public_dataset(tmp_path, subjects=["k3"])
     output = project.run("all", prefix=without_network(), fails=True)
@@ -46,7 +47,6 @@ def test_without_a_host_the_rest_is_built_and_a_later_run_fills_in(tmp_path):
         assert "incomplete" not in (project.results / name).read_text(encoding="utf-8").lower()
 
 
-@pytest.mark.regression
 @pytest.mark.rare
 def test_a_file_that_its_host_lacks_is_announced_in_every_format(tmp_path, mirror):  # noqa: F811
     project = with_public_dataset(tmp_path / "work", mirrors=[mirror[0]], download="if_empty")
@@ -71,7 +71,6 @@ def test_a_file_that_its_host_lacks_is_announced_in_every_format(tmp_path, mirro
     assert "Nothing to be done" in project.run("table_6_5-far")
 
 
-@pytest.mark.regression
 @pytest.mark.rare
 def test_the_thesis_with_only_dataset_2b_gives_table_6_5_a_report_and_a_failure(tmp_path):
     for subject in ("1", "2"):

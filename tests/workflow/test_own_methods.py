@@ -52,6 +52,7 @@ def test_a_pipeline_gives_what_it_gives_by_hand_and_reruns_alone(tmp_path, monke
     assert project.rewritten_by() == {"analyses/another/1/crossval"}
 
 
+@pytest.mark.rare
 def test_across_people_there_is_a_table_a_baseline_and_a_model(tmp_path):
     project = Project(tmp_path, subjects=("1", "2"))
     across = {"dataset": "mine", "method": "csp", "protocols": ["cross_subject"]}

@@ -114,6 +114,7 @@ def test_an_install_from_git_calibrates_and_runs_the_starter_study(tmp_path):
     assert "Leaderboard" in check_in_browser(tmp_path / "results/study/report.html")
 
 
+@pytest.mark.rare
 def test_the_real_excerpt_scores_as_recorded_and_like_a_plain_script(
     installed, real_data, tmp_path
 ):

@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
+import pytest
 
 from tests.methods.displaced import STRIP, displaced
 from tests.workflow.harness import Project
 
 
+@pytest.mark.rare
 def test_a_study_finds_the_groups_montage_and_judges_a_claim_on_it(tmp_path):
     project = Project(tmp_path, subjects=())
     (folder := tmp_path / "data/mine").mkdir(parents=True)
