@@ -42,12 +42,19 @@ def lose_the_stream(out):
         with amplifier() as began:
             (name,), stamp = markers.pull_sample(60)
             assert "'amp' was lost" in ended(process)
-    table, recording = events(out), library.read(Folder(out).header)
-    assert table.trial_type.tolist() == ["BAD_interrupted", "BAD_gap", name]
+    table, recording = events(out).set_index("trial_type"), library.read(Folder(out).header)
+    # The first cue can be shown just after the last sample that arrived, and so within the gap.
+    assert (sorted(table.index[:2]), list(table.index[2:])) == (
+        ["BAD_gap", "BAD_interrupted"],
+        [name],
+    )
     counter = recording.data[-1]
-    assert counter[table["sample"][2]] / 250 + began == pytest.approx(stamp, abs=0.02)
+    assert counter[table["sample"][name]] / 250 + began == pytest.approx(stamp, abs=0.02)
     lost = np.flatnonzero(np.isnan(counter))
-    assert (lost[0], len(lost)) == (table["sample"][1], round(250 * table.duration[1]))
+    assert (lost[0], len(lost)) == (
+        table["sample"]["BAD_gap"],
+        round(250 * table.duration["BAD_gap"]),
+    )
     assert set(np.diff(counter[: lost[0]])) == set(np.diff(counter[lost[-1] + 1 :])) == {1}
     found = summary(out)
     assert (found["n_trials"], found["interrupted"], found["origin"]) == (1, 1, "simulated")
