@@ -98,7 +98,7 @@ class Sitting:
             self._show(Scene("message", title="Done", lines=("Working out your result.",)))
             return finish(self.folder, progress), failure
         except InputError as error:
-            self._show(Scene("result", title="The session has ended", lines=(str(error),)))
+            self._show(Scene("result", title="The session has ended", lines=(f"Error: {error}",)))
             raise
 
     def show_result(self, summary: dict[str, Any], failure: InputError | None) -> None:
@@ -106,7 +106,7 @@ class Sitting:
         if self.screen is None:
             return
         prompt = "R opens the report. To finish, close this page or press Q twice."
-        lines = (str(failure),) if failure else ()
+        lines = (f"Error: {failure}",) if failure else ()
         rows = [("Saved in", str(self.folder.own.absolute())), *in_words(summary)]
         rows += [("Note", as_sentence(note)) for note in summary["notes"]]
         self.screen.keys()
