@@ -92,5 +92,7 @@ class Data:
         return f" To fetch them: {command}" if self.source.all_subjects() else ""
 
     def _nothing_found(self) -> InputError:
-        fix = f"Put the recordings there, or point `data_dir` at them.{self.how_to_fetch}"
+        fix = (
+            f"Put the recordings there, or point `data_dir` or `folder` at them.{self.how_to_fetch}"
+        )
         return InputError(f"no subject was found in {self.entry.folder}", fix)
